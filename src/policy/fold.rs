@@ -1,0 +1,15 @@
+use caseless::Caseless;
+use unicode_normalization::UnicodeNormalization;
+
+/// They would make two names that look the same differ.
+const ZERO_WIDTH_SPACES: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
+
+/// The form in which role names compare: normalized, case-folded, white space collapsed.
+pub fn fold(text: &str) -> String {
+    let folded: String = if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.chars().filter(|c| !ZERO_WIDTH_SPACES.contains(c)).nfkd().default_case_fold().nfkc().collect()
+    };
+    folded.split_whitespace().collect::<Vec<_>>().join(" ")
+}
