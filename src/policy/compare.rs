@@ -57,6 +57,7 @@ pub struct Witness {
     /// Attributes that are not listed are missing from the request.
     #[cfg_attr(feature = "ssr", schema(value_type = std::collections::HashMap<String, Value>))]
     pub attributes: Attributes,
+    /// Who holds the role that anyone may hold; between two known holders, the one who is allowed.
     pub holder: WitnessHolder,
 }
 

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::fold::folds_to;
 use super::{Action, Condition, Grant, Holder, Operator, Pattern, Placeholder, ROLE_NAME, Request, Value, fold};
 
 /// Up to this many values, a scan beats a binary search.
@@ -133,7 +134,7 @@ impl Test {
     pub fn holds_for(&self, holder: &Holder, value: &Value) -> bool {
         let is_fact = |&placeholder: &Placeholder| {
             let fact = holder.fact(placeholder);
-            value.as_str().is_some_and(|text| if self.folds { fold(fact) == text } else { fact == text })
+            value.as_str().is_some_and(|text| if self.folds { folds_to(fact, text) } else { fact == text })
         };
         (self.lists(value) || self.placeholders.iter().any(is_fact)) != self.negated
     }

@@ -79,7 +79,8 @@ fn search(
 ) -> Result<Option<Witness>, TooComplex> {
     let space = Space::new(tests, scope, budget)?;
     let witness = |attributes: Attributes, user_id: &str, email: &str| {
-        let (user_id, email) = holders[0].map_or((user_id, email), |holder| (&holder.user_id, &holder.email));
+        let known = holders[0].filter(|_| holders[1].is_some());
+        let (user_id, email) = known.map_or((user_id, email), |holder| (&holder.user_id, &holder.email));
         let holder = WitnessHolder { user_id: user_id.into(), email: email.into() };
         Some(Witness { permission_name: String::new(), attributes, holder })
     };

@@ -13,3 +13,12 @@ pub fn fold(text: &str) -> String {
     };
     folded.split_whitespace().collect::<Vec<_>>().join(" ")
 }
+
+/// Whether `fold(text)` is `folded`, which for an id or an ASCII email takes no allocation.
+pub(super) fn folds_to(text: &str, folded: &str) -> bool {
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        text.eq_ignore_ascii_case(folded)
+    } else {
+        fold(text) == folded
+    }
+}

@@ -40,6 +40,9 @@ impl Cell<'_> {
         let visible: String = unguard(text).chars().filter(|c| !ZERO_WIDTH_SPACES.contains(c)).collect();
         let visible = if visible.is_ascii() { visible } else { visible.nfc().collect() };
         let cleaned = visible.split_whitespace().collect::<Vec<_>>().join(" ");
+        // Postgres cannot even look up a NUL, and a terminal would obey the others.
+        let fault = fault.or(cleaned.contains(char::is_control).then_some("a control character"));
+        let cleaned = cleaned.replace(char::is_control, "\u{fffd}");
         let problem = fault.map(|fault| format!("holds {fault} ({cleaned})"));
         (cleaned, problem)
     }

@@ -1,5 +1,6 @@
 //! CSV and its relatives.
 
+use std::borrow::Cow;
 use std::io::{Read, Take};
 
 use csv::{Reader, ReaderBuilder, StringRecord};
@@ -18,7 +19,8 @@ pub(super) fn read(text: &str) -> Result<Vec<Entry>, SheetError> {
     // Old Windows tools end a file with Ctrl-Z, and some write the byte-order mark twice.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n', '\u{1a}', '\0']);
     let (text, delimiter) = declared_delimiter(text).unwrap_or_else(|| (text, detect_delimiter(text)));
-    let mut rows = Rows::new(text, delimiter);
+    let text = without_spaces_before_quotes(text, delimiter);
+    let mut rows = Rows::new(&text, delimiter);
     let mut table = Table::default();
     let mut width = 0;
     while !table.has_given_up() && rows.advance() {
@@ -101,7 +103,7 @@ impl<'a> Rows<'a> {
 
     fn cells(&self) -> Vec<Cell<'_>> {
         let fields = self.record.iter().take(MAX_COLUMNS).enumerate();
-        let cells = fields.map(|(column, field)| Cell { column, text: unquote(field).into(), fault: None });
+        let cells = fields.map(|(column, field)| Cell { column, text: field.into(), fault: None });
         cells.filter(|cell| !cell.is_blank()).collect()
     }
 
@@ -163,8 +165,21 @@ fn split_at_closing_quote(text: &str) -> Option<(&str, &str)> {
     }
 }
 
-/// People type a space after the comma, and then the parser keeps the quotes.
-fn unquote(field: &str) -> &str {
-    let quoted = field.strip_prefix(' ').and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"'));
-    quoted.unwrap_or(field)
+/// People type a space after the comma, and then the parser would take the quotes for text.
+fn without_spaces_before_quotes(text: &str, delimiter: u8) -> Cow<'_, str> {
+    if !text.contains(" \"") {
+        return text.into();
+    }
+    let (mut tidy, mut rest) = (String::with_capacity(text.len()), text);
+    while !rest.is_empty() {
+        let mut unquoted = rest;
+        if let Some(quoted) = rest.trim_start_matches(' ').strip_prefix('"') {
+            rest = rest.trim_start_matches(' ');
+            unquoted = split_at_closing_quote(quoted).map_or("", |(_, after)| after);
+        }
+        let next = unquoted.split_once([char::from(delimiter), '\r', '\n']).map_or("", |(_, next)| next);
+        tidy.push_str(&rest[..rest.len() - next.len()]);
+        rest = next;
+    }
+    tidy.into()
 }

@@ -8,6 +8,8 @@ use super::SheetError;
 
 /// How much of a file is enough to tell what it is.
 const SAMPLE: usize = 1024;
+/// Up to this many control characters in the sample are faults of their rows; more make the file binary.
+const STRAY_CONTROLS: usize = 2;
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
@@ -17,8 +19,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
     let (encoding, mark) = marked.unwrap_or((if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
 
-    let mut start = text.trim_end_matches('\0').bytes().take(SAMPLE);
-    if start.any(|byte| matches!(byte, 0..=8 | 0x0e..=0x19)) {
+    let start = text.trim_end_matches('\0').bytes().take(SAMPLE);
+    if start.filter(|byte| matches!(byte, 0..=8 | 0x0e..=0x19)).count() > STRAY_CONTROLS {
         return Err(SheetError::save_as("not a spreadsheet or text that can be read"));
     }
     let start: String = text.trim_start().chars().take(16).flat_map(char::to_lowercase).collect();

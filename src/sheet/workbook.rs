@@ -68,6 +68,9 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Table, SheetError> 
             continue;
         }
         let next_line = row as usize + 1;
+        if cells.last().is_some_and(|last: &Cell| (next_line, cell.column) <= (line, last.column)) {
+            return Err(damaged(format_args!("a cell of line {next_line} is repeated or out of order")));
+        }
         if next_line != line {
             table.push(line, &cells)?;
             cells.clear();

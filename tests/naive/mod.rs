@@ -1,0 +1,175 @@
+//! The rules of deciding and comparing by brute force, to check the engine against. It shares only types with it.
+
+// Each test program uses its own part of this.
+#![allow(dead_code)]
+
+pub mod hard;
+pub mod random;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use remit::internals::policy::{Action, Attributes, Condition, Grant, Holder, Relation, Scope, Value};
+
+pub fn matches(grant: &Grant, permission: &str) -> bool {
+    match grant.permission_name.strip_suffix('*') {
+        Some(prefix) => permission.starts_with(prefix),
+        None => grant.permission_name == permission,
+    }
+}
+
+/// Enough of role names' folding for names without special Unicode forms.
+fn folded(name: &str) -> String {
+    name.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn resolved<'a>(text: &'a str, holder: &'a Holder) -> &'a str {
+    match text {
+        "{self_org_id}" => &holder.org_id,
+        "{self_user_id}" => &holder.user_id,
+        "{self_user_email}" => &holder.email,
+        _ => text,
+    }
+}
+
+/// `None` when the attribute is missing.
+pub fn truth(attribute: &str, condition: &Condition, holder: &Holder, request: &Attributes) -> Option<bool> {
+    let given = request.get(attribute)?;
+    let is_given = |value: &Value| match (value, given) {
+        (Value::String(text), Value::String(given)) if attribute == "role_name" => {
+            folded(resolved(text, holder)) == folded(given)
+        }
+        (Value::String(text), Value::String(given)) => resolved(text, holder) == given,
+        _ => value == given,
+    };
+    Some(match condition {
+        Condition::Equals { value } => is_given(value),
+        Condition::NotEquals { value } => !is_given(value),
+        Condition::In { values } => values.iter().any(is_given),
+    })
+}
+
+pub fn applies(grant: &Grant, holder: &Holder, permission: &str, request: &Attributes) -> bool {
+    let mut truths = grant.conditions.0.iter().map(|(name, condition)| truth(name, condition, holder, request));
+    matches(grant, permission)
+        && match grant.action {
+            Action::Allow => truths.all(|truth| truth == Some(true)),
+            Action::Deny => !truths.any(|truth| truth == Some(false)),
+        }
+}
+
+/// The request must have its `org_id`.
+pub fn allows(grants: &[Grant], holder: &Holder, permission: &str, request: &Attributes) -> bool {
+    let some = |action| grants.iter().any(|g| g.action == action && applies(g, holder, permission, request));
+    let in_reach = holder.in_operator || request["org_id"].as_str() == Some(&holder.org_id);
+    some(Action::Allow) && !some(Action::Deny) && in_reach
+}
+
+/// Grants, with their holder if that is not just anyone in the organization.
+pub type Held<'a> = (&'a [Grant], Option<&'a Holder>);
+
+pub fn covers(a: &[Grant], b: &[Grant], scope: Scope) -> bool {
+    !exceeds((b, None), (a, None), scope)
+}
+
+pub fn outranks(a: &[Grant], b: &[Grant], scope: Scope) -> bool {
+    covers(a, b, scope) && !covers(b, a, scope)
+}
+
+pub fn relation(a: Held, b: Held, scope: Scope) -> Relation {
+    match (exceeds(a, b, scope), exceeds(b, a, scope)) {
+        (true, false) => Relation::Greater,
+        (false, false) => Relation::Equal,
+        (false, true) => Relation::Less,
+        (true, true) => Relation::Incomparable,
+    }
+}
+
+/// Whether `more` allows anything that `less` does not.
+pub fn exceeds(more: Held, less: Held, scope: Scope) -> bool {
+    permissions(more.0.iter().chain(less.0)).iter().any(|permission| exceeds_on(permission, more, less, scope))
+}
+
+pub fn exceeds_on(permission: &str, more: Held, less: Held, scope: Scope) -> bool {
+    let grants: Vec<&Grant> = more.0.iter().chain(less.0).filter(|grant| matches(grant, permission)).collect();
+    let known: Vec<&Holder> = more.1.into_iter().chain(less.1).collect();
+    holders(&grants, &known, scope).iter().any(|anyone| {
+        let (first, second) = (more.1.unwrap_or(anyone), less.1.unwrap_or(anyone));
+        any_request(&grants, &[first, second], scope, |request| {
+            allows(more.0, first, permission, request) && !allows(less.0, second, permission, request)
+        })
+    })
+}
+
+/// Those that the grants name, and a new one for each wildcard.
+pub fn permissions<'a>(grants: impl IntoIterator<Item = &'a Grant>) -> BTreeSet<String> {
+    let member = |grant: &Grant| match grant.permission_name.as_str() {
+        "*" => "Unnamed:Unnamed".into(),
+        name => name.replace('*', "Unnamed"),
+    };
+    grants.into_iter().map(member).collect()
+}
+
+pub fn holder(user_id: &str, email: &str, scope: Scope) -> Holder {
+    Holder { org_id: scope.org_id.into(), user_id: user_id.into(), email: email.into(), in_operator: scope.all_orgs }
+}
+
+/// A stranger, and everyone whose id or email is spelled out somewhere. Only an email has an `@`.
+fn holders(grants: &[&Grant], known: &[&Holder], scope: Scope) -> Vec<Holder> {
+    let conditions = || grants.iter().flat_map(|grant| &grant.conditions.0);
+    let mut texts: BTreeSet<String> = BTreeSet::from([scope.org_id.into()]);
+    texts.extend(conditions().flat_map(|(_, c)| c.values()).filter_map(|value| Some(value.as_str()?.into())));
+    texts.extend(known.iter().flat_map(|holder| [&holder.user_id, &holder.email, &holder.org_id]).cloned());
+    if conditions().any(|(attribute, _)| attribute == "role_name") {
+        // The same as a role's name, but not as an exact string.
+        texts.extend(texts.clone().iter().filter(|text| !text.starts_with('{')).map(|text| text.to_uppercase()));
+    }
+    let choices = |placeholder: &str, stranger: &'static str| -> Vec<&str> {
+        let fits = |text: &&str| !text.starts_with("{self_") && text.contains('@') == stranger.contains('@');
+        let spelled = texts.iter().map(String::as_str).filter(fits).filter(|_| texts.contains(placeholder));
+        spelled.chain([stranger]).collect()
+    };
+    let (ids, emails) = (choices("{self_user_id}", "stranger"), choices("{self_user_email}", "stranger@example.org"));
+    ids.iter().flat_map(|id| emails.iter().map(move |email| holder(id, email, scope))).collect()
+}
+
+/// Tries every request in which each attribute is a value that the grants spell out, a fresh one, or missing.
+pub fn any_request(
+    grants: &[&Grant],
+    holders: &[&Holder],
+    scope: Scope,
+    mut test: impl FnMut(&Attributes) -> bool,
+) -> bool {
+    let mut domains: BTreeMap<&str, BTreeSet<Option<Value>>> = BTreeMap::new();
+    for (attribute, condition) in grants.iter().flat_map(|grant| &grant.conditions.0) {
+        let domain = domains.entry(attribute).or_insert_with(|| BTreeSet::from([None]));
+        for value in condition.values() {
+            let values = match value {
+                Value::Boolean(_) => vec![Value::Boolean(false), Value::Boolean(true)],
+                Value::Integer(_) => vec![value.clone(), Value::Integer(-987_654_321)],
+                Value::String(text) => {
+                    holders.iter().map(|holder| resolved(text, holder)).chain(["unnamed"]).map(Value::from).collect()
+                }
+            };
+            domain.extend(values.into_iter().map(Some));
+        }
+    }
+    let organizations = domains.entry("org_id").or_default();
+    organizations.retain(|value| scope.all_orgs && value.is_some());
+    organizations.insert(Some(scope.org_id.into()));
+    any_completion(&Vec::from_iter(domains), &mut Attributes::new(), &mut test)
+}
+
+fn any_completion(
+    domains: &[(&str, BTreeSet<Option<Value>>)],
+    request: &mut Attributes,
+    test: &mut impl FnMut(&Attributes) -> bool,
+) -> bool {
+    let Some(((attribute, domain), rest)) = domains.split_first() else { return test(request) };
+    domain.iter().any(|value| {
+        match value {
+            Some(value) => request.insert((*attribute).into(), value.clone()),
+            None => request.swap_remove(*attribute),
+        };
+        any_completion(rest, request, test)
+    })
+}

@@ -1,0 +1,109 @@
+//! Seeded rounds, and small random roles whose grants often overlap.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use fastrand::Rng;
+use remit::internals::policy::{Action, Condition, Grant, Value};
+
+/// Runs `test` once for each seed. `REMIT_TEST_ROUNDS` multiplies their number.
+pub fn rounds(count: u64, mut test: impl FnMut(&mut Rng)) {
+    let factor: u64 = std::env::var("REMIT_TEST_ROUNDS")
+        .map_or(1, |text| text.parse().ok().filter(|&n| n > 0).expect("REMIT_TEST_ROUNDS is a number from 1"));
+    for seed in 0..count * factor {
+        if let Err(failure) = catch_unwind(AssertUnwindSafe(|| test(&mut Rng::with_seed(seed)))) {
+            eprintln!("failed with seed {seed}");
+            resume_unwind(failure);
+        }
+    }
+}
+
+pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())].clone()
+}
+
+/// What random grants are made of. Every permission must have every attribute.
+#[derive(Clone, Debug)]
+pub struct Vocabulary {
+    /// Permissions and wildcards.
+    pub patterns: Vec<&'static str>,
+    pub attributes: Vec<(&'static str, Vec<Value>)>,
+}
+
+/// Sorted.
+pub const CATALOG: [&str; 4] = ["Bill:Pay", "Doc:Edit", "Doc:Read", "Docs:Read"];
+
+impl Vocabulary {
+    /// For [`CATALOG`]. The values include those that the engine makes up for its witnesses.
+    pub fn full() -> Self {
+        let texts = |texts: &[&str]| texts.iter().map(|&text| text.into()).collect();
+        let (id, email, org) = ("{self_user_id}", "{self_user_email}", "{self_org_id}");
+        Self {
+            patterns: vec!["*", "Doc:*", "Doc:Read", "Doc:Read", "Doc:Edit", "Docs:Read", "Bill:*", "Bill:Pay"],
+            attributes: vec![
+                ("region", texts(&["eu", "Eu", "us", "other"])),
+                ("level", [0, 1, 2].map(Value::Integer).into()),
+                ("locked", [false, true].map(Value::Boolean).into()),
+                ("owner_id", texts(&[id, id, email, org, "ann", "someone", "ann@acme.example", "acme"])),
+                ("payee", texts(&[id, email, email, "ann", "bob", "ann@acme.example", "someone@example.com"])),
+                ("role_name", texts(&[id, id, email, org, "ann", "Ann", "Team Lead", " team  lead", "Acme"])),
+                ("org_id", texts(&[org, org, id, "acme", "globex", "other"])),
+            ],
+        }
+    }
+
+    /// A few of the words, so that grants meet each other and brute force stays quick.
+    pub fn narrowed(mut self, rng: &mut Rng) -> Self {
+        fn keep<T>(rng: &mut Rng, items: &mut Vec<T>, count: std::ops::RangeInclusive<usize>) {
+            rng.shuffle(items);
+            items.truncate(rng.usize(count));
+        }
+        keep(rng, &mut self.patterns, 1..=3);
+        keep(rng, &mut self.attributes, 1..=3);
+        for (_, values) in &mut self.attributes {
+            keep(rng, values, 2..=4);
+        }
+        self
+    }
+
+    pub fn grant(&self, rng: &mut Rng) -> Grant {
+        let action = if rng.u8(..10) < 3 { Action::Deny } else { Action::Allow };
+        let mut grant = Grant::new(action, pick(rng, &self.patterns));
+        for (attribute, values) in &self.attributes {
+            let (kind, length) = (rng.u8(..10), rng.usize(1..=3));
+            let mut value = || pick(rng, values);
+            let condition = match kind {
+                0..3 => Condition::Equals { value: value() },
+                3..5 => Condition::NotEquals { value: value() },
+                5..7 => Condition::In { values: (0..length).map(|_| value()).collect() },
+                _ => continue,
+            };
+            grant = grant.when(attribute, condition);
+        }
+        grant
+    }
+
+    pub fn role(&self, rng: &mut Rng) -> Vec<Grant> {
+        (0..rng.usize(1..=6)).map(|_| self.grant(rng)).collect()
+    }
+
+    /// The role with a grant or a condition added or removed, once or twice.
+    pub fn edited(&self, rng: &mut Rng, role: &[Grant]) -> Vec<Grant> {
+        let mut role = role.to_vec();
+        for _ in 0..rng.u8(1..=2) {
+            match (rng.u8(..4), rng.choice(0..role.len())) {
+                (0, Some(index)) => drop(role.remove(index)),
+                (1, Some(index)) => drop(role[index].conditions.0.pop()),
+                (2, Some(index)) => role[index].conditions.0.extend(self.grant(rng).conditions.0.pop()),
+                _ => role.push(self.grant(rng)),
+            }
+        }
+        role
+    }
+
+    /// Two roles that are unrelated, or as often one an edit of the other.
+    pub fn pair(&self, rng: &mut Rng) -> (Vec<Grant>, Vec<Grant>) {
+        let first = self.role(rng);
+        let second = if rng.bool() { self.role(rng) } else { self.edited(rng, &first) };
+        (first, second)
+    }
+}

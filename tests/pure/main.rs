@@ -1,0 +1,8 @@
+//! Tests of the code that needs no server or database.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../naive/mod.rs"]
+mod naive;
+mod policy;
+mod sheet;

@@ -1,0 +1,185 @@
+use std::collections::HashSet;
+
+use remit::internals::policy::{Relation, TooComplex};
+use serde::Deserialize;
+
+use super::*;
+use crate::naive::hard;
+use crate::naive::random::{pick, rounds};
+
+fn relation(a: &[Grant], b: &[Grant], scope: Scope) -> Relation {
+    compare((a, None), (b, None), scope, &catalog()).relation
+}
+
+#[test]
+fn the_worked_cases_hold_for_the_engine_and_the_naive_model() {
+    #[derive(Deserialize)]
+    struct Case {
+        name: String,
+        relation: Relation,
+        a: Vec<Grant>,
+        b: Vec<Grant>,
+    }
+    let file: serde_json::Value = serde_json::from_str(include_str!("../../fixtures/rank.json")).unwrap();
+    let cases = Vec::<Case>::deserialize(&file["cases"]).unwrap();
+    assert!(!cases.is_empty());
+    for Case { name, relation: expected, a, b } in cases {
+        assert_eq!(relation(&a, &b, ORDINARY), expected, "{name}");
+        assert_eq!(naive::relation((&a, None), (&b, None), ORDINARY), expected, "naive: {name}");
+    }
+}
+
+#[test]
+fn relations_are_the_naive_models_and_witnesses_are_true() {
+    let mut seen = HashSet::new();
+    rounds(1500, |rng| {
+        let (words, scope) = setting(rng);
+        let (a, b) = words.pair(rng);
+        let expected = naive::relation((&a, None), (&b, None), scope);
+        assert_eq!(relation(&a, &b, scope), expected, "{scope:?}\n{}\n{}", shown(&a), shown(&b));
+        seen.insert(expected as u8);
+    });
+    assert_eq!(seen.len(), 4, "the random roles must show every relation");
+}
+
+#[test]
+fn known_holders_keep_their_own_facts() {
+    rounds(800, |rng| {
+        let (words, scope) = setting(rng);
+        let (a, b) = words.pair(rng);
+        let mut holder = || {
+            let id = pick(rng, &["ann", "Ann", "bob", "acme", "zoe"]);
+            let member = naive::holder(id, pick(rng, &["ann@acme.example", "zoe@acme.example"]), scope);
+            let visitor = Holder { org_id: "globex".into(), in_operator: true, ..member.clone() };
+            pick(rng, &[None, Some(member), Some(visitor)])
+        };
+        let holders = (holder(), holder());
+        let (a, b) = ((&a[..], holders.0.as_ref()), (&b[..], holders.1.as_ref()));
+        let found = compare(a, b, scope, &catalog()).relation;
+        assert_eq!(found, naive::relation(a, b, scope), "{scope:?} {holders:?}\n{}\n{}", shown(a.0), shown(b.0));
+    });
+}
+
+#[test]
+fn only_the_operators_roles_differ_by_other_organizations() {
+    let (everywhere, at_home) = ([allow("*")], [allow("*").when("org_id", equals("{self_org_id}"))]);
+    assert_eq!(relation(&everywhere, &at_home, ORDINARY), Relation::Equal);
+    assert_eq!(relation(&everywhere, &at_home, OPERATOR), Relation::Greater);
+
+    let visitor = Holder { org_id: "ops".into(), ..naive::holder("ann", "ann@ops.example", OPERATOR) };
+    assert_eq!(compare((&at_home, Some(&visitor)), (&at_home, None), ORDINARY, &[]).relation, Relation::Less);
+    assert_eq!(compare((&everywhere, Some(&visitor)), (&at_home, None), ORDINARY, &[]).relation, Relation::Equal);
+}
+
+#[test]
+fn order_repeats_and_the_catalog_change_no_relation() {
+    rounds(500, |rng| {
+        let (words, scope) = setting(rng);
+        let (a, b) = words.pair(rng);
+        let mut shuffled = a.clone();
+        shuffled.push(pick(rng, &a));
+        rng.shuffle(&mut shuffled);
+        shuffled.iter_mut().for_each(|grant| grant.conditions.0.reverse());
+        assert_eq!(relation(&shuffled, &a, scope), Relation::Equal);
+        assert_eq!(compare((&shuffled, None), (&b, None), scope, &[]).relation, relation(&a, &b, scope));
+    });
+}
+
+/// On roles with more attributes than brute force could take.
+#[test]
+fn covering_is_transitive() {
+    let mut chains = 0;
+    rounds(150, |rng| {
+        let (words, scope) = (Vocabulary::full(), pick(rng, &[ORDINARY, OPERATOR]));
+        let mut roles = vec![[words.role(rng), words.role(rng)].concat()];
+        for last in 0..3 {
+            roles.push(words.edited(rng, &roles[last]));
+        }
+        let covers = |a: &[Grant], b: &[Grant]| matches!(relation(a, b, scope), Relation::Greater | Relation::Equal);
+        let table: Vec<Vec<bool>> = roles.iter().map(|a| roles.iter().map(|b| covers(a, b)).collect()).collect();
+        for [a, b, c] in (0..64).map(|n| [n / 16, n / 4 % 4, n % 4]) {
+            if a != b && b != c && table[a][b] && table[b][c] {
+                assert!(table[a][c], "{}\n{}\n{}", shown(&roles[a]), shown(&roles[b]), shown(&roles[c]));
+                chains += 1;
+            }
+        }
+    });
+    assert!(chains > 100, "only {chains} chains were tried");
+}
+
+#[test]
+fn a_witness_uses_a_catalog_permission_when_one_serves() {
+    rounds(400, |rng| {
+        let (words, scope) = setting(rng);
+        let (a, b) = words.pair(rng);
+        let catalog: Vec<String> = catalog().into_iter().filter(|_| rng.bool()).collect();
+        let witness = compare((&a, None), (&b, None), scope, &catalog).only_a;
+        assert_eq!(
+            witness.is_some_and(|witness| catalog.contains(&witness.permission_name)),
+            catalog.iter().any(|name| naive::exceeds_on(name, (&a, None), (&b, None), scope)),
+        );
+    });
+}
+
+#[test]
+fn a_made_up_permission_is_none_that_the_grants_name() {
+    assert_eq!(relation(&[allow("Job:*")], &[allow("Job:FutureAction")], ORDINARY), Relation::Greater);
+    let comparison = compare((&[allow("*")], None), (&[allow("Future:*")], None), ORDINARY, &[]);
+    assert_eq!(comparison.relation, Relation::Greater);
+}
+
+#[test]
+fn a_small_budget_gives_the_right_answer_or_none() {
+    let (mut answers, mut refusals) = (0, 0);
+    rounds(500, |rng| {
+        let (words, scope) = setting(rng);
+        let (a, b) = words.pair(rng);
+        let expected = relation(&a, &b, scope);
+        let (a, b) = (Policy::new(a), Policy::new(b));
+        match (Comparer { scope, catalog: &[], budget: Budget(rng.usize(..600)) }).compare((&a).into(), (&b).into()) {
+            Ok(comparison) => {
+                assert_eq!(comparison.relation, expected);
+                answers += 1;
+            }
+            Err(TooComplex) => refusals += 1,
+        }
+    });
+    assert!(answers > 50 && refusals > 50, "{answers} answers, {refusals} refusals");
+}
+
+#[test]
+fn small_pigeonholes_are_solved() {
+    for (holes, expected) in [(4, Relation::Greater), (5, Relation::Incomparable)] {
+        let (shared, seated) = hard::pigeonhole(5, holes, Value::Integer);
+        assert_eq!(relation(&shared, &seated, ORDINARY), expected);
+    }
+}
+
+#[test]
+fn the_hard_pair_is_too_complex() {
+    let (shared, seated) = hard::pair();
+    assert!(shared.len() <= 1_000 && seated[0].conditions.0.len() <= 16);
+    assert!(seated[0].conditions.0.keys().eq(&hard::attributes()));
+    let (shared, seated) = (Policy::new(shared), Policy::new(seated));
+    let mut comparer = Comparer { scope: ORDINARY, catalog: &[], budget: Budget::FULL };
+    assert_eq!(comparer.beyond((&seated).into(), (&shared).into()), Err(TooComplex));
+}
+
+#[test]
+fn large_plain_roles_are_within_the_budget() {
+    let people: Vec<String> = (0..1_000).map(|n| format!("user{n}")).collect();
+    let people: Vec<&str> = people.iter().map(String::as_str).collect();
+    let one_each: Vec<Grant> = people.iter().map(|id| allow("Doc:Read").when("owner_id", equals(id))).collect();
+    let list = [allow("Doc:Read").when("owner_id", among(&people))];
+    assert_eq!(relation(&one_each, &list, ORDINARY), Relation::Equal);
+
+    let not_own = deny("Doc:Read").when("owner_id", equals("{self_user_id}"));
+    let (one_each, list) = ([&one_each[1..], &[not_own.clone()]].concat(), [list[0].clone(), not_own]);
+    assert_eq!(relation(&one_each, &list, ORDINARY), Relation::Less);
+
+    let many = |regions: &[&str]| -> Vec<Grant> {
+        let allows = (1..1_000).map(|n| allow(&format!("Job:Run{n}")).when("region", among(regions)));
+        allows.chain([deny("*").when("owner_id", among(&people))]).collect()
+    };
+    assert_eq!(relation(&many(&["eu", "us"]), &many(&["eu"]), ORDINARY), Relation::Greater);
+}
