@@ -174,7 +174,7 @@ fn large_plain_roles_are_within_the_budget() {
     assert_eq!(relation(&one_each, &list, ORDINARY), Relation::Equal);
 
     let not_own = deny("Doc:Read").when("owner_id", equals("{self_user_id}"));
-    let (one_each, list) = ([&one_each[1..], &[not_own.clone()]].concat(), [list[0].clone(), not_own]);
+    let (one_each, list) = ([&one_each[1..], std::slice::from_ref(&not_own)].concat(), [list[0].clone(), not_own]);
     assert_eq!(relation(&one_each, &list, ORDINARY), Relation::Less);
 
     let many = |regions: &[&str]| -> Vec<Grant> {

@@ -1,0 +1,74 @@
+//! Roles and requests that every engine gets alike.
+
+use fastrand::Rng;
+use remit::internals::policy::{Action, Attributes, Condition, Grant, Holder, Value};
+
+pub const ORG: &str = "acme";
+pub const USER: &str = "5f3c9a1be07d42c68a90d1e4";
+const SOMEONE_ELSE: &str = "b81d07e2c4a96f35d0127c9a";
+const GRANTS_PER_PERMISSION: usize = 4;
+const REGIONS: [&str; 8] = ["eu-west", "eu-north", "us-east", "us-west", "ap-south", "ap-east", "sa-east", "af-south"];
+
+pub type Question = (String, Attributes);
+
+pub fn holder() -> Holder {
+    Holder { org_id: ORG.into(), user_id: USER.into(), email: "ann@acme.example".into(), in_operator: false }
+}
+
+pub fn permissions(grants: usize) -> Vec<String> {
+    (0..grants / GRANTS_PER_PERMISSION).map(|n| format!("Category{:02}:Action{}", n / 5, n % 5)).collect()
+}
+
+/// Three Allows for each permission, and for every other one a Deny in place of a fourth.
+pub fn role(grants: usize, seed: u64) -> Vec<Grant> {
+    let mut rng = Rng::with_seed(seed);
+    let equals = |value| Condition::Equals { value };
+    let of_permission = |(index, name): (usize, &String)| -> [Grant; GRANTS_PER_PERMISSION] {
+        let mut regions = REGIONS.map(Value::from);
+        rng.shuffle(&mut regions);
+        let allow = || Grant::new(Action::Allow, name);
+        let last = if index % 2 == 0 { Grant::new(Action::Deny, name) } else { allow() };
+        [
+            allow().when("region", Condition::In { values: regions[..3].into() }),
+            allow().when("owner_id", equals("{self_user_id}".into())),
+            allow().when("region", equals(regions[3].clone())).when("level", equals(Value::Integer(rng.i64(0..4)))),
+            last.when("locked", equals(Value::Boolean(true))).when("level", equals(Value::Integer(rng.i64(0..4)))),
+        ]
+    };
+    permissions(grants).iter().enumerate().flat_map(of_permission).collect()
+}
+
+/// Spread over all of the role's permissions, with every attribute given.
+pub fn questions(grants: usize, count: usize) -> Vec<Question> {
+    let (mut rng, permissions) = (Rng::with_seed(0), permissions(grants));
+    let question = |_| {
+        let attributes = [
+            ("region", REGIONS[rng.usize(..REGIONS.len())].into()),
+            ("owner_id", if rng.u8(..4) == 0 { USER } else { SOMEONE_ELSE }.into()),
+            ("level", Value::Integer(rng.i64(0..4))),
+            ("locked", Value::Boolean(rng.bool())),
+        ];
+        let attributes = attributes.into_iter().map(|(name, value)| (name.into(), value));
+        (permissions[rng.usize(..permissions.len())].clone(), attributes.collect())
+    };
+    (0..count).map(question).collect()
+}
+
+/// The role with one more region in each list, and without its Allows' conditions on `level`.
+pub fn widened(role: &[Grant]) -> Vec<Grant> {
+    let mut role = role.to_vec();
+    for grant in role.iter_mut().filter(|grant| grant.action == Action::Allow) {
+        grant.conditions.0.shift_remove("level");
+        if let Some(Condition::In { values }) = grant.conditions.0.get_mut("region") {
+            values.push("me-central".into());
+        }
+    }
+    role
+}
+
+/// The role with its grants and their conditions in the opposite order.
+pub fn reversed(role: &[Grant]) -> Vec<Grant> {
+    let mut role: Vec<Grant> = role.iter().rev().cloned().collect();
+    role.iter_mut().for_each(|grant| grant.conditions.0.reverse());
+    role
+}
