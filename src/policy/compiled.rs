@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::fold::folds_to;
+use super::region::Atom;
 use super::{Action, Condition, Grant, Holder, Operator, Pattern, Placeholder, ROLE_NAME, Request, Value, fold};
 
 /// Up to this many values, a scan beats a binary search.
@@ -33,6 +34,8 @@ pub(super) struct Test {
     pub constants: Vec<Value>,
     pub placeholders: Vec<Placeholder>,
     pub folds: bool,
+    /// The steps that it takes to read the constants.
+    pub size: usize,
 }
 
 impl Policy {
@@ -94,7 +97,7 @@ impl Rule {
 
     /// The steps that it takes to read the whole rule.
     pub fn size(&self) -> usize {
-        1 + self.tests.iter().map(|test| 1 + test.constants.len()).sum::<usize>()
+        1 + self.tests.iter().map(|test| 1 + test.size).sum::<usize>()
     }
 
     pub fn depends_on_holder(&self) -> bool {
@@ -123,7 +126,8 @@ impl Test {
         constants.sort_unstable();
         constants.dedup();
         let negated = condition.operator() == Operator::NotEquals;
-        Self { attribute: attribute.into(), negated, constants, placeholders, folds }
+        let size = constants.iter().map(|value| Atom::from(value).weight()).sum();
+        Self { attribute: attribute.into(), negated, constants, placeholders, folds, size }
     }
 
     /// `None` when the request lacks the attribute.

@@ -144,13 +144,13 @@ impl<'a> Space<'a> {
         budget.spend(ALLOCATION)?;
         let constrain = |test: &'a Test| {
             let missing = (test.negated == (rule.action == Action::Allow)).then_some(Atom::Missing);
-            let own = test.placeholders.iter().filter_map(|&fact| Some(Atom::String(facts?.get(fact, test.folds))));
-            let atoms = missing.into_iter().chain(test.constants.iter().map(Atom::from)).chain(own).collect();
-            let set = Set::new(atoms, test.negated);
-            // Only a placeholder is out of order, and makes the sort more than one pass.
-            let passes = if test.placeholders.is_empty() { 1 } else { set.depth() };
+            let atoms = missing.into_iter().chain(test.constants.iter().map(Atom::from));
+            let mut set = Set::new(atoms.collect(), test.negated);
+            for fact in test.placeholders.iter().filter_map(|&fact| Some(facts?.get(fact, test.folds))) {
+                set.list(Atom::String(fact));
+            }
             let position = self.attributes.iter().take_while(|(name, _)| *name != test.attribute).count();
-            budget.spend(ALLOCATION + position + passes * set.atoms.len())?;
+            budget.spend(ALLOCATION + position + set.atoms.len() + test.placeholders.len() * set.depth())?;
             Ok((position, set))
         };
         rule.tests.iter().filter(|test| facts.is_some() || test.placeholders.is_empty()).map(constrain).collect()

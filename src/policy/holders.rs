@@ -44,7 +44,7 @@ pub(super) fn candidates(
     let mut exact: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     let mut folded: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for (index, test) in tests.iter().enumerate() {
-        budget.spend(64 * test.constants.len())?;
+        budget.spend(64 * test.size)?;
         let named = if test.folds { &mut folded } else { &mut exact };
         for text in test.constants.iter().filter_map(Value::as_str) {
             named.entry(text).or_default().push(index);

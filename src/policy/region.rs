@@ -5,8 +5,9 @@
 
 use super::{Budget, TooComplex, Value};
 
-/// The steps that an allocation counts for. One step is about one comparison of two values.
+/// The steps that an allocation counts for. One step is about one comparison of two short values.
 pub(super) const ALLOCATION: usize = 4;
+const BYTES_PER_STEP: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Atom<'a> {
@@ -14,6 +15,13 @@ pub(super) enum Atom<'a> {
     Boolean(bool),
     Integer(i64),
     String(&'a str),
+}
+
+impl Atom<'_> {
+    /// The steps that it can take to compare or hash it.
+    pub fn weight(&self) -> usize {
+        if let Self::String(text) = self { 1 + text.len() / BYTES_PER_STEP } else { 1 }
+    }
 }
 
 impl<'a> From<&'a Value> for Atom<'a> {
@@ -32,13 +40,21 @@ pub(super) struct Set<'a> {
     /// Sorted, without repeats.
     pub atoms: Vec<Atom<'a>>,
     pub all_but: bool,
+    /// That of the heaviest atom.
+    weight: usize,
 }
 
 impl<'a> Set<'a> {
-    pub fn new(mut atoms: Vec<Atom<'a>>, all_but: bool) -> Self {
-        atoms.sort_unstable();
-        atoms.dedup();
-        Self { atoms, all_but }
+    /// The atoms must be sorted and without repeats.
+    pub fn new(atoms: Vec<Atom<'a>>, all_but: bool) -> Self {
+        Self { weight: atoms.iter().map(Atom::weight).max().unwrap_or(1), atoms, all_but }
+    }
+
+    pub fn list(&mut self, atom: Atom<'a>) {
+        if let Err(place) = self.atoms.binary_search(&atom) {
+            self.atoms.insert(place, atom);
+            self.weight = self.weight.max(atom.weight());
+        }
     }
 
     fn lists(&self, atom: &Atom) -> bool {
@@ -51,7 +67,7 @@ impl<'a> Set<'a> {
 
     /// The steps of one look-up.
     pub fn depth(&self) -> usize {
-        1 + (self.atoms.len() | 1).ilog2() as usize
+        self.weight * (1 + (self.atoms.len() | 1).ilog2() as usize)
     }
 
     /// The values here that are inside `other`, or outside it, as the atoms of one set that a second set lists, or
@@ -78,7 +94,7 @@ impl<'a> Set<'a> {
         if let Some((atoms, sieve, listed)) = self.sieve(other, inside) {
             budget.spend(ALLOCATION + atoms.len() * sieve.depth())?;
             let atoms = atoms.iter().filter(|atom| sieve.lists(atom) == listed).copied().collect();
-            return Ok(Self { atoms, all_but: false });
+            return Ok(Self::new(atoms, false));
         }
         budget.spend(ALLOCATION + self.atoms.len() + other.atoms.len() * self.depth())?;
         let mut atoms = Vec::with_capacity(self.atoms.len() + other.atoms.len());
@@ -90,7 +106,7 @@ impl<'a> Set<'a> {
             rest = after.strip_prefix(&[*atom]).unwrap_or(after);
         }
         atoms.extend(rest);
-        Ok(Self { atoms, all_but: true })
+        Ok(Self { atoms, all_but: true, weight: self.weight.max(other.weight) })
     }
 }
 

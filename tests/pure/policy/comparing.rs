@@ -165,6 +165,19 @@ fn the_hard_pair_is_too_complex() {
     assert_eq!(comparer.beyond((&seated).into(), (&shared).into()), Err(TooComplex));
 }
 
+/// Otherwise a budget of steps would be no bound on time.
+#[test]
+fn long_values_cost_more_steps() {
+    let steps = |length: usize| {
+        let (shared, seated) = hard::pigeonhole(5, 4, |hole| Value::String(format!("{hole:0length$}")));
+        let (shared, seated) = (Policy::new(shared), Policy::new(seated));
+        let mut comparer = Comparer { scope: ORDINARY, catalog: &[], budget: Budget::FULL };
+        assert_eq!(comparer.beyond((&seated).into(), (&shared).into()), Ok(None));
+        Budget::FULL.0 - comparer.budget.0
+    };
+    assert!(steps(1_024) > 4 * steps(1));
+}
+
 #[test]
 fn large_plain_roles_are_within_the_budget() {
     let people: Vec<String> = (0..1_000).map(|n| format!("user{n}")).collect();
