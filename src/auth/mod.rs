@@ -1,0 +1,38 @@
+//! Passwords, tokens, keys and login cookies: what a request presents, turned into a [`Credential`].
+
+pub mod logins;
+pub mod passwords;
+pub mod secrets;
+pub mod tokens;
+
+use crate::model::user::UserRef;
+
+/// Whom a request claims to be. The service checks it against the database on every use.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Credential {
+    /// A console login.
+    Login { user: UserRef, epoch: i64 },
+    /// A JWT whose signature and time were good.
+    Token { user: UserRef, epoch: i64, key_id: Option<String> },
+    /// An API key by itself.
+    Key { id: String, secret_hash: String },
+    /// Someone whom the server itself speaks for: a link's issuer, or the demo's owner.
+    OnBehalfOf { user: UserRef, key_id: Option<String> },
+}
+
+impl Credential {
+    pub fn user(&self) -> Option<&UserRef> {
+        match self {
+            Self::Login { user, .. } | Self::Token { user, .. } | Self::OnBehalfOf { user, .. } => Some(user),
+            Self::Key { .. } => None,
+        }
+    }
+
+    pub fn key_id(&self) -> Option<&str> {
+        match self {
+            Self::Login { .. } => None,
+            Self::Token { key_id, .. } | Self::OnBehalfOf { key_id, .. } => key_id.as_deref(),
+            Self::Key { id, .. } => Some(id),
+        }
+    }
+}

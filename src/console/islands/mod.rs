@@ -1,0 +1,1 @@
+//! The parts of the console that run in the browser.

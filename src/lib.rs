@@ -1,0 +1,28 @@
+//! Remit: a self-hosted console and API for roles and permissions. The product is the `remit` binary; this library
+//! offers no stable interface.
+
+#![recursion_limit = "256"]
+
+#[cfg(feature = "ssr")]
+mod api;
+#[cfg(feature = "ssr")]
+mod auth;
+mod console;
+mod model;
+mod policy;
+#[cfg(feature = "ssr")]
+mod service;
+#[cfg(feature = "ssr")]
+mod sheet;
+#[cfg(feature = "ssr")]
+mod store;
+
+/// For this repository's tests and benchmarks only.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! open {
+        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    open!(auth, console, model, policy, service, sheet, store);
+}

@@ -1,0 +1,186 @@
+//! The audit log's entries and their hash chain.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use utoipa::ToSchema;
+
+/// Every kind of entry, with what it is called on screen. The names are stored, so they never change.
+pub const KINDS: [(&str, &str); 22] = [
+    (kind::ASSIGN_ROLE, "Assign a role"),
+    (kind::CREATE_ROLE, "Create a role"),
+    (kind::MODIFY_ROLE, "Change a role"),
+    (kind::DELETE_ROLE, "Delete a role"),
+    (kind::INVITE_USER, "Invite a user"),
+    (kind::UPDATE_USER, "Change a user"),
+    (kind::DELETE_USER, "Delete a user"),
+    (kind::PASSWORD_LINK, "Issue a password link"),
+    (kind::SET_PASSWORD, "Set a password"),
+    (kind::SIGN_IN, "Sign in"),
+    (kind::ISSUE_TOKEN, "Issue a token"),
+    (kind::CREATE_TEMPORARY, "Give a temporary grant"),
+    (kind::DELETE_TEMPORARY, "Revoke a temporary grant"),
+    (kind::CREATE_KEY, "Create an API key"),
+    (kind::DELETE_KEY, "Revoke an API key"),
+    (kind::CREATE_PERMISSION, "Add a permission"),
+    (kind::MODIFY_PERMISSION, "Change a permission"),
+    (kind::DELETE_PERMISSION, "Delete a permission"),
+    (kind::APPLY_DEFINITION, "Apply a roles file"),
+    (kind::CREATE_ORG, "Create the organization"),
+    (kind::MODIFY_ORG, "Change the organization"),
+    (kind::MAINTENANCE, "Switch maintenance mode"),
+];
+
+pub mod kind {
+    pub const ASSIGN_ROLE: &str = "role.assign";
+    pub const CREATE_ROLE: &str = "role.create";
+    pub const MODIFY_ROLE: &str = "role.modify";
+    pub const DELETE_ROLE: &str = "role.delete";
+    pub const INVITE_USER: &str = "user.invite";
+    pub const UPDATE_USER: &str = "user.update";
+    pub const DELETE_USER: &str = "user.delete";
+    pub const PASSWORD_LINK: &str = "user.password_link";
+    pub const SET_PASSWORD: &str = "user.set_password";
+    pub const SIGN_IN: &str = "auth.sign_in";
+    pub const ISSUE_TOKEN: &str = "auth.token";
+    pub const CREATE_TEMPORARY: &str = "temporary_grant.create";
+    pub const DELETE_TEMPORARY: &str = "temporary_grant.delete";
+    pub const CREATE_KEY: &str = "api_key.create";
+    pub const DELETE_KEY: &str = "api_key.delete";
+    pub const CREATE_PERMISSION: &str = "permission.create";
+    pub const MODIFY_PERMISSION: &str = "permission.modify";
+    pub const DELETE_PERMISSION: &str = "permission.delete";
+    pub const APPLY_DEFINITION: &str = "definition.apply";
+    pub const CREATE_ORG: &str = "organization.create";
+    pub const MODIFY_ORG: &str = "organization.modify";
+    pub const MAINTENANCE: &str = "organization.maintenance";
+}
+
+pub mod channel {
+    pub const CONSOLE: &str = "console";
+    /// A user's own token.
+    pub const API: &str = "api";
+    /// An API key, or a token that one signed in for.
+    pub const API_KEY: &str = "api_key";
+    pub const CLI: &str = "cli";
+}
+
+/// Who acted. The ids are empty for the command line.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Actor {
+    pub org_id: String,
+    pub user_id: String,
+    /// The email at the time.
+    pub label: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+pub struct Target {
+    /// `user`, `role`, `permission`, `api_key` or `organization`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub id: String,
+    /// The email or name at the time.
+    pub label: String,
+}
+
+impl Target {
+    pub fn new(kind: &str, id: &str, label: &str) -> Self {
+        // A refused request can name anything.
+        let tidy = |text: &str| super::words::clipped(text, super::limits::NAME_CHARS).replace('\0', "");
+        Self { kind: kind.into(), id: tidy(id), label: tidy(label) }
+    }
+
+    pub fn user(user: &super::user::User) -> Self {
+        Self::new("user", &user.id, &user.email)
+    }
+
+    /// For a user who has not been looked up.
+    pub fn user_id(id: &str) -> Self {
+        Self::new("user", id, id)
+    }
+
+    pub fn role(name: &str) -> Self {
+        Self::new("role", name, name)
+    }
+
+    pub fn permission(name: &str) -> Self {
+        Self::new("permission", name, name)
+    }
+
+    pub fn org(id: &str) -> Self {
+        Self::new("organization", id, id)
+    }
+}
+
+/// What happened, in words.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+pub struct Event {
+    pub kind: String,
+    pub refused: bool,
+    pub target: Target,
+    pub summary: String,
+    pub before: String,
+    pub after: String,
+}
+
+impl Event {
+    pub fn new(kind: &str, target: Target, summary: impl Into<String>) -> Self {
+        Self { kind: kind.into(), target, summary: summary.into(), ..Self::default() }
+    }
+
+    pub fn from_to(self, before: impl Into<String>, after: impl Into<String>) -> Self {
+        Self { before: before.into(), after: after.into(), ..self }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+pub struct Entry {
+    /// Counts from 1 in each organization, without gaps.
+    pub seq: i64,
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    pub actor: Actor,
+    /// `console`, `api`, `api_key` or `cli`.
+    pub channel: String,
+    /// The API key that was used, or empty.
+    pub api_key_id: String,
+    #[serde(flatten)]
+    pub event: Event,
+    pub hash: String,
+}
+
+impl Entry {
+    /// SHA-256 over the previous entry's hash and every field, each behind its length. Stored, so it never changes.
+    pub fn chained_hash(&self, org_id: &str, previous_hash: &str) -> String {
+        let (actor, event, target) = (&self.actor, &self.event, &self.event.target);
+        let numbers = format!("{} {} {}", self.seq, self.at.as_microsecond(), u8::from(event.refused));
+        let place: [&str; 5] = [previous_hash, org_id, &numbers, &self.channel, &self.api_key_id];
+        let parties = [&actor.org_id, &actor.user_id, &actor.label, &target.kind, &target.id, &target.label];
+        let words = [&event.kind, &event.summary, &event.before, &event.after];
+        let mut hasher = Sha256::new();
+        for field in place.into_iter().chain(parties.into_iter().chain(words).map(String::as_str)) {
+            hasher.update((field.len() as u64).to_be_bytes());
+            hasher.update(field);
+        }
+        hex::encode(hasher.finalize())
+    }
+}
+
+/// Which entries to list, newest first. Empty parts do not narrow it.
+#[derive(Clone, Debug, Default)]
+pub struct AuditQuery {
+    /// A user's id or email.
+    pub actor: Option<String>,
+    /// A target's id, email or name.
+    pub target: Option<String>,
+    /// A user's id, as actor or as target.
+    pub involving: Option<String>,
+    pub kind: Option<String>,
+    pub refused: Option<bool>,
+    pub since: Option<Timestamp>,
+    /// Exclusive.
+    pub until: Option<Timestamp>,
+    /// Only entries with a lower `seq`: the way to page.
+    pub before_seq: Option<i64>,
+}

@@ -1,0 +1,125 @@
+//! The permissions and roles that every organization has.
+
+use super::catalog::{Attribute, Permission};
+use super::role::FrontendView;
+use crate::policy::{Action, Condition, Grant, ORG_ID, Placeholder, ROLE_NAME};
+
+pub const USER_ID: &str = "user_id";
+
+pub const GET_ROLE: &str = "Role:GetRole";
+pub const CREATE_ROLE: &str = "Role:CreateRole";
+pub const MODIFY_ROLE: &str = "Role:ModifyRole";
+pub const DELETE_ROLE: &str = "Role:DeleteRole";
+pub const ASSIGN_ROLE: &str = "Role:AssignRole";
+pub const CREATE_TEMPORARY: &str = "Role:CreateTemporaryPermissionGrant";
+pub const DELETE_TEMPORARY: &str = "Role:DeleteTemporaryPermissionGrant";
+pub const GET_TEMPORARY: &str = "Role:GetTemporaryPermissionGrant";
+pub const GET_USER: &str = "User:GetUserInfo";
+pub const INVITE_USER: &str = "User:InviteUser";
+pub const UPDATE_USER: &str = "User:UpdateUserInfo";
+pub const DEACTIVATE_USER: &str = "User:DeactivateUser";
+pub const DELETE_USER: &str = "User:DeleteUser";
+pub const RESET_PASSWORD: &str = "User:ResetPassword";
+pub const CREATE_KEY: &str = "Organization:CreateAPIKey";
+pub const DELETE_KEY: &str = "Organization:DeleteAPIKey";
+pub const GET_KEY: &str = "Organization:GetAPIKey";
+pub const MODIFY_CATALOG: &str = "Organization:ModifyCatalog";
+pub const MODIFY_ORG: &str = "Organization:ModifyOrganization";
+pub const GET_AUDIT_LOG: &str = "Organization:GetAuditLog";
+pub const CHECK_ACCESS: &str = "Access:CheckAccess";
+
+const PERMISSIONS: [(&str, &str, &[&str]); 21] = [
+    (GET_ROLE, "See a role", &[ROLE_NAME]),
+    (CREATE_ROLE, "Create a role", &[ROLE_NAME]),
+    (MODIFY_ROLE, "Change a role", &[ROLE_NAME]),
+    (DELETE_ROLE, "Delete a role", &[ROLE_NAME]),
+    (ASSIGN_ROLE, "Give a user a role", &[ROLE_NAME, USER_ID]),
+    (CREATE_TEMPORARY, "Give a temporary grant", &[USER_ID]),
+    (DELETE_TEMPORARY, "Revoke a temporary grant", &[USER_ID]),
+    (GET_TEMPORARY, "See temporary grants", &[USER_ID]),
+    (GET_USER, "See a user", &[USER_ID, ROLE_NAME]),
+    (INVITE_USER, "Invite a user", &[ROLE_NAME]),
+    (UPDATE_USER, "Edit a user's name", &[USER_ID, ROLE_NAME]),
+    (DEACTIVATE_USER, "Deactivate or reactivate a user", &[USER_ID, ROLE_NAME]),
+    (DELETE_USER, "Delete a user", &[USER_ID, ROLE_NAME]),
+    (RESET_PASSWORD, "Issue a password link", &[USER_ID, ROLE_NAME]),
+    (CREATE_KEY, "Create an API key", &[ROLE_NAME]),
+    (DELETE_KEY, "Revoke an API key", &[ROLE_NAME]),
+    (GET_KEY, "See API keys", &[ROLE_NAME]),
+    (MODIFY_CATALOG, "Edit the catalog of permissions", &[]),
+    (MODIFY_ORG, "Edit the organization's name", &[]),
+    (GET_AUDIT_LOG, "Read the audit log", &[]),
+    (CHECK_ACCESS, "Ask what another user may do", &[USER_ID]),
+];
+
+pub fn permissions() -> impl Iterator<Item = Permission> {
+    PERMISSIONS.into_iter().map(|(name, description, attributes)| Permission {
+        name: name.into(),
+        description: description.into(),
+        attributes: attributes.iter().map(|&attribute| (attribute.into(), Attribute::default())).collect(),
+    })
+}
+
+pub fn is_permission(name: &str) -> bool {
+    PERMISSIONS.iter().any(|(built_in, ..)| *built_in == name)
+}
+
+pub const USER_ROLE: &str = "DefaultUserRole";
+pub const SUPPORT_ROLE: &str = "DefaultSupportRole";
+pub const ADMINISTRATOR_ROLE: &str = "DefaultAdministratorRole";
+pub const OWNER_ROLE: &str = "DefaultSuperAdministratorRole";
+
+pub fn is_role(name: &str) -> bool {
+    [USER_ROLE, SUPPORT_ROLE, ADMINISTRATOR_ROLE, OWNER_ROLE].contains(&name)
+}
+
+/// What it takes to find users and give them roles.
+pub const SUPPORT_PERMISSIONS: [&str; 5] = [GET_ROLE, GET_USER, INVITE_USER, ASSIGN_ROLE, CHECK_ACCESS];
+
+pub struct DefaultRole {
+    pub name: &'static str,
+    pub description: &'static str,
+    pub frontend_view: FrontendView,
+    pub grants: Vec<Grant>,
+}
+
+pub fn own(placeholder: Placeholder) -> Condition {
+    Condition::Equals { value: placeholder.text().into() }
+}
+
+/// An Allow that, in the operator, does not reach other organizations.
+pub fn allow_at_home(permission: &str, in_operator: bool) -> Grant {
+    let grant = Grant::new(Action::Allow, permission);
+    if in_operator { grant.when(ORG_ID, own(Placeholder::OrgId)) } else { grant }
+}
+
+/// The base role comes first.
+pub fn roles(in_operator: bool) -> [DefaultRole; 4] {
+    let allow = |permission: &str| allow_at_home(permission, in_operator);
+    [
+        DefaultRole {
+            name: USER_ROLE,
+            description: "Sees their own account. The base for other roles.",
+            frontend_view: FrontendView::Client,
+            grants: vec![allow(GET_USER).when(USER_ID, own(Placeholder::UserId))],
+        },
+        DefaultRole {
+            name: SUPPORT_ROLE,
+            description: "Sees roles and users, invites, assigns roles and checks access.",
+            frontend_view: FrontendView::Admin,
+            grants: SUPPORT_PERMISSIONS.map(allow).into(),
+        },
+        DefaultRole {
+            name: ADMINISTRATOR_ROLE,
+            description: "Does everything but change the organization itself.",
+            frontend_view: FrontendView::Admin,
+            grants: vec![allow("*"), Grant::new(Action::Deny, MODIFY_ORG)],
+        },
+        DefaultRole {
+            name: OWNER_ROLE,
+            description: "Does everything. Its holders are the organization's owners.",
+            frontend_view: FrontendView::Admin,
+            grants: vec![Grant::new(Action::Allow, "*")],
+        },
+    ]
+}

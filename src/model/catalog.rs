@@ -1,0 +1,135 @@
+//! An organization's permissions and their typed attributes.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::policy::{ORG_ID, Pattern, Value};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum AttributeType {
+    #[default]
+    String,
+    Integer,
+    Boolean,
+}
+
+impl AttributeType {
+    pub fn of(value: &Value) -> Self {
+        match value {
+            Value::String(_) => Self::String,
+            Value::Integer(_) => Self::Integer,
+            Value::Boolean(_) => Self::Boolean,
+        }
+    }
+
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::String => "a string",
+            Self::Integer => "an integer",
+            Self::Boolean => "true or false",
+        }
+    }
+
+    /// Reads what was typed in a form. Text that does not fit stays a string, for validation to name.
+    pub fn read(self, text: &str) -> Value {
+        let typed = match self {
+            Self::String => None,
+            Self::Integer => text.trim().parse().ok().map(Value::Integer),
+            Self::Boolean => text.trim().parse().ok().map(Value::Boolean),
+        };
+        typed.unwrap_or_else(|| text.into())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Attribute {
+    #[serde(rename = "type")]
+    pub kind: AttributeType,
+    /// Values that the editor offers. Others are accepted too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suggestions: Vec<Value>,
+}
+
+static ORG_ID_ATTRIBUTE: Attribute = Attribute { kind: AttributeType::String, suggestions: Vec::new() };
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Permission {
+    /// `Category:Action`.
+    pub name: String,
+    #[serde(default)]
+    pub description: String,
+    /// Every permission also has `org_id`.
+    #[serde(default)]
+    pub attributes: IndexMap<String, Attribute>,
+}
+
+impl Permission {
+    pub fn attribute(&self, name: &str) -> Option<&Attribute> {
+        if name == ORG_ID { Some(&ORG_ID_ATTRIBUTE) } else { self.attributes.get(name) }
+    }
+
+    pub fn attribute_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.attributes.keys().map(String::as_str).chain([ORG_ID])
+    }
+}
+
+/// Sorted by name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<Permission>", into = "Vec<Permission>")]
+pub struct Catalog {
+    permissions: Vec<Permission>,
+    names: Vec<String>,
+}
+
+impl From<Vec<Permission>> for Catalog {
+    fn from(mut permissions: Vec<Permission>) -> Self {
+        permissions.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        Self { names: permissions.iter().map(|permission| permission.name.clone()).collect(), permissions }
+    }
+}
+
+impl From<Catalog> for Vec<Permission> {
+    fn from(catalog: Catalog) -> Self {
+        catalog.permissions
+    }
+}
+
+impl Catalog {
+    pub fn permissions(&self) -> &[Permission] {
+        &self.permissions
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Permission> {
+        self.names.binary_search_by(|other| other.as_str().cmp(name)).ok().map(|index| &self.permissions[index])
+    }
+
+    /// The permissions that a name or a wildcard stands for.
+    pub fn matching(&self, pattern: &str) -> &[Permission] {
+        let prefix = pattern.trim_end_matches('*');
+        let start = self.names.partition_point(|name| name.as_str() < prefix);
+        let count = self.names[start..].partition_point(|name| Pattern::of(pattern).matches(name));
+        &self.permissions[start..start + count]
+    }
+
+    pub fn categories(&self) -> impl Iterator<Item = (&str, &[Permission])> {
+        let groups = self.permissions.chunk_by(|a, b| Pattern::category_of(&a.name) == Pattern::category_of(&b.name));
+        groups.map(|group| (Pattern::category_of(&group[0].name), group))
+    }
+
+    /// The attributes that a grant on `pattern` may use: those that every matched permission has.
+    pub fn shared_attributes(&self, pattern: &str) -> Vec<(&str, &Attribute)> {
+        let Some((first, rest)) = self.matching(pattern).split_first() else { return Vec::new() };
+        let shared = first.attribute_names().filter(|name| rest.iter().all(|other| other.attribute(name).is_some()));
+        shared.filter_map(|name| Some((name, first.attribute(name)?))).collect()
+    }
+}

@@ -1,0 +1,28 @@
+//! The time, as a value that tests can move.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use jiff::{SignedDuration, Timestamp};
+
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    seconds_ahead: Arc<AtomicI64>,
+}
+
+impl Clock {
+    /// In whole microseconds, as the databases keep it.
+    pub fn now(&self) -> Timestamp {
+        let microseconds = Timestamp::now().as_microsecond() + self.seconds_ahead.load(Ordering::Relaxed) * 1_000_000;
+        Timestamp::from_microsecond(microseconds).unwrap_or(Timestamp::MAX)
+    }
+
+    #[cfg(feature = "internals")]
+    pub fn advance(&self, by: SignedDuration) {
+        self.seconds_ahead.fetch_add(by.as_secs(), Ordering::Relaxed);
+    }
+}
+
+pub const fn days(count: i64) -> SignedDuration {
+    SignedDuration::from_hours(24 * count)
+}

@@ -1,0 +1,23 @@
+//! The largest inputs that Remit accepts.
+
+pub const GRANTS_PER_ROLE: usize = 1_000;
+pub const CONDITIONS_PER_GRANT: usize = 16;
+pub const VALUES_PER_LIST: usize = 1_000;
+pub const VALUE_CHARS: usize = 1_024;
+pub const DESCRIPTION_CHARS: usize = 4_096;
+pub const NAME_CHARS: usize = 256;
+/// Past this many, further faults in one input go unreported.
+pub const ERRORS_PER_ANSWER: usize = 20;
+
+#[cfg(feature = "ssr")]
+pub use server::*;
+
+#[cfg(feature = "ssr")]
+mod server {
+    pub const PERMISSIONS_PER_CATALOG: usize = 5_000;
+    pub const ATTRIBUTES_PER_PERMISSION: usize = 64;
+    pub const JSON_BODY_BYTES: usize = 2 << 20;
+    pub const CHECKS_PER_BATCH: usize = 1_000;
+    pub const USERS_PER_ASSIGNMENT: usize = 100_000;
+    pub const LIVE_KEYS: usize = 20;
+}

@@ -1,0 +1,21 @@
+//! Organizations.
+
+/// An organization, with the counters that tell caches whether it has changed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Org {
+    pub id: String,
+    pub name: String,
+    pub is_operator: bool,
+    /// Rises with every change in the organization.
+    pub revision: i64,
+    /// The revision of the last change to the catalog or a role.
+    pub definition_revision: i64,
+    /// The revision of the last catalog edit or role deletion, which loading only the changed roles would miss.
+    pub reload_revision: i64,
+}
+
+impl Org {
+    pub fn scope(&self) -> crate::policy::Scope<'_> {
+        crate::policy::Scope { org_id: &self.id, all_orgs: self.is_operator }
+    }
+}

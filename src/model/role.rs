@@ -1,0 +1,135 @@
+//! Roles and their versions.
+
+use serde::{Deserialize, Serialize};
+
+use super::rank::AccessChange;
+
+/// Which console a role's holders get.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum FrontendView {
+    #[default]
+    Client,
+    Admin,
+}
+
+impl FrontendView {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Client => "client",
+            Self::Admin => "admin",
+        }
+    }
+
+    pub fn named(name: &str) -> Self {
+        if name == Self::Admin.name() { Self::Admin } else { Self::Client }
+    }
+}
+
+/// What saving a role would do.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+pub struct Review {
+    pub access: AccessChange,
+    /// Changes beside the grants' meaning, in words.
+    pub notes: Vec<String>,
+    pub reach: Reach,
+}
+
+/// Who has a role, directly or through an heir. It counts only what the caller may see.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+pub struct Reach {
+    pub users: usize,
+    pub keys: usize,
+    pub heirs: Vec<String>,
+    /// The API keys that work now and would not afterwards.
+    pub stopped_keys: Vec<String>,
+}
+
+#[cfg(feature = "ssr")]
+pub use server::*;
+
+#[cfg(feature = "ssr")]
+mod server {
+    use std::sync::{Arc, OnceLock};
+
+    use jiff::Timestamp;
+
+    use super::FrontendView;
+    use crate::model::built_in::OWNER_ROLE;
+    use crate::policy::{Grant, Policy, fold};
+
+    /// What makes a new version when it changes.
+    #[derive(Clone, Debug, Default, PartialEq)]
+    pub struct Substance {
+        pub grants: Vec<Grant>,
+        pub frontend_view: FrontendView,
+        /// The base role's [`Role::key`].
+        pub base_key: Option<String>,
+    }
+
+    /// A role at its current version.
+    #[derive(Clone, Debug)]
+    pub struct Role {
+        /// What users, keys and heirs refer to. It never changes and never leaves the server.
+        pub key: String,
+        /// The current version's id.
+        pub id: String,
+        pub name: String,
+        pub folded_name: String,
+        pub description: String,
+        pub is_base_role: bool,
+        /// Counts every change, a description's too.
+        pub revision: i64,
+        /// Counts versions.
+        pub version: i64,
+        pub substance: Substance,
+        base: Option<Arc<Role>>,
+        policy: OnceLock<Arc<Policy>>,
+    }
+
+    impl Role {
+        pub fn new(key: String, id: String, name: String, is_base_role: bool, substance: Substance) -> Self {
+            let (folded_name, description) = (fold(&name), String::new());
+            let (revision, version, base, policy) = (1, 1, None, OnceLock::new());
+            Self { key, id, name, folded_name, description, is_base_role, revision, version, substance, base, policy }
+        }
+
+        /// The same role, compiled anew on top of `base`.
+        pub fn on(self, base: Option<Arc<Role>>) -> Self {
+            Self { base, policy: OnceLock::new(), ..self }
+        }
+
+        pub fn base(&self) -> Option<&Arc<Role>> {
+            self.base.as_ref()
+        }
+
+        /// The role's own grants, then its base's.
+        pub fn policy(&self) -> &Arc<Policy> {
+            self.policy.get_or_init(|| {
+                let inherited = self.base.iter().flat_map(|base| &base.substance.grants);
+                Arc::new(Policy::new(self.substance.grants.iter().chain(inherited).cloned().collect()))
+            })
+        }
+
+        pub fn is_owner(&self) -> bool {
+            self.name == OWNER_ROLE
+        }
+    }
+
+    /// One entry of a role's history.
+    #[derive(Clone, Debug)]
+    pub struct Version {
+        pub id: String,
+        pub role_key: String,
+        pub number: i64,
+        pub substance: Substance,
+        /// The version that the base was at when this one was made.
+        pub base_id: Option<String>,
+        pub created_at: Timestamp,
+        pub author: super::super::audit::Actor,
+        pub superseded_at: Option<Timestamp>,
+    }
+}

@@ -1,0 +1,48 @@
+//! One Allow for one user, until a set time.
+
+use indexmap::IndexMap;
+use jiff::Timestamp;
+
+use super::user::UserRef;
+use crate::policy::Grant;
+
+pub type Tags = IndexMap<String, Option<String>>;
+
+#[derive(Clone, Debug)]
+pub struct TemporaryGrant {
+    pub id: String,
+    pub user: UserRef,
+    pub grant: Grant,
+    pub justification: String,
+    pub tags: Tags,
+    pub creator: UserRef,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+}
+
+/// Which temporary grants to list. Empty parts do not narrow it.
+#[derive(Clone, Debug, Default)]
+pub struct TemporaryQuery {
+    pub ids: Vec<String>,
+    pub user_ids: Vec<String>,
+    pub creator_ids: Vec<String>,
+    pub permission_name: Option<String>,
+    pub is_expired: Option<bool>,
+    /// All must match.
+    pub tags: Vec<(String, TagMatch)>,
+    /// Each with whether it descends. Ties go by creation.
+    pub sort: Vec<(TemporaryOrder, bool)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TagMatch {
+    Present,
+    Is(Option<String>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TemporaryOrder {
+    UserId,
+    ExpiresAt,
+    PermissionName,
+}

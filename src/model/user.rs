@@ -1,0 +1,89 @@
+//! Users, and the one-time links that let them set a password.
+
+use jiff::Timestamp;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct User {
+    pub org_id: String,
+    pub id: String,
+    pub email: String,
+    pub first_name: String,
+    pub last_name: String,
+    pub role_key: String,
+    pub role_name: String,
+    pub active: bool,
+    pub has_password: bool,
+    /// Counts changes of role, name and state.
+    pub revision: i64,
+    /// Logins and tokens carry these, so raising one ends them all.
+    pub login_epoch: i64,
+    pub token_epoch: i64,
+    pub created_at: Timestamp,
+}
+
+impl User {
+    pub fn reference(&self) -> UserRef {
+        UserRef::new(&self.org_id, &self.id)
+    }
+
+    pub fn display_name(&self) -> String {
+        match format!("{} {}", self.first_name, self.last_name).trim() {
+            "" => self.email.clone(),
+            name => name.into(),
+        }
+    }
+}
+
+/// Names a user of any organization.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+pub struct UserRef {
+    pub org_id: String,
+    pub user_id: String,
+}
+
+impl UserRef {
+    pub fn new(org_id: &str, user_id: &str) -> Self {
+        Self { org_id: org_id.into(), user_id: user_id.into() }
+    }
+}
+
+/// Which users to list. Empty parts do not narrow it.
+#[derive(Clone, Debug, Default)]
+pub struct UserQuery {
+    /// Every word must occur in the name or email, whatever its case and accents.
+    pub search: String,
+    pub ids: Vec<String>,
+    pub emails: Vec<String>,
+    /// The [`Role::key`](super::role::Role) of the role that they have.
+    pub role_key: Option<String>,
+    pub state: Option<UserState>,
+    /// Each with whether it descends. Ties, and an empty list, go by email.
+    pub sort: Vec<(UserOrder, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UserState {
+    Active,
+    /// Active, with no password yet.
+    Invited,
+    Deactivated,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UserOrder {
+    FirstName,
+    LastName,
+    Email,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub user: UserRef,
+    /// `None` for the command line, which answers to no role.
+    pub issuer: Option<UserRef>,
+    /// The API key behind the issuer's token.
+    pub issuer_key_id: Option<String>,
+    /// Whether the issuer must be allowed all that the user is, beside outranking them.
+    pub takes_over: bool,
+    pub expires_at: Timestamp,
+}

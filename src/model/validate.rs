@@ -1,0 +1,88 @@
+//! Checks grants and requests against a catalog.
+
+use super::catalog::{AttributeType, Catalog, Permission};
+use super::error::Faults;
+use super::limits::{CONDITIONS_PER_GRANT, GRANTS_PER_ROLE, VALUE_CHARS, VALUES_PER_LIST};
+use super::names::{self, Checked};
+use super::words::{did_you_mean, number, quoted};
+use crate::policy::{Condition, Grant, Placeholder, Value};
+
+pub fn grants(grants: &[Grant], catalog: &Catalog, field: &str, faults: &mut Faults) {
+    if grants.len() > GRANTS_PER_ROLE {
+        return faults.add(field, format!("A role can have at most {} grants.", number(GRANTS_PER_ROLE)));
+    }
+    for (index, each) in grants.iter().enumerate() {
+        grant(each, catalog, &format!("{field}[{index}]"), faults);
+    }
+}
+
+pub fn grant(grant: &Grant, catalog: &Catalog, field: &str, faults: &mut Faults) {
+    if faults.is_full() {
+        return;
+    }
+    if let Some(Err(message)) = grant.description.as_deref().map(names::description) {
+        faults.add(format!("{field}.description"), message);
+    }
+    let matched = catalog.matching(&grant.permission_name);
+    if matched.is_empty() {
+        return faults.add(format!("{field}.permission_name"), unknown_permission(&grant.permission_name, catalog));
+    }
+    if grant.conditions.0.len() > CONDITIONS_PER_GRANT {
+        let message = format!("A grant can have at most {CONDITIONS_PER_GRANT} conditions.");
+        return faults.add(format!("{field}.conditions"), message);
+    }
+    for (attribute, each) in &grant.conditions.0 {
+        if let Err(message) = condition(attribute, each, matched) {
+            faults.add(format!("{field}.conditions.{attribute}"), message);
+        }
+    }
+}
+
+pub fn unknown_permission(name: &str, catalog: &Catalog) -> String {
+    if name.is_empty() {
+        return "Choose a permission.".into();
+    }
+    let wildcards: Vec<String> = catalog.categories().map(|(category, _)| format!("{category}:*")).collect();
+    let candidates = if name.ends_with('*') { &wildcards } else { catalog.names() };
+    let hint = did_you_mean(name, candidates.iter().map(String::as_str));
+    format!("{} matches nothing in the catalog.{hint}", quoted(name))
+}
+
+fn condition(attribute: &str, condition: &Condition, matched: &[Permission]) -> Checked<()> {
+    let mut kind = AttributeType::String;
+    for permission in matched {
+        kind = attribute_type(permission, attribute)?;
+    }
+    match condition.values().len() {
+        0 => return Err("Give at least one value.".into()),
+        count if count > VALUES_PER_LIST => {
+            return Err(format!("A list can have at most {} values.", number(VALUES_PER_LIST)));
+        }
+        _ => {}
+    }
+    for each in condition.values() {
+        value(attribute, kind, each)?;
+        names::at_most(each.as_str().unwrap_or_default(), VALUE_CHARS)?;
+        let written = each.as_str().filter(|text| text.starts_with("{self_") && text.ends_with('}'));
+        if let Some(text) = written.filter(|text| Placeholder::parse(text).is_none()) {
+            let hint = did_you_mean(text, Placeholder::ALL.map(Placeholder::text));
+            return Err(format!("{} is not a placeholder.{hint}", quoted(text)));
+        }
+    }
+    Ok(())
+}
+
+pub fn attribute_type(permission: &Permission, attribute: &str) -> Checked<AttributeType> {
+    permission.attribute(attribute).map(|found| found.kind).ok_or_else(|| {
+        let hint = did_you_mean(attribute, permission.attribute_names());
+        format!("{} has no attribute {}.{hint}", permission.name, quoted(attribute))
+    })
+}
+
+pub fn value(attribute: &str, kind: AttributeType, value: &Value) -> Checked<()> {
+    if AttributeType::of(value) == kind {
+        return Ok(());
+    }
+    let shown = value.as_str().map_or_else(|| value.to_string(), quoted);
+    Err(format!("{attribute} takes {}, and {shown} is not.", kind.in_words()))
+}

@@ -1,0 +1,108 @@
+//! Grants, decisions and numbers as sentences.
+
+use crate::policy::{Action, Advice, Condition, Finding, Grant, Operator, Outcome, Placeholder, Value};
+
+pub fn clipped(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
+/// Someone's text inside one of our sentences.
+pub fn quoted(text: &str) -> String {
+    format!("“{}”", clipped(text, super::limits::NAME_CHARS).replace('\0', "\u{fffd}"))
+}
+
+/// `1234` as `1,234`.
+pub fn number(count: usize) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", number(thousands), count % 1000),
+    }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+}
+
+/// The first few of a list, and how many more there are.
+#[cfg(feature = "ssr")]
+pub fn some_of(items: &[String]) -> String {
+    const SHOWN: usize = 10;
+    match items.split_at_checked(SHOWN) {
+        Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(", "), number(rest.len())),
+        _ => items.join(", "),
+    }
+}
+
+/// A sentence, with its leading space, that offers the nearest candidate. Empty if there is none.
+pub fn did_you_mean<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let wanted = clipped(text, 64).to_lowercase();
+    let distance = |candidate: &&str| strsim::osa_distance(&wanted, &clipped(candidate, 64).to_lowercase());
+    let nearest = candidates.into_iter().min_by_key(distance);
+    nearest.map(|nearest| format!(" Did you mean {}?", quoted(nearest))).unwrap_or_default()
+}
+
+pub fn placeholder(placeholder: Placeholder) -> &'static str {
+    match placeholder {
+        Placeholder::UserId => "the user's own id",
+        Placeholder::UserEmail => "the user's own email",
+        Placeholder::OrgId => "the user's own organization",
+    }
+}
+
+/// A value in a condition.
+pub fn value(value: &Value) -> String {
+    match value.as_str() {
+        Some("") => "empty".into(),
+        text => text.and_then(Placeholder::parse).map_or_else(|| value.to_string(), |own| placeholder(own).into()),
+    }
+}
+
+pub fn operator(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Equals => "is",
+        Operator::NotEquals => "is not",
+        Operator::In => "is one of",
+    }
+}
+
+pub fn condition(attribute: &str, condition: &Condition) -> String {
+    let values: Vec<String> = condition.values().iter().map(value).collect();
+    format!("{attribute} {} {}", operator(condition.operator()), values.join(", "))
+}
+
+/// "Allow Conversation:GetMessage when region is one of eu, us"
+#[cfg(feature = "ssr")]
+pub fn grant(grant: &Grant) -> String {
+    let conditions: Vec<String> = grant.conditions.0.iter().map(|(name, each)| condition(name, each)).collect();
+    let when = if conditions.is_empty() { "" } else { " when " };
+    format!("{} {}{when}{}", grant.action.name(), grant.permission_name, conditions.join(" and "))
+}
+
+/// Why a grant did or did not apply.
+pub fn finding(finding: &Finding, grant: &Grant) -> String {
+    let attribute = finding.attribute.as_deref().unwrap_or_default();
+    match (finding.outcome, grant.action) {
+        (Outcome::Applies, Action::Allow) => "Applies.".into(),
+        (Outcome::Applies, Action::Deny) => "Applies, and a Deny overrides every Allow.".into(),
+        (Outcome::AppliesAttributeMissing, _) => {
+            format!("Applies because no {attribute} was given: a missing attribute does not lift a Deny.")
+        }
+        (Outcome::AttributeMissing, _) => format!("Does not apply: no {attribute} was given."),
+        (Outcome::ConditionFalse, _) => {
+            let failed = grant.conditions.0.get(attribute).map(|each| condition(attribute, each));
+            format!("Does not apply: it is not true that {}.", failed.unwrap_or_default())
+        }
+    }
+}
+
+pub fn advice(advice: Advice) -> &'static str {
+    match advice {
+        Advice::NeverApplies => "This grant can never apply: no request meets its conditions.",
+        Advice::CancelledByDeny => "This grant is cancelled by a Deny: all that it allows is denied.",
+        Advice::Redundant => "This grant is redundant: other grants already do all that it does.",
+        Advice::RemovesNothing => "This Deny removes nothing: no Allow gives what it denies.",
+    }
+}

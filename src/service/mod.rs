@@ -1,0 +1,132 @@
+//! The use cases. Each one authorizes, validates, writes and audits in one transaction.
+
+mod access;
+mod assign;
+mod audit;
+mod caller;
+mod catalog;
+mod draft;
+mod identify;
+mod import;
+mod invite;
+mod keys;
+mod ledger;
+mod links;
+mod operations;
+mod orgs;
+mod place;
+mod review;
+mod roles;
+mod save;
+mod sign_in;
+mod subject;
+mod templates;
+mod temporary;
+mod users;
+mod who;
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub use access::{Decision, Question, Source, Term};
+pub use assign::{Assignment, AssignmentPreview, Selection};
+pub use caller::{About, Caller};
+pub use draft::{Base, NewRole, RoleEdit};
+pub use identify::Visit;
+pub use import::{ImportReport, ImportRow, RowOutcome};
+pub use invite::NewUser;
+use jiff::Timestamp;
+pub use keys::NewKey;
+pub use orgs::NewOrg;
+pub use sign_in::SignIn;
+pub use subject::Subject;
+pub use templates::Template;
+pub use temporary::NewTemporaryGrant;
+use tokio::runtime::{Handle, RuntimeFlavor};
+pub use users::UserEdit;
+
+use crate::auth::logins::Logins;
+use crate::auth::passwords::Passwords;
+use crate::auth::secrets;
+use crate::auth::tokens::{SHORTEST_KEY_BYTES, Tokens};
+use crate::model::clock::Clock;
+use crate::model::{Error, Result};
+use crate::store::Store;
+
+const SIGNING_KEY: &str = "signing_key";
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub database_url: String,
+    /// Where people reach the console, without a trailing slash. Links start with it.
+    pub public_url: String,
+    /// Without one, a key is generated once and kept in the database.
+    pub signing_key: Option<String>,
+    pub clock: Clock,
+}
+
+#[derive(Clone)]
+pub struct Service(Arc<Shared>);
+
+pub struct Shared {
+    store: Store,
+    clock: Clock,
+    public_url: String,
+    tokens: Tokens,
+    passwords: Passwords,
+    caches: place::Caches,
+    in_maintenance: AtomicBool,
+}
+
+impl Deref for Service {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+impl Service {
+    /// A database that cannot be opened is a `BadRequest` whose message is for the operator.
+    pub async fn open(settings: Settings) -> Result<Self> {
+        let Settings { database_url, public_url, signing_key, clock } = settings;
+        if signing_key.as_ref().is_some_and(|key| key.len() < SHORTEST_KEY_BYTES) {
+            return Err(Error::BadRequest(format!("The signing key must have at least {SHORTEST_KEY_BYTES} bytes.")));
+        }
+        let store = Store::open(&database_url).await.map_err(Error::BadRequest)?;
+        let signing_key = match signing_key {
+            Some(key) => key,
+            None => store.setting_or(SIGNING_KEY, &secrets::new_secret()?).await?,
+        };
+        let (tokens, passwords, caches) = (Tokens::new(&signing_key)?, Passwords::default(), Default::default());
+        let in_maintenance = AtomicBool::default();
+        let service = Self(Arc::new(Shared { store, clock, public_url, tokens, passwords, caches, in_maintenance }));
+        service.refresh_maintenance().await?;
+        Ok(service)
+    }
+
+    pub async fn close(&self) {
+        self.store.close().await;
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub fn public_url(&self) -> &str {
+        &self.public_url
+    }
+
+    pub fn logins(&self) -> Logins {
+        Logins { store: self.store.clone(), clock: self.clock.clone() }
+    }
+}
+
+/// Runs work that may take a second, such as a comparison, without holding up this thread's other requests.
+pub fn heavy<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}

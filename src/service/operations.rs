@@ -1,0 +1,90 @@
+//! Running the service: readiness, maintenance mode, rate limits and clean-up.
+
+use std::sync::atomic::Ordering;
+
+use jiff::SignedDuration;
+
+use super::Service;
+use super::ledger::{Author, Ledger};
+use crate::auth::secrets;
+use crate::model::audit::{Event, Target, kind};
+use crate::model::clock::days;
+use crate::model::{Error, Result};
+use crate::store::Count;
+
+const MAINTENANCE: &str = "maintenance";
+const DEMO_PASSWORD: &str = "demo_password";
+/// How long expired keys and temporary grants stay listed.
+const KEEP_EXPIRED: SignedDuration = days(30);
+
+impl Service {
+    pub async fn ready(&self) -> Result<()> {
+        self.store.reader().ping().await
+    }
+
+    /// As of the last [`Self::refresh_maintenance`].
+    pub fn in_maintenance(&self) -> bool {
+        self.in_maintenance.load(Ordering::Relaxed)
+    }
+
+    pub async fn refresh_maintenance(&self) -> Result<()> {
+        let setting = self.store.reader().setting(MAINTENANCE).await?;
+        self.in_maintenance.store(setting.as_deref() == Some("on"), Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// For the command line. Every organization's log gets an entry.
+    pub async fn set_maintenance(&self, on: bool) -> Result<()> {
+        let state = if on { "on" } else { "off" };
+        let mut transaction = self.store.begin().await?;
+        transaction.writer().set_setting(MAINTENANCE, state).await?;
+        for listed in transaction.orgs(usize::MAX).await? {
+            let Some(org) = transaction.lock_org(&listed.id).await? else { continue };
+            let mut ledger = Ledger::new(transaction, &org, Author::command_line(), self.now());
+            ledger.record(Event::new(
+                kind::MAINTENANCE,
+                Target::org(&org.id),
+                format!("Switched maintenance {state}."),
+            ));
+            ledger.flush().await?;
+            transaction = ledger.transaction;
+        }
+        transaction.commit().await?;
+        self.refresh_maintenance().await
+    }
+
+    pub async fn clean_up(&self) -> Result<()> {
+        self.store.delete_expired(self.now(), self.now() - KEEP_EXPIRED).await
+    }
+
+    /// Adds `hits` to this minute's count, across all servers, and refuses once it is over `per_minute`.
+    pub async fn throttle(&self, bucket: &str, hits: i64, per_minute: i64) -> Result<()> {
+        let count = self.count(bucket, hits, SignedDuration::from_mins(1)).await?;
+        self.within(count, per_minute)
+    }
+
+    pub(super) async fn count(&self, bucket: &str, hits: i64, window: SignedDuration) -> Result<Count> {
+        self.store.count(bucket, hits, self.now(), self.now() + window).await
+    }
+
+    pub(super) fn within(&self, count: Count, limit: i64) -> Result<()> {
+        if count.hits <= limit {
+            return Ok(());
+        }
+        let wait = self.now().duration_until(count.resets_at).as_secs_f64().ceil();
+        Err(Error::RateLimited { retry_after: wait.max(1.0) as u64 })
+    }
+
+    /// The password of the demo's logins, which each start prints again. A database in real use is refused.
+    pub async fn demo_password(&self, chosen: Option<&str>) -> Result<String> {
+        if self.has_orgs().await? && self.store.reader().setting(DEMO_PASSWORD).await?.is_none() {
+            return Err(Error::Conflict("This database is in use, and the demo needs one of its own.".into()));
+        }
+        let id = secrets::new_id()?;
+        let generated = [&id[..5], &id[5..10], &id[10..15]].join("-");
+        if let Some(password) = chosen {
+            self.passwords.hash_new("REMIT_PASSWORD", password, "").await?;
+        }
+        self.store.setting_or(DEMO_PASSWORD, chosen.unwrap_or(&generated)).await
+    }
+}

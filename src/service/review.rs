@@ -1,0 +1,103 @@
+//! What a change to a role would do, before it is saved.
+
+use std::sync::Arc;
+
+use super::draft::{Checked, Draft, NewRole, RoleChange, RoleEdit};
+use super::place::Place;
+use super::save::checked;
+use super::subject::within_budget;
+use super::{About, Caller, Service, heavy};
+use crate::model::Result;
+use crate::model::built_in::GET_KEY;
+use crate::model::definition::Definition;
+use crate::model::rank::{AccessChange, Arena};
+use crate::model::role::{Reach, Review, Role};
+use crate::model::words::quoted;
+use crate::policy::Policy;
+
+impl Caller {
+    /// Access gained and lost between two policies of this organization.
+    pub fn access_change(&self, before: &Policy, after: &Policy) -> Result<AccessChange> {
+        within_budget(self.arena(), |arena| arena.change(before, after))
+    }
+}
+
+impl Service {
+    /// Fails as saving would.
+    pub async fn review_new_role(&self, caller: &Caller, new: &NewRole) -> Result<Review> {
+        self.review_one(caller, |draft| draft.create(new)).await
+    }
+
+    /// Fails as saving would.
+    pub async fn review_edit(&self, caller: &Caller, name: &str, edit: &RoleEdit) -> Result<Review> {
+        self.review_one(caller, |draft| draft.modify_as_seen(name, edit)).await
+    }
+
+    async fn review_one(&self, caller: &Caller, edit: impl FnOnce(&mut Draft) -> Result<()>) -> Result<Review> {
+        caller.require_reach()?;
+        let checked = heavy(|| checked(caller, edit))?;
+        let Some(change) = checked.roles.first() else { return Ok(Review::default()) };
+        let mut review = self.review(caller, &checked, change).await?;
+        review.reach.stopped_keys = self.keys_stopped_by_draft(caller, &checked).await?;
+        Ok(review)
+    }
+
+    pub(super) async fn keys_stopped_by_draft(&self, caller: &Caller, checked: &Checked) -> Result<Vec<String>> {
+        let after = Place { org: caller.org().clone(), definition: checked.after.clone() };
+        self.keys_stopped(caller, &after, &|_| {}).await
+    }
+
+    /// All but the keys that would stop, which depend on the whole draft.
+    pub(super) async fn review(&self, caller: &Caller, checked: &Checked, change: &RoleChange) -> Result<Review> {
+        let policy =
+            |role: &Option<Arc<Role>>| role.as_ref().map(|role| shown_policy(caller, role)).unwrap_or_default();
+        let (before, after) = (policy(&change.before), policy(&change.after));
+        let arena = Arena { catalog: &checked.after.catalog, ..caller.arena() };
+        let access = within_budget(arena, |arena| arena.change(&before, &after))?;
+        let reach = match &change.before {
+            Some(role) => self.reach_in(caller, &checked.after, role).await?,
+            None => Reach::default(),
+        };
+        Ok(Review { access, notes: notes(caller, change), reach })
+    }
+
+    /// Who has a role now, as far as the caller may see.
+    pub async fn reach(&self, caller: &Caller, role: &Arc<Role>) -> Result<Reach> {
+        self.reach_in(caller, caller.definition(), role).await
+    }
+
+    async fn reach_in(&self, caller: &Caller, definition: &Definition, role: &Arc<Role>) -> Result<Reach> {
+        let family: Vec<&Arc<Role>> = [role].into_iter().chain(definition.heirs(role)).collect();
+        let users = self.holder_counts(caller, &family).await?.values().sum();
+        let keys = self.store.reader().keys(&caller.org().id, self.now()).await?;
+        let key_roles = keys.iter().filter_map(|key| family.iter().find(|member| member.key == key.role_key));
+        let keys = key_roles.filter(|role| caller.may(GET_KEY, About::role(&role.name))).count();
+        let heirs = family[1..].iter().filter(|heir| caller.sees_role(heir)).map(|heir| heir.name.clone()).collect();
+        Ok(Reach { users, keys, heirs, stopped_keys: Vec::new() })
+    }
+}
+
+/// Someone who may edit a role but not see it is not shown its present grants by way of a review.
+fn shown_policy(caller: &Caller, role: &Arc<Role>) -> Arc<Policy> {
+    let is_stored = caller.role_by_key(&role.key).is_some();
+    if is_stored && !caller.sees_role(role) { Arc::default() } else { role.policy().clone() }
+}
+
+fn notes(caller: &Caller, change: &RoleChange) -> Vec<String> {
+    let (Some(before), Some(after)) = (&change.before, &change.after) else { return Vec::new() };
+    let base = |role: &Role| match role.base() {
+        Some(base) if caller.sees_role(base) => quoted(&base.name),
+        Some(_) => "a role that you may not see".into(),
+        None => "no role".into(),
+    };
+    let (old, new) = (&before.substance, &after.substance);
+    let view = format!("The view changes from {} to {}.", old.frontend_view.name(), new.frontend_view.name());
+    let candidates = [
+        (!caller.sees_role(before), "You may not see this role, so its change in access is not shown.".into()),
+        (before.description != after.description, "The description changes.".into()),
+        (old.frontend_view != new.frontend_view, view),
+        (old.base_key != new.base_key, format!("It inherits from {} instead of {}.", base(after), base(before))),
+        (before.id != after.id, format!("This makes version {}.", after.version)),
+    ];
+    candidates.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+}
