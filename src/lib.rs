@@ -7,15 +7,24 @@
 mod api;
 #[cfg(feature = "ssr")]
 mod auth;
+#[cfg(feature = "ssr")]
+mod cli;
 mod console;
+#[cfg(feature = "ssr")]
+mod demo;
 mod model;
 mod policy;
+#[cfg(feature = "ssr")]
+mod server;
 #[cfg(feature = "ssr")]
 mod service;
 #[cfg(feature = "ssr")]
 mod sheet;
 #[cfg(feature = "ssr")]
 mod store;
+
+#[cfg(feature = "ssr")]
+pub use cli::run;
 
 /// For this repository's tests and benchmarks only.
 #[cfg(feature = "internals")]
@@ -24,5 +33,5 @@ pub mod internals {
     macro_rules! open {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    open!(auth, console, model, policy, service, sheet, store);
+    open!(auth, console, model, policy, server, service, sheet, store);
 }

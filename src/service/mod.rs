@@ -3,8 +3,11 @@
 mod access;
 mod assign;
 mod audit;
+mod backup;
+mod backup_file;
 mod caller;
 mod catalog;
+mod demo;
 mod draft;
 mod identify;
 mod import;
@@ -31,6 +34,7 @@ use std::sync::atomic::AtomicBool;
 
 pub use access::{Decision, Question, Source, Term};
 pub use assign::{Assignment, AssignmentPreview, Selection};
+pub use backup_file::is_backup;
 pub use caller::{About, Caller};
 pub use draft::{Base, NewRole, RoleEdit};
 pub use identify::Visit;
@@ -104,6 +108,11 @@ impl Service {
         let service = Self(Arc::new(Shared { store, clock, public_url, tokens, passwords, caches, in_maintenance }));
         service.refresh_maintenance().await?;
         Ok(service)
+    }
+
+    /// The SQLite file that opening `database_url` would create.
+    pub fn missing_file(database_url: &str) -> Option<std::path::PathBuf> {
+        Store::missing_file(database_url)
     }
 
     pub async fn close(&self) {

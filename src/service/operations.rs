@@ -6,14 +6,12 @@ use jiff::SignedDuration;
 
 use super::Service;
 use super::ledger::{Author, Ledger};
-use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::clock::days;
 use crate::model::{Error, Result};
 use crate::store::Count;
 
 const MAINTENANCE: &str = "maintenance";
-const DEMO_PASSWORD: &str = "demo_password";
 /// How long expired keys and temporary grants stay listed.
 const KEEP_EXPIRED: SignedDuration = days(30);
 
@@ -73,18 +71,5 @@ impl Service {
         }
         let wait = self.now().duration_until(count.resets_at).as_secs_f64().ceil();
         Err(Error::RateLimited { retry_after: wait.max(1.0) as u64 })
-    }
-
-    /// The password of the demo's logins, which each start prints again. A database in real use is refused.
-    pub async fn demo_password(&self, chosen: Option<&str>) -> Result<String> {
-        if self.has_orgs().await? && self.store.reader().setting(DEMO_PASSWORD).await?.is_none() {
-            return Err(Error::Conflict("This database is in use, and the demo needs one of its own.".into()));
-        }
-        let id = secrets::new_id()?;
-        let generated = [&id[..5], &id[5..10], &id[10..15]].join("-");
-        if let Some(password) = chosen {
-            self.passwords.hash_new("REMIT_PASSWORD", password, "").await?;
-        }
-        self.store.setting_or(DEMO_PASSWORD, chosen.unwrap_or(&generated)).await
     }
 }

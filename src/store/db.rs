@@ -50,7 +50,7 @@ impl Db {
         matches!(self.0, Link::SqlitePool(_) | Link::Sqlite(_))
     }
 
-    async fn rows(&mut self, sql: Sql) -> Result<Vec<Row>> {
+    pub(super) async fn rows(&mut self, sql: Sql) -> Result<Vec<Row>> {
         run!(self, sql, fetch_all, |rows, wrap| Ok(rows.into_iter().map(wrap).map(Row::new).collect()))
     }
 
@@ -137,9 +137,13 @@ impl Writer<'_> {
 
     /// `head` is `INSERT INTO table (columns)`.
     pub(super) async fn insert(&mut self, head: &'static str, rows: Vec<Vec<Arg>>) -> Result<()> {
+        self.insert_after(sql!(head), rows).await
+    }
+
+    pub(super) async fn insert_after(&mut self, head: Sql, rows: Vec<Vec<Arg>>) -> Result<()> {
         let mut rows = rows.into_iter().peekable();
         while rows.peek().is_some() {
-            let (mut statement, mut count) = (sql!(head), 0);
+            let (mut statement, mut count) = (head.clone(), 0);
             for row in rows.by_ref().take(ROWS_PER_INSERT) {
                 sql!(statement += if count == 0 { " VALUES (" } else { ", (" });
                 for (column, arg) in row.into_iter().enumerate() {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod catalog;
+mod copy;
 mod counters;
 mod db;
 mod keys;
@@ -16,8 +17,9 @@ mod temporary;
 mod users;
 
 pub use audit::AuditHead;
+pub use copy::Table;
 pub use counters::Count;
 pub use db::{Db, Transaction, Writer};
-pub use open::Store;
+pub use open::{SCHEMA_VERSION, Store};
 #[cfg(feature = "internals")]
 pub use sql::Sql;

@@ -1,6 +1,6 @@
 //! Connecting and migrating.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,6 +22,8 @@ const MIGRATIONS: [(i64, &str, &str, &str); 1] = [(
     include_str!("../../migrations/sqlite/0001_initial.sql"),
     include_str!("../../migrations/postgres/0001_initial.sql"),
 )];
+
+pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].0;
 
 /// Long enough to wait behind the largest import.
 const WRITE_WAIT: Duration = Duration::from_secs(25);
@@ -45,6 +47,11 @@ impl Store {
             Some("postgres" | "postgresql") => Self::open_postgres(url).await,
             _ => Err("The database URL must start with sqlite:// or postgres://, as in sqlite://remit.db.".into()),
         }
+    }
+
+    pub fn missing_file(url: &str) -> Option<PathBuf> {
+        let options = SqliteConnectOptions::from_str(url).ok().filter(|_| url.starts_with("sqlite:"))?;
+        Some(options.get_filename().to_owned()).filter(|path| path.try_exists().is_ok_and(|exists| !exists))
     }
 
     async fn open_sqlite(url: &str) -> Result<Self, String> {

@@ -1,0 +1,81 @@
+//! `init`, `token` and `reset-password`: what whoever holds the database can do without signing in.
+
+use std::env::{self, VarError};
+
+use clap::Args;
+
+use super::database::Database;
+use super::output::{Failure, Outcome, say};
+use crate::service::NewOrg;
+
+const INIT_HELP: &str = "\
+The owner's password comes from REMIT_PASSWORD. Without it, a link that sets one is printed.
+
+Example:
+  remit init --org acme --email ada@acme.example";
+
+#[derive(Args)]
+#[command(after_help = INIT_HELP)]
+pub struct Init {
+    /// The organization's id: lower-case letters, digits and hyphens
+    #[arg(long, value_name = "ID")]
+    org: String,
+    /// The owner's email
+    #[arg(long)]
+    email: String,
+    /// Make it the operator, whose roles can reach other organizations
+    #[arg(long)]
+    operator: bool,
+    /// Print {org_id, user_id}; the link, if any, goes to standard error
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    database: Database,
+}
+
+/// Never a flag, because other users of the machine can read a process's arguments.
+pub fn chosen_password() -> Outcome<Option<String>> {
+    match env::var("REMIT_PASSWORD") {
+        Ok(password) => Ok(Some(password).filter(|password| !password.is_empty())),
+        Err(VarError::NotPresent) => Ok(None),
+        Err(VarError::NotUnicode(_)) => Err(Failure("REMIT_PASSWORD is not valid UTF-8.".into())),
+    }
+}
+
+impl Init {
+    pub async fn run(self) -> Outcome {
+        let Self { org: id, email, operator: is_operator, json, database } = self;
+        let new = NewOrg { id, email, is_operator, password: chosen_password()?, ..NewOrg::default() };
+        let founded = database.create_and(async |service| Ok(service.create_org(new).await?)).await?;
+        let owner = founded.owner;
+        let link = founded.link.map(|link| format!("Set the owner's password within three days at {link}"));
+        if json {
+            link.inspect(|link| eprintln!("{link}"));
+            return say(serde_json::json!({ "org_id": owner.org_id, "user_id": owner.id }));
+        }
+        let created = say(format!("Created {} with {} as its owner.", owner.org_id, owner.email))?;
+        link.map_or(Ok(created), say)
+    }
+}
+
+#[derive(Args)]
+pub struct Account {
+    /// The organization's id
+    #[arg(long, env = "REMIT_ORG", value_name = "ID")]
+    org: String,
+    /// The user's id or email
+    #[arg(long, value_name = "ID_OR_EMAIL")]
+    user: String,
+    #[command(flatten)]
+    database: Database,
+}
+
+impl Account {
+    pub async fn token(self) -> Outcome {
+        self.database.with(async |service| say(service.issue_token(&self.org, &self.user).await?.text)).await
+    }
+
+    pub async fn reset_password(self) -> Outcome {
+        self.database.with(async |service| say(service.reset_password(&self.org, &self.user).await?)).await
+    }
+}

@@ -1,0 +1,155 @@
+//! `serve` and `demo`.
+
+use std::io::{self, ErrorKind};
+use std::net::Ipv4Addr;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::builder::{NonEmptyStringValueParser, RangedU64ValueParser};
+use clap::{Args, value_parser};
+use tokio::net::TcpListener;
+
+use super::accounts::chosen_password;
+use super::database::{DEFAULT_LISTEN, Database};
+use super::logging::Logging;
+use super::output::{Failure, Outcome, say};
+use crate::server::RateLimits;
+use crate::demo;
+use crate::server::{self, Config, TrustedProxies};
+use crate::service::Service;
+
+const SERVE_HELP: &str = "\
+Examples:
+  remit serve
+  remit serve --database-url postgres://remit@db/remit --public-url https://roles.example.com";
+
+const DEMO_HELP: &str = "\
+The logins share a generated password, or the one in REMIT_PASSWORD. A later start reuses the data; delete the \
+database to start afresh.
+
+Examples:
+  remit demo
+  remit demo --users 100000 --roles 1000 --database-url sqlite://large.db";
+
+#[derive(Args)]
+#[command(after_help = SERVE_HELP)]
+pub struct Serve {
+    /// Address and port; port 0 takes a free one
+    #[arg(long, env = "REMIT_LISTEN", value_name = "ADDRESS", default_value = DEFAULT_LISTEN)]
+    listen: String,
+    /// Addresses or networks whose X-Forwarded-For is believed, separated by commas
+    #[arg(long, env = "REMIT_TRUSTED_PROXIES", value_name = "LIST")]
+    trusted_proxies: Option<TrustedProxies>,
+    /// Changes to the API's limits per minute, or `off`
+    #[arg(long, env = "REMIT_RATE_LIMITS", value_name = "LIST")]
+    rate_limits: Option<RateLimits>,
+    /// Serve /metrics to whoever sends this Bearer token
+    #[arg(long, env = "REMIT_METRICS_TOKEN", value_name = "TOKEN", hide_env_values = true)]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
+    metrics_token: Option<String>,
+    /// How long a client may stay idle, take to send its headers or body, or leave an answer unread
+    #[arg(long, env = "REMIT_CLIENT_TIMEOUT", value_name = "SECONDS", default_value_t = 75)]
+    #[arg(value_parser = value_parser!(u64).range(1..=86_400))]
+    client_timeout: u64,
+    #[command(flatten)]
+    database: Database,
+    #[command(flatten)]
+    logging: Logging,
+}
+
+impl Serve {
+    pub async fn run(self) -> Outcome {
+        self.after(async |service| {
+            let link = service.set_up_link().await?;
+            Ok(link.map(|link| format!("Create the first organization at {link}\n")).unwrap_or_default())
+        })
+        .await
+    }
+
+    /// Serves once `prepare` has given its greeting. The last line printed is the address.
+    async fn after(self, prepare: impl AsyncFnOnce(&Service) -> Outcome<String>) -> Outcome {
+        self.logging.start();
+        let listener = TcpListener::bind(&self.listen).await.map_err(|cause| cannot_listen(&self.listen, &cause))?;
+        let address = listener.local_addr()?;
+        let mut reachable = address;
+        if address.ip().is_unspecified() {
+            reachable.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        let service = self.database.open(&reachable.to_string()).await?;
+        let config = Config {
+            rate_limits: self.rate_limits.unwrap_or_default(),
+            trusted_proxies: self.trusted_proxies.unwrap_or_default(),
+            metrics_token: self.metrics_token,
+            client_timeout: Duration::from_secs(self.client_timeout),
+        };
+        let outcome = async {
+            let greeting = prepare(&service).await?;
+            let stop = stop_signal()?;
+            say(format!("{greeting}Listening on http://{address}"))?;
+            server::serve(listener, service.clone(), config, stop).await;
+            Ok(ExitCode::SUCCESS)
+        }
+        .await;
+        service.close().await;
+        outcome
+    }
+}
+
+fn cannot_listen(address: &str, cause: &io::Error) -> Failure {
+    Failure(match cause.kind() {
+        ErrorKind::AddrInUse => {
+            format!("The address {address} is in use. Stop what has it, or choose another with --listen.")
+        }
+        _ => format!("Cannot listen on {address}: {cause}. --listen takes an address such as {DEFAULT_LISTEN}."),
+    })
+}
+
+/// The handlers are in place when this returns, before the future is first polled.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { interrupt.recv().await.unwrap_or_default() })
+}
+
+#[derive(Args)]
+#[command(after_help = DEMO_HELP, mut_arg("database_url", |url| url.default_value("sqlite://remit-demo.db")))]
+pub struct Demo {
+    /// How many users a new demo gets, its four logins included
+    #[arg(long, value_name = "N", default_value_t = 200)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(4..=10_000_000))]
+    users: usize,
+    /// Add generated roles to a new demo until it has this many
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(..=100_000))]
+    roles: Option<usize>,
+    #[command(flatten)]
+    serve: Serve,
+}
+
+impl Demo {
+    pub async fn run(self) -> Outcome {
+        let size = demo::Size { users: self.users, roles: self.roles.unwrap_or_default() };
+        let prepare = async |service: &Service| {
+            let chosen = chosen_password()?;
+            let password = service.demo_password(chosen.as_deref()).await?;
+            let mut greeting = format!("Sign in to the demo at {}\n\n", service.public_url());
+            for login in demo::prepare(service, size, &password).await? {
+                greeting += &format!("  {:<22}{}\n", login.email, login.about);
+            }
+            let shown = if chosen.is_some() { "the one in REMIT_PASSWORD" } else { &password };
+            Ok(format!("{greeting}\n  Password: {shown}\n\n"))
+        };
+        self.serve.after(prepare).await
+    }
+}

@@ -1,0 +1,45 @@
+//! `maintenance` and `audit verify`.
+
+use std::process::ExitCode;
+
+use clap::{Args, Subcommand};
+
+use super::database::Database;
+use super::output::{Failure, Outcome, say};
+
+#[derive(Args)]
+pub struct Maintenance {
+    #[arg(value_parser = ["on", "off"])]
+    state: String,
+    #[command(flatten)]
+    database: Database,
+}
+
+impl Maintenance {
+    pub async fn run(self) -> Outcome {
+        self.database.with(async |service| Ok(service.set_maintenance(self.state == "on").await?)).await?;
+        say(format!("Maintenance mode is {}. Running servers follow within a second.", self.state))
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Audit {
+    /// Check every organization's hash chain, and print its head
+    #[command(after_help = "Example:\n  remit audit verify >> heads.log")]
+    Verify(Database),
+}
+
+impl Audit {
+    pub async fn run(self) -> Outcome {
+        let Self::Verify(database) = self;
+        let chains = database.with(async |service| Ok(service.verify_audit().await?)).await?;
+        let mut faults = Vec::new();
+        for chain in chains {
+            match chain.fault {
+                Some(fault) => faults.push(format!("The audit log of {} is broken: {fault}.", chain.org_id)),
+                None => _ = say(format!("{}: intact, {} entries, head {}", chain.org_id, chain.entries, chain.head))?,
+            }
+        }
+        if faults.is_empty() { Ok(ExitCode::SUCCESS) } else { Err(Failure(faults.join("\n"))) }
+    }
+}

@@ -1,0 +1,82 @@
+//! The demo's catalog and roles.
+
+use serde::Deserialize;
+
+use crate::model::catalog::Permission;
+use crate::model::role::FrontendView;
+use crate::model::{Error, Result};
+use crate::policy::{Action, Condition, Grant};
+use crate::service::{Base, NewRole};
+
+const REGIONS: [&str; 4] = ["eu", "uk", "us", "apac"];
+const CHANNELS: [&str; 3] = ["chat", "email", "phone"];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Company {
+    pub permissions: Vec<Permission>,
+    pub roles: Vec<Job>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Job {
+    name: String,
+    description: String,
+    is_base_role: bool,
+    base: Option<String>,
+    frontend_view: FrontendView,
+    grants: Vec<Grant>,
+    share: usize,
+}
+
+impl Company {
+    /// With generated teams after the written roles, up to `roles` in all.
+    pub fn with_roles(roles: usize) -> Result<Self> {
+        let mut company: Self = serde_saphyr::from_str(include_str!("company.yaml")).map_err(Error::internal)?;
+        company.roles.extend((1..=roles.saturating_sub(company.roles.len())).map(team));
+        Ok(company)
+    }
+
+    /// Each role's name, as many times as its share.
+    pub fn vacancies(&self) -> Vec<&str> {
+        self.roles.iter().flat_map(|job| std::iter::repeat_n(job.name.as_str(), job.share)).collect()
+    }
+}
+
+impl From<&Job> for NewRole {
+    fn from(job: &Job) -> Self {
+        Self {
+            name: job.name.clone(),
+            description: job.description.clone(),
+            grants: job.grants.clone(),
+            frontend_view: job.frontend_view,
+            is_base_role: job.is_base_role,
+            base: job.base.clone().map(Base::Named),
+        }
+    }
+}
+
+pub fn allow_in(region: &str, permission: &str) -> Grant {
+    Grant::new(Action::Allow, permission).when("region", Condition::Equals { value: region.into() })
+}
+
+fn team(number: usize) -> Job {
+    let (region, channel) = (REGIONS[number % REGIONS.len()], CHANNELS[number % CHANNELS.len()]);
+    let on_channel = Condition::Equals { value: channel.into() };
+    let mut grants = vec![
+        allow_in(region, "Conversation:GetConversation"),
+        allow_in(region, "Conversation:InteractWithConversation").when("channel", on_channel),
+        Grant::new(Action::Deny, "Conversation:DeleteConversation"),
+    ];
+    let extras = ["Report:GetReport", "Billing:GetInvoice", "Billing:RequestRefund", "Conversation:CreateConversation"];
+    grants.extend(extras.iter().take(number % 5).map(|permission| allow_in(region, permission)));
+    Job {
+        name: format!("Team {number:04}"),
+        description: format!("Answers by {channel} in {}.", region.to_uppercase()),
+        base: Some("Employee".into()),
+        grants,
+        share: 1,
+        ..Job::default()
+    }
+}

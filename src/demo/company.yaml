@@ -1,0 +1,169 @@
+# Acme runs a customer messaging product. `share` is a role's weight among the generated staff.
+permissions:
+  - name: Conversation:GetConversation
+    description: Read a conversation
+    attributes: &conversation
+      region: &region { type: string, suggestions: [eu, uk, us, apac] }
+      channel: { type: string, suggestions: [chat, email, phone] }
+      owner_id: { type: string }
+      flagged: { type: boolean }
+  - { name: "Conversation:CreateConversation", description: Start a conversation, attributes: *conversation }
+  - { name: "Conversation:InteractWithConversation", description: Reply in a conversation, attributes: *conversation }
+  - { name: "Conversation:ModifyConversation", description: "Tag, flag or hide messages", attributes: *conversation }
+  - { name: "Conversation:ExportConversation", description: Download a transcript, attributes: *conversation }
+  - { name: "Conversation:DeleteConversation", description: Delete a conversation for good, attributes: *conversation }
+  - name: Article:GetArticle
+    description: Read a help centre article
+    attributes: &article
+      language: { type: string, suggestions: [en, de, fr, es, ja] }
+      published: { type: boolean }
+  - { name: "Article:EditArticle", description: Write or change an article, attributes: *article }
+  - { name: "Article:PublishArticle", description: Publish an article, attributes: *article }
+  - name: Billing:GetInvoice
+    description: See an invoice
+    attributes: { region: *region }
+  - name: Billing:RequestRefund
+    description: Ask for a refund on a customer's behalf
+    attributes:
+      region: *region
+      tier: &tier { type: integer, suggestions: [1, 2, 3] }
+  - name: Billing:ApproveRefund
+    description: Approve a refund. Tier 1 is under $100, tier 2 under $1,000, tier 3 above
+    attributes: { region: *region, tier: *tier, requested_by: { type: string } }
+  - name: Report:GetReport
+    description: See a dashboard
+    attributes: &report
+      region: *region
+      topic: { type: string, suggestions: [volume, satisfaction, revenue] }
+  - { name: "Report:ExportReport", description: Download the figures behind a dashboard, attributes: *report }
+
+roles:
+  - name: Employee
+    description: What everyone at Acme has. The base for the staff roles.
+    is_base_role: true
+    share: 20
+    grants:
+      - { permission_name: "User:GetUserInfo", conditions: { user_id: { value: "{self_user_id}" } } }
+      - { permission_name: "Article:GetArticle", conditions: { published: { value: true } } }
+      - permission_name: Conversation:GetConversation
+        conditions: { owner_id: { value: "{self_user_id}" } }
+        description: Their own conversations
+
+  - name: Read-Only User
+    description: Reads conversations and articles, and changes nothing.
+    base: Employee
+    share: 12
+    grants:
+      - { permission_name: "Conversation:GetConversation", conditions: { org_id: { value: "{self_org_id}" } } }
+      - { permission_name: "Article:GetArticle" }
+
+  - name: Content Moderator
+    description: Reviews conversations and hides what breaks the rules, but cannot delete them.
+    base: Employee
+    share: 8
+    grants:
+      - { permission_name: "Conversation:GetConversation" }
+      - { permission_name: "Conversation:ModifyConversation", conditions: { flagged: { value: true } } }
+      - action: Deny
+        permission_name: Conversation:DeleteConversation
+        description: Flagged conversations are evidence
+
+  - name: Support Agent EU
+    description: Answers customers in the EU and the UK.
+    base: Employee
+    share: 22
+    grants:
+      - { permission_name: "Conversation:GetConversation", conditions: &europe { region: { values: [eu, uk] } } }
+      - { permission_name: "Conversation:CreateConversation", conditions: *europe }
+      - { permission_name: "Conversation:InteractWithConversation", conditions: *europe }
+      - permission_name: Billing:RequestRefund
+        conditions: { region: { values: [eu, uk] }, tier: { value: 1 } }
+
+  - name: Support Agent US
+    description: Answers customers in the United States.
+    base: Employee
+    share: 18
+    grants:
+      - { permission_name: "Conversation:GetConversation", conditions: &us { region: { value: us } } }
+      - { permission_name: "Conversation:CreateConversation", conditions: *us }
+      - { permission_name: "Conversation:InteractWithConversation", conditions: *us }
+      - { permission_name: "Billing:RequestRefund", conditions: { region: { value: us }, tier: { value: 1 } } }
+
+  - name: Support Lead
+    description: Runs a support team in any region. Transcripts from Europe stay in the product.
+    base: Employee
+    share: 4
+    grants:
+      - { permission_name: "Conversation:*" }
+      - action: Deny
+        permission_name: Conversation:ExportConversation
+        conditions: *europe
+        description: Data residency
+      - { permission_name: "Billing:RequestRefund", conditions: { tier: { values: [1, 2] } } }
+      - { permission_name: "Report:GetReport", conditions: { topic: { type: NotEquals, value: revenue } } }
+
+  - name: Billing Manager
+    description: Handles invoices and refunds, but never approves a refund that they asked for.
+    base: Employee
+    share: 3
+    grants:
+      - { permission_name: "Billing:*" }
+      - action: Deny
+        permission_name: Billing:ApproveRefund
+        conditions: { requested_by: { value: "{self_user_id}" } }
+        description: A refund needs two people
+      - { permission_name: "Report:GetReport", conditions: { topic: { value: revenue } } }
+
+  - name: Knowledge Editor
+    description: Writes the help centre, and publishes in English, German and French.
+    base: Employee
+    share: 5
+    grants:
+      - { permission_name: "Article:GetArticle" }
+      - { permission_name: "Article:EditArticle" }
+      - { permission_name: "Article:PublishArticle", conditions: { language: { values: [en, de, fr] } } }
+
+  - name: Analyst
+    description: Sees every dashboard, and exports all but revenue.
+    base: Employee
+    share: 5
+    grants:
+      - { permission_name: "Report:GetReport" }
+      - { permission_name: "Report:ExportReport", conditions: { topic: { type: NotEquals, value: revenue } } }
+
+  - name: Auditor
+    description: Reads roles, users and the audit log, and changes nothing.
+    base: Employee
+    frontend_view: admin
+    share: 1
+    grants:
+      - { permission_name: "Role:GetRole" }
+      - { permission_name: "Role:GetTemporaryPermissionGrant" }
+      - { permission_name: "User:GetUserInfo" }
+      - { permission_name: "Organization:GetAuditLog" }
+      - { permission_name: "Billing:GetInvoice" }
+
+  - name: Help Desk
+    description: Invites people and gives them everyday roles. It holds what it hands out.
+    base: Employee
+    frontend_view: admin
+    share: 2
+    grants:
+      - { permission_name: "Role:GetRole" }
+      - { permission_name: "Role:AssignRole" }
+      - { permission_name: "User:GetUserInfo" }
+      - { permission_name: "User:InviteUser" }
+      - { permission_name: "Access:CheckAccess" }
+      - { permission_name: "Organization:GetAuditLog" }
+      - { permission_name: "Article:GetArticle" }
+      - { permission_name: "Conversation:GetConversation" }
+      - { permission_name: "Conversation:ModifyConversation", conditions: { flagged: { value: true } } }
+      - { permission_name: "Conversation:CreateConversation", conditions: *europe }
+      - { permission_name: "Conversation:InteractWithConversation", conditions: *europe }
+      - permission_name: Billing:RequestRefund
+        conditions: { region: { values: [eu, uk] }, tier: { value: 1 } }
+
+  - name: Application
+    description: For API keys. Lets Acme's product ask what a user may do.
+    grants:
+      - { permission_name: "Access:CheckAccess" }

@@ -1,0 +1,57 @@
+//! The HTTP server: it puts the API, the console and the probes on one port, and does the periodic chores.
+
+mod chores;
+mod connections;
+mod front;
+mod metrics;
+mod probes;
+mod proxies;
+mod stall;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::Request;
+use axum::http::header::ACCEPT;
+use axum::response::{IntoResponse, Response};
+pub use proxies::TrustedProxies;
+use tokio::net::TcpListener;
+
+use self::front::Front;
+use self::metrics::Metrics;
+use crate::console;
+use crate::service::Service;
+
+/// Stands in for `api::RateLimits` until `api::router` is merged below.
+pub type RateLimits = String;
+
+pub struct Config {
+    pub rate_limits: RateLimits,
+    pub trusted_proxies: TrustedProxies,
+    /// Without one there is no `/metrics`.
+    pub metrics_token: Option<String>,
+    /// How long a client may stay idle, take to send its headers or its body, or leave an answer unread.
+    pub client_timeout: Duration,
+}
+
+/// Serves until `stop` completes, and then finishes the requests in flight.
+pub async fn serve(listener: TcpListener, service: Service, config: Config, stop: impl Future<Output = ()>) {
+    let Config { rate_limits: _, trusted_proxies, metrics_token, client_timeout } = config;
+    let metrics = Arc::new(Metrics::default());
+    let router = Router::new()
+        .merge(console::router(service.clone()))
+        .merge(probes::router(service.clone(), metrics.clone(), metrics_token))
+        .fallback(not_found);
+    let front = Front { router, trusted_proxies, metrics, client_timeout };
+    let _chores = chores::start(&service);
+    connections::accept(listener, Arc::new(front), stop).await;
+}
+
+async fn not_found(request: Request) -> Response {
+    let accept = request.headers().get(ACCEPT).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    if accept.contains("text/html") && request.uri().path().split('/').nth(1) != Some("v1") {
+        return console::not_found().into_response();
+    }
+    axum::http::StatusCode::NOT_FOUND.into_response()
+}
