@@ -1,0 +1,94 @@
+# shellcheck shell=bash
+# Finds the tools that the scripts need, and installs the missing ones. Each need_* fails after saying what to install.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+WASM_TARGET=wasm32-unknown-unknown
+TARGET_DIR=${CARGO_TARGET_DIR:-$ROOT/target}
+[[ $TARGET_DIR == /* ]] || TARGET_DIR=$ROOT/$TARGET_DIR
+[[ -d $HOME/.cargo/bin ]] && PATH=$PATH:$HOME/.cargo/bin
+
+has() { command -v "$1" >/dev/null; }
+step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS" >&2; }
+missing() { echo "Missing: $1" >&2 && return 1; }
+
+# Installs Debian packages, if that is possible without asking for a password.
+apt_install() {
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    has apt-get || return 1
+    if ((EUID != 0)); then
+        sudo -n true 2>/dev/null || return 1
+        apt=(sudo -n "${apt[@]}")
+    fi
+    echo "Installing $*" >&2
+    if [[ -z ${apt_is_fresh:-} ]]; then
+        "${apt[@]}" update >&2 || true
+        apt_is_fresh=1
+    fi
+    "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null
+}
+
+need_rust() {
+    has cargo || missing "Rust 1.94 or later. See https://rustup.rs" || return
+    has cc || apt_install build-essential || missing "a C compiler, for SQLite (Debian: build-essential)"
+}
+
+need_linters() {
+    { cargo fmt --version && cargo clippy --version; } &>/dev/null || rustup component add rustfmt clippy
+}
+
+has_wasm_target() { [[ -d $(rustc --print sysroot)/lib/rustlib/$WASM_TARGET ]]; }
+
+# build.rs can also compile the standard library for the browser from Debian's sources.
+has_debian_rust() {
+    [[ -x /usr/bin/rustc && -x /usr/bin/cargo && -d $(/usr/bin/rustc --print sysroot)/lib/rustlib/src/rust/library ]]
+}
+
+need_wasm() {
+    has_wasm_target || has_debian_rust || rustup target add "$WASM_TARGET" 2>/dev/null ||
+        apt_install rustc-web cargo-web rust-web-src ||
+        missing "a compiler for the browser. Run 'rustup target add $WASM_TARGET', or on Debian \
+'apt-get install rustc-web cargo-web rust-web-src'"
+}
+
+need_wasm_clippy() {
+    has_wasm_target || [[ -x /usr/bin/cargo-clippy ]] || apt_install rust-web-clippy ||
+        missing "clippy for the browser (Debian: rust-web-clippy)"
+}
+
+# Prints the folder of Postgres's server programs, which Debian keeps off the PATH.
+postgres_bin() {
+    local initdb
+    initdb=$(command -v initdb || printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort -V | tail -n 1)
+    [[ -x $initdb ]] && dirname "$initdb"
+}
+
+need_postgres() {
+    postgres_bin >/dev/null || apt_install postgresql || missing "Postgres's server programs (Debian: postgresql)"
+}
+
+find_chromium() {
+    command -v "${REMIT_CHROMIUM:-chromium}" chromium-browser google-chrome google-chrome-stable | grep -m 1 .
+}
+
+# Sets REMIT_CHROMIUM.
+need_browser() {
+    if [[ -n ${REMIT_CHROMIUM:-} ]] && ! has "$REMIT_CHROMIUM"; then
+        missing "$REMIT_CHROMIUM, which REMIT_CHROMIUM names"
+        return
+    fi
+    has npm || apt_install nodejs npm || missing "Node.js and npm" || return
+    [[ -n $(find_chromium) ]] || apt_install chromium fonts-liberation ||
+        missing "Chromium. Install it, or set REMIT_CHROMIUM to its path" || return
+    REMIT_CHROMIUM=$(find_chromium || true)
+    export REMIT_CHROMIUM
+}
+
+# Runs the suite again on a Postgres that lives only as long as this call.
+test_on_postgres() (
+    folder=$(mktemp -d)
+    trap '"$ROOT/scripts/lib/postgres" stop "$folder"; rm -rf "$folder"' EXIT
+    REMIT_TEST_POSTGRES=$("$ROOT/scripts/lib/postgres" start "$folder")
+    export REMIT_TEST_POSTGRES
+    cargo test --locked --test suite -- "$@"
+    cargo test --locked --test suite -- --ignored on_postgres::
+)
