@@ -84,9 +84,12 @@ impl Service {
     /// Counts the attempt as a failure in advance, so that guesses sent together cannot all slip in. Gives the
     /// buckets to take it back from.
     async fn admit(&self, org_id: &str, email: &str, attempt: &SignIn<'_>) -> Result<Vec<String>> {
-        if let Some(mark) = attempt.device.filter(|mark| self.tokens.is_device_of(mark, org_id, email, self.now())) {
-            let bucket = format!("sign-in device {mark}");
-            return self.within(self.count(&bucket, 1, WINDOW).await?, PER_ACCOUNT_AND_SOURCE).map(|()| vec![bucket]);
+        if attempt.device.is_some_and(|mark| self.tokens.is_device_of(mark, org_id, email, self.now())) {
+            // One count for all marks: someone who once knew the password may have collected any number of them.
+            let bucket = format!("sign-in devices {org_id} {email}");
+            if self.count(&bucket, 1, WINDOW).await?.hits <= PER_ACCOUNT_AND_SOURCE {
+                return Ok(vec![bucket]);
+            }
         }
         let network = Self::network(attempt.address);
         let (address, account) = (format!("sign-in address {network}"), format!("sign-in account {org_id} {email}"));
