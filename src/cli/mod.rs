@@ -3,6 +3,7 @@
 mod accounts;
 mod backup;
 mod database;
+mod definition;
 mod logging;
 mod output;
 mod serve;
@@ -50,6 +51,12 @@ enum Command {
     /// Print a link that sets a user's password
     #[command(after_help = "Example:\n  remit reset-password --org acme --user ada@acme.example")]
     ResetPassword(accounts::Account),
+    /// Print the catalog and the roles as YAML
+    Export(definition::Export),
+    /// Show what a roles file would change
+    Plan(definition::Plan),
+    /// Show what a roles file would change, ask, and apply it
+    Apply(definition::Apply),
     /// Make every server answer 503, or stop doing so
     #[command(after_help = "Example:\n  remit maintenance on")]
     Maintenance(upkeep::Maintenance),
@@ -75,6 +82,9 @@ impl Command {
             Self::Init(init) => init.run().await,
             Self::Token(account) => account.token().await,
             Self::ResetPassword(account) => account.reset_password().await,
+            Self::Export(export) => export.run(),
+            Self::Plan(plan) => plan.run(),
+            Self::Apply(apply) => apply.run(),
             Self::Maintenance(maintenance) => maintenance.run().await,
             Self::Backup(file) => file.back_up().await,
             Self::Restore(file) => file.restore().await,

@@ -22,7 +22,7 @@ pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 }
 
 /// Serde reports a missing field at its parent, and a bad value below the condition that holds it.
-fn field(path: &str, message: &str) -> String {
+pub fn field(path: &str, message: &str) -> String {
     let missing = message.strip_prefix("missing field `").and_then(|rest| rest.strip_suffix('`'));
     match (missing, path.rsplit_once(".value")) {
         (Some(name), _) if path.is_empty() => name.into(),

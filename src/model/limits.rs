@@ -17,6 +17,7 @@ mod server {
     pub const PERMISSIONS_PER_CATALOG: usize = 5_000;
     pub const ATTRIBUTES_PER_PERMISSION: usize = 64;
     pub const JSON_BODY_BYTES: usize = 2 << 20;
+    pub const ROLES_FILE_BYTES: usize = 8 << 20;
     pub const CHECKS_PER_BATCH: usize = 1_000;
     pub const USERS_PER_ASSIGNMENT: usize = 100_000;
     pub const LIVE_KEYS: usize = 20;

@@ -10,7 +10,7 @@ use super::subject::{Power, within_budget};
 use super::users::no_such_user;
 use super::{About, Caller, Service, Subject};
 use crate::model::built_in::CHECK_ACCESS;
-use crate::model::catalog::Permission;
+use crate::model::catalog::{Catalog, Permission};
 use crate::model::error::Faults;
 use crate::model::limits::VALUE_CHARS;
 use crate::model::{Error, Result, names, validate, words};
@@ -75,21 +75,20 @@ impl Power {
     }
 }
 
-impl Caller {
-    fn permission(&self, name: &str) -> Result<&Permission> {
-        let catalog = self.catalog()?;
-        let unknown = || match name.ends_with('*') {
-            true => "Ask about one permission, not a wildcard.".into(),
-            false => validate::unknown_permission(name, catalog),
-        };
-        catalog.get(name).ok_or_else(|| Error::invalid("permission_name", unknown()))
-    }
+fn permission<'a>(catalog: &'a Catalog, name: &str) -> Result<&'a Permission> {
+    let unknown = || match name.ends_with('*') {
+        true => "Ask about one permission, not a wildcard.".into(),
+        false => validate::unknown_permission(name, catalog),
+    };
+    catalog.get(name).ok_or_else(|| Error::invalid("permission_name", unknown()))
+}
 
+impl Question {
     /// Refuses what the catalog does not know, so that a typing error never reads as an answer.
-    pub(super) fn request(&self, question: &Question) -> Result<Request> {
-        let permission = self.permission(&question.permission_name)?;
+    pub(super) fn request(&self, catalog: &Catalog, org_id: &str) -> Result<Request> {
+        let permission = permission(catalog, &self.permission_name)?;
         let mut faults = Faults::default();
-        for (name, value) in &question.attributes {
+        for (name, value) in &self.attributes {
             let checked = validate::attribute_type(permission, name).and_then(|kind| {
                 let Some(value) = value else { return Ok(()) };
                 validate::value(name, kind, value)?;
@@ -103,8 +102,14 @@ impl Caller {
             }
         }
         faults.finish()?;
-        let given = question.attributes.iter().filter_map(|(name, value)| Some((name.clone(), value.clone()?)));
-        Ok(Request::new(&permission.name, &self.org().id, given))
+        let given = self.attributes.iter().filter_map(|(name, value)| Some((name.clone(), value.clone()?)));
+        Ok(Request::new(&permission.name, org_id, given))
+    }
+}
+
+impl Caller {
+    pub(super) fn request(&self, question: &Question) -> Result<Request> {
+        question.request(self.catalog()?, &self.org().id)
     }
 
     pub fn compare(&self, a: &Term, b: &Term) -> Result<Comparison> {
@@ -157,7 +162,7 @@ impl Service {
 
     /// The condition that a resource must meet for the user to have the permission on it.
     pub async fn filter(&self, caller: &Caller, user: Option<&str>, permission_name: &str) -> Result<Filter> {
-        caller.permission(permission_name)?;
+        permission(caller.catalog()?, permission_name)?;
         Ok(match self.asked_about(caller, user).await? {
             None => caller.filter(permission_name),
             Some(subject) if !subject.user.active => Filter::Never,

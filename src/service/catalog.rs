@@ -21,6 +21,30 @@ pub(super) struct PermissionChange {
     pub after: Option<Permission>,
 }
 
+/// A refusal of a catalog edit, with the permission that caused it if one did.
+pub(super) struct Blamed {
+    pub permission: Option<String>,
+    pub error: Error,
+}
+
+impl Blamed {
+    fn on(permission: &str, error: Error) -> Self {
+        Self { permission: Some(permission.into()), error }
+    }
+}
+
+impl From<Error> for Blamed {
+    fn from(error: Error) -> Self {
+        Self { permission: None, error }
+    }
+}
+
+impl From<Blamed> for Error {
+    fn from(blamed: Blamed) -> Self {
+        blamed.error
+    }
+}
+
 impl Service {
     pub async fn create_permission(&self, caller: &Caller, permission: &Permission) -> Result<()> {
         let plan = |draft: &mut Draft| {
@@ -29,7 +53,7 @@ impl Service {
                 draft.caller.permit(MODIFY_CATALOG, About::ORG)?;
                 return Err(Error::Conflict(format!("The permission {} already exists.", permission.name)));
             }
-            draft.edit_catalog(vec![permission], &[])
+            Ok(draft.edit_catalog(vec![permission], &[])?)
         };
         self.redefine(caller, kind::CREATE_PERMISSION, Target::permission(&permission.name), plan).await.map(drop)
     }
@@ -54,7 +78,7 @@ impl Service {
     }
 
     pub async fn delete_permission(&self, caller: &Caller, name: &str) -> Result<()> {
-        let plan = |draft: &mut Draft| draft.edit_catalog(Vec::new(), &[name]);
+        let plan = |draft: &mut Draft| Ok(draft.edit_catalog(Vec::new(), &[name])?);
         self.redefine(caller, kind::DELETE_PERMISSION, Target::permission(name), plan).await.map(drop)
     }
 }
@@ -96,7 +120,7 @@ fn check_attribute(name: &str, attribute: &Attribute) -> names::Checked<()> {
 
 impl Draft<'_> {
     /// Adds or replaces `put`, each already [`tidied`], and removes `remove`. Comes before any edit of a role.
-    pub fn edit_catalog(&mut self, put: Vec<Permission>, remove: &[&str]) -> Result<()> {
+    pub fn edit_catalog(&mut self, put: Vec<Permission>, remove: &[&str]) -> Result<(), Blamed> {
         let before = self.after.catalog.clone();
         let mut changes: Vec<PermissionChange> = Vec::new();
         for name in remove {
@@ -115,7 +139,8 @@ impl Draft<'_> {
         check_size_and_attributes(&all)?;
         self.permit = Some(self.caller.permit(MODIFY_CATALOG, About::ORG)?);
         if let Some(name) = replaced.iter().find(|name| built_in::is_permission(name)) {
-            return Err(Error::BadRequest(format!("{name} is built in, so it cannot be changed or deleted.")));
+            let message = format!("{name} is built in, so it cannot be changed or deleted.");
+            return Err(Blamed::on(name, Error::BadRequest(message)));
         }
         check_letter_case(&all)?;
         self.after.catalog = Arc::new(all.into());
@@ -150,10 +175,10 @@ pub(super) fn misfit(grants: &[Grant], catalog: &Catalog) -> Option<String> {
     Some(format!("Afterwards, {}", message.split(" Did you mean").next().unwrap_or_default()))
 }
 
-fn check_size_and_attributes(permissions: &[Permission]) -> Result<()> {
-    if permissions.len() > PERMISSIONS_PER_CATALOG + built_in::permissions().count() {
-        let limit = number(PERMISSIONS_PER_CATALOG);
-        return Err(Error::invalid("name", format!("A catalog can have at most {limit} permissions of its own.")));
+fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {
+    if let Some(extra) = permissions.get(PERMISSIONS_PER_CATALOG + built_in::permissions().count()) {
+        let message = format!("A catalog can have at most {} permissions of its own.", number(PERMISSIONS_PER_CATALOG));
+        return Err(Blamed::on(&extra.name, Error::invalid("name", message)));
     }
     let mut first_uses = HashMap::default();
     first_uses.insert(ORG_ID.to_owned(), (ORG_ID, AttributeType::String, "every permission"));
@@ -168,18 +193,21 @@ fn check_size_and_attributes(permissions: &[Permission]) -> Result<()> {
                     format!("{name} takes {} in {owner}; an attribute has one type throughout.", kind.in_words())
                 }
             };
-            return Err(Error::invalid(format!("attributes.{name}"), message));
+            return Err(Blamed::on(&permission.name, Error::invalid(format!("attributes.{name}"), message)));
         }
     }
     Ok(())
 }
 
-fn check_letter_case(permissions: &[Permission]) -> Result<()> {
+fn check_letter_case(permissions: &[Permission]) -> Result<(), Blamed> {
     let mut spellings = HashMap::default();
-    for name in permissions.iter().flat_map(|each| [each.name.as_str(), Pattern::category_of(&each.name)]) {
-        let first = *spellings.entry(name.to_ascii_lowercase()).or_insert(name);
-        if first != name {
-            return Err(Error::Conflict(format!("{name} differs only in letter case from {first}.")));
+    for permission in permissions {
+        for name in [permission.name.as_str(), Pattern::category_of(&permission.name)] {
+            let first = *spellings.entry(name.to_ascii_lowercase()).or_insert(name);
+            if first != name {
+                let message = format!("{name} differs only in letter case from {first}.");
+                return Err(Blamed::on(&permission.name, Error::Conflict(message)));
+            }
         }
     }
     Ok(())

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::draft::{Checked, Draft, NewRole, RoleChange, RoleEdit};
 use super::place::Place;
 use super::save::checked;
@@ -12,7 +14,7 @@ use crate::model::built_in::GET_KEY;
 use crate::model::definition::Definition;
 use crate::model::rank::{AccessChange, Arena};
 use crate::model::role::{Reach, Review, Role};
-use crate::model::words::quoted;
+use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
 
 impl Caller {
@@ -58,7 +60,9 @@ impl Service {
             Some(role) => self.reach_in(caller, &checked.after, role).await?,
             None => Reach::default(),
         };
-        Ok(Review { access, notes: notes(caller, change), reach })
+        let mut notes = notes(caller, change);
+        notes.extend(heavy(|| heir_notes(caller, checked, change, &access))?);
+        Ok(Review { access, notes, reach })
     }
 
     /// Who has a role now, as far as the caller may see.
@@ -81,6 +85,27 @@ impl Service {
 fn shown_policy(caller: &Caller, role: &Arc<Role>) -> Arc<Policy> {
     let is_stored = caller.role_by_key(&role.key).is_some();
     if is_stored && !caller.sees_role(role) { Arc::default() } else { role.policy().clone() }
+}
+
+/// A Deny in a base role acts on its heirs' own Allows, so they can gain or lose what the base itself does not.
+fn heir_notes(caller: &Caller, checked: &Checked, change: &RoleChange, own: &AccessChange) -> Result<Vec<String>> {
+    let Some(base) = change.after.as_ref().filter(|base| caller.sees_role(base)) else { return Ok(Vec::new()) };
+    let arena = Arena { catalog: &checked.after.catalog, ..caller.arena() };
+    let mut notes = Vec::new();
+    for heir in checked.after.heirs(base).filter(|heir| caller.sees_role(heir)) {
+        // An heir that is itself edited has a review of its own.
+        let Some(before) = caller.role_by_key(&heir.key).filter(|before| before.id == heir.id) else { continue };
+        let AccessChange { gained, lost } = arena.change(before.policy(), heir.policy())?;
+        for (verb, shifts, told) in [("gains", gained, &own.gained), ("loses", lost, &own.lost)] {
+            let told: HashSet<&str> = told.iter().map(|shift| shift.permission_name.as_str()).collect();
+            let untold = shifts.into_iter().filter(|shift| !told.contains(shift.permission_name.as_str()));
+            let examples: Vec<String> = untold.map(|shift| shift.example).collect();
+            if !examples.is_empty() {
+                notes.push(format!("{}, which inherits from it, {verb} {}.", quoted(&heir.name), some_of(&examples)));
+            }
+        }
+    }
+    Ok(notes)
 }
 
 fn notes(caller: &Caller, change: &RoleChange) -> Vec<String> {

@@ -113,7 +113,7 @@ impl Checked {
     }
 }
 
-fn permission_event(change: &PermissionChange) -> Option<Event> {
+pub(super) fn permission_event(change: &PermissionChange) -> Option<Event> {
     let (kind, verb, permission) = match (&change.before, &change.after) {
         (None, after) => (kind::CREATE_PERMISSION, "Added", after.as_ref()?),
         (Some(before), None) => (kind::DELETE_PERMISSION, "Deleted", before),

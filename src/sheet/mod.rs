@@ -10,6 +10,7 @@ mod text;
 mod workbook;
 
 pub use export::{BOM, csv_line};
+pub use text::{line_breaks, unicode_encoding};
 
 pub const MAX_BYTES: usize = 20 << 20;
 

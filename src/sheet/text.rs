@@ -15,7 +15,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(SheetError::save_as("text in UTF-32"));
     }
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
+    let marked = unicode_encoding(bytes);
     let (encoding, mark) = marked.unwrap_or((if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
 
@@ -43,6 +43,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
     Ok(text)
 }
 
+/// The encoding that a byte-order mark or the look of UTF-16 gives away, and the length of the mark.
+pub fn unicode_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)))
+}
+
 /// Headers and addresses are mostly ASCII, which in UTF-16 makes every other byte zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>();
@@ -52,7 +57,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Counts CRLF, CR and LF as one break each.
-pub(super) fn line_breaks(bytes: &[u8]) -> usize {
+pub fn line_breaks(bytes: &[u8]) -> usize {
     let ends_line =
         |&(index, &byte): &(usize, &u8)| byte == b'\n' || (byte == b'\r' && bytes.get(index + 1) != Some(&b'\n'));
     bytes.iter().enumerate().filter(ends_line).count()

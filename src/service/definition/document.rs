@@ -1,0 +1,143 @@
+//! What a roles file holds. Its field names are the REST API's.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize, Serializer};
+use serde_saphyr::FlowMap;
+use utoipa::ToSchema;
+
+use crate::model::catalog::{Attribute, Permission};
+use crate::model::role::{FrontendView, Role};
+use crate::model::{Error, Result};
+use crate::policy::{Action, Condition, Grant, Value};
+
+/// An application's catalog and an organization's roles, without ids.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields, expecting = "a roles file, with version, permissions and roles")]
+#[schema(as = RolesFile)]
+pub struct Document {
+    /// The file's format, which is 1.
+    #[schema(value_type = u32, minimum = 1, maximum = 1)]
+    pub version: Format,
+    /// The application's own. Built-in permissions are not listed.
+    #[serde(default, serialize_with = "tidy_permissions")]
+    pub permissions: Vec<Permission>,
+    #[serde(default)]
+    pub roles: Vec<WrittenRole>,
+    /// What must hold once the file is applied. They are checked, and not stored.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expectations: Vec<Expectation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+pub struct Format(u32);
+
+impl Format {
+    pub const CURRENT: Self = Self(1);
+}
+
+impl TryFrom<u32> for Format {
+    type Error = String;
+
+    fn try_from(number: u32) -> Result<Self, String> {
+        let known = Self::CURRENT.0;
+        if number == known {
+            return Ok(Self(number));
+        }
+        Err(format!("this release of Remit reads version {known} of the roles file, not {number}"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields, expecting = "a role, with name, description and permission_grants")]
+#[schema(as = RolesFileRole)]
+pub struct WrittenRole {
+    pub name: String,
+    pub description: String,
+    #[serde(default)]
+    pub frontend_view: FrontendView,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_base_role: bool,
+    /// The base role's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inherited_from: Option<String>,
+    #[serde(serialize_with = "tidy_grants")]
+    pub permission_grants: Vec<Grant>,
+}
+
+impl From<&Role> for WrittenRole {
+    fn from(role: &Role) -> Self {
+        Self {
+            name: role.name.clone(),
+            description: role.description.clone(),
+            frontend_view: role.substance.frontend_view,
+            is_base_role: role.is_base_role,
+            inherited_from: role.base().map(|base| base.name.clone()),
+            permission_grants: role.substance.grants.clone(),
+        }
+    }
+}
+
+/// Has either `may` or `may_not`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields, expecting = "an expectation, with role and either may or may_not")]
+#[schema(as = RolesFileExpectation)]
+pub struct Expectation {
+    pub role: String,
+    /// A permission that the role's holders must have.
+    pub may: Option<String>,
+    /// A permission that they must not have.
+    pub may_not: Option<String>,
+    /// A placeholder such as `{self_user_id}` stands for the holder's own value.
+    #[serde(default)]
+    pub attributes: IndexMap<String, Option<Value>>,
+}
+
+impl Document {
+    pub fn to_yaml(&self) -> Result<String> {
+        // Folding a long text over several lines would make a one-word edit a large diff.
+        let options = serde_saphyr::ser_options! { compact_list_indent: false, prefer_block_scalars: false };
+        serde_saphyr::to_string_with_options(self, options).map_err(Error::internal)
+    }
+}
+
+/// Each entry on one line, sorted: a change of order alone is never stored, so it must not show in the text.
+type Lines<'a, T> = std::collections::BTreeMap<&'a String, FlowMap<&'a T>>;
+
+fn lines<T>(map: &IndexMap<String, T>) -> Lines<'_, T> {
+    map.iter().map(|(name, value)| (name, FlowMap(value))).collect()
+}
+
+fn tidy_permissions<S: Serializer>(permissions: &[Permission], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Tidy<'a> {
+        name: &'a str,
+        #[serde(skip_serializing_if = "str::is_empty")]
+        description: &'a str,
+        #[serde(skip_serializing_if = "Lines::is_empty")]
+        attributes: Lines<'a, Attribute>,
+    }
+    serializer.collect_seq(permissions.iter().map(|Permission { name, description, attributes }| Tidy {
+        name,
+        description,
+        attributes: lines(attributes),
+    }))
+}
+
+fn tidy_grants<S: Serializer>(grants: &[Grant], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Tidy<'a> {
+        action: &'a Action,
+        permission_name: &'a str,
+        #[serde(skip_serializing_if = "Lines::is_empty")]
+        conditions: Lines<'a, Condition>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        description: &'a Option<String>,
+    }
+    serializer.collect_seq(grants.iter().map(|Grant { action, permission_name, conditions, description }| Tidy {
+        action,
+        permission_name,
+        conditions: lines(&conditions.0),
+        description,
+    }))
+}
