@@ -1,1 +1,61 @@
-//! The REST API: parse, call the service, present.
+//! The REST API. A handler parses, calls the service and presents; its one declaration gives route and OpenAPI.
+
+mod body;
+mod credentials;
+mod error;
+mod limits;
+mod openapi;
+mod parameters;
+mod roles;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::FromRef;
+pub use error::not_found;
+pub use limits::RateLimits;
+use utoipa_axum::router::UtoipaMethodRouter;
+
+use crate::service::Service;
+
+/// One handler, as `routes!` gives it.
+type Route = UtoipaMethodRouter<Endpoint>;
+
+/// The state of one route.
+#[derive(Clone)]
+struct Endpoint(Arc<EndpointState>);
+
+struct EndpointState {
+    service: Service,
+    /// The handler's name, which is also its id in the OpenAPI document and in [`RateLimits`].
+    operation: String,
+    limits: RateLimits,
+}
+
+impl FromRef<Endpoint> for Service {
+    fn from_ref(endpoint: &Endpoint) -> Self {
+        endpoint.0.service.clone()
+    }
+}
+
+fn routes() -> impl Iterator<Item = Route> {
+    [roles::routes()].into_iter().flatten()
+}
+
+fn operation_of((_, paths, _): &Route) -> String {
+    let operations = paths.paths.values().flat_map(|item| [&item.get, &item.post, &item.delete]).flatten();
+    operations.filter_map(|operation| operation.operation_id.as_deref()).collect()
+}
+
+pub fn router(service: Service, limits: RateLimits) -> Router {
+    let mut router = openapi::router(&limits);
+    for route in routes() {
+        let state = EndpointState { service: service.clone(), operation: operation_of(&route), limits: limits.clone() };
+        let (_, paths, handler) = route;
+        let handler = handler.with_state(Endpoint(Arc::new(state)));
+        for path in paths.paths.keys().map(|path| path.trim_end_matches('/')) {
+            router = router.route(path, handler.clone()).route(&format!("{path}/"), handler.clone());
+        }
+    }
+    router.method_not_allowed_fallback(error::method_not_allowed)
+}

@@ -1,0 +1,63 @@
+//! Parameters in the path and the query.
+
+use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::request::Parts;
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Deserializer};
+
+use crate::model::words::{clipped, quoted};
+use crate::model::{Error, Result, names};
+
+/// The last parameter of the path, decoded.
+pub struct Named(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for Named {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let not_text = |_| Error::invalid("", "The path is not percent-encoded UTF-8.");
+        let parameters = RawPathParams::from_request_parts(parts, state).await.map_err(not_text)?;
+        let (name, value) = parameters.iter().last().ok_or_else(|| Error::internal("a path without parameters"))?;
+        no_nul(name, value).map(|()| Self(value.into()))
+    }
+}
+
+/// A list is a parameter that repeats.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let query = parts.uri.query().unwrap_or_default().as_bytes();
+        url::form_urlencoded::parse(query).try_for_each(|(name, value)| no_nul(&name, &value))?;
+        serde_path_to_error::deserialize(serde_html_form::Deserializer::from_bytes(query)).map(Self).map_err(|error| {
+            let (path, cause) = (error.path().to_string(), error.inner().to_string());
+            let named = cause.split('`').nth(1).filter(|_| path == ".");
+            Error::invalid(named.unwrap_or(&path), format!("{}.", clipped(cause.trim_end_matches('.'), 300)))
+        })
+    }
+}
+
+pub fn no_nul(field: &str, text: &str) -> Result<()> {
+    names::at_most(text, usize::MAX).map_err(|message| Error::invalid(field, message))
+}
+
+pub fn object_ids(field: &str, ids: &[String]) -> Result<()> {
+    ids.iter().try_for_each(|id| names::object_id(id).map(drop)).map_err(|message| Error::invalid(field, message))
+}
+
+/// A boolean as any language's client writes it.
+pub fn flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
+    optional_flag(deserializer)?.ok_or_else(|| D::Error::custom("Write true or false"))
+}
+
+/// As [`flag`]; some clients send a null as an empty value.
+pub fn optional_flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<bool>, D::Error> {
+    match String::deserialize(deserializer)?.to_ascii_lowercase().as_str() {
+        "" => Ok(None),
+        "true" | "1" => Ok(Some(true)),
+        "false" | "0" => Ok(Some(false)),
+        other => Err(D::Error::custom(format!("{} is neither true nor false", quoted(other)))),
+    }
+}
