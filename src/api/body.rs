@@ -2,10 +2,13 @@
 
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
-use axum::http::header::EXPECT;
+use axum::http::HeaderName;
+use axum::http::header::{CACHE_CONTROL, EXPECT};
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
-use serde::de::DeserializeOwned;
+use jiff::fmt::temporal::SpanParser;
+use jiff::{SignedDuration, SpanRelativeTo};
+use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
@@ -17,6 +20,9 @@ use crate::model::{Error, Result, json};
 /// Many clients read no answer until they have sent everything, so a body that is too large is read and dropped,
 /// up to this size.
 const DRAINED_BYTES: usize = 64 << 20;
+
+/// For an answer that holds a secret.
+pub const NO_STORE: [(HeaderName, &str); 1] = [(CACHE_CONTROL, "no-store")];
 
 pub async fn read(request: Request, limit: usize) -> Result<Vec<u8>> {
     let too_large = || Error::TooLarge(format!("The body is larger than the limit of {} MiB.", limit >> 20));
@@ -95,4 +101,11 @@ fn no_nul_in(value: &Value, path: &mut String) -> Result<()> {
 /// For a field in which null is not the same as leaving it out.
 pub fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)
+}
+
+/// ISO 8601, in which a day is 24 hours. Months and years have no fixed length, so they are refused.
+pub fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<SignedDuration, D::Error> {
+    let span = SpanParser::new().parse_span(String::deserialize(deserializer)?);
+    span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()))
+        .map_err(|_| D::Error::custom("Write an ISO 8601 duration without months or years, such as P30D or PT8H"))
 }

@@ -1,12 +1,22 @@
 //! The REST API. A handler parses, calls the service and presents; its one declaration gives route and OpenAPI.
 
+mod access;
+mod audit;
+mod authzen;
 mod body;
 mod credentials;
 mod error;
+mod import;
+mod keys;
 mod limits;
 mod openapi;
+mod paging;
 mod parameters;
+mod permissions;
+mod reference;
 mod roles;
+mod temporary;
+mod users;
 
 use std::sync::Arc;
 
@@ -39,7 +49,18 @@ impl FromRef<Endpoint> for Service {
 }
 
 fn routes() -> impl Iterator<Item = Route> {
-    [roles::routes()].into_iter().flatten()
+    let subjects = [
+        roles::routes(),
+        import::routes(),
+        temporary::routes(),
+        users::routes(),
+        keys::routes(),
+        permissions::routes(),
+        access::routes(),
+        authzen::routes(),
+        audit::routes(),
+    ];
+    subjects.into_iter().flatten()
 }
 
 fn operation_of((_, paths, _): &Route) -> String {

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::RateLimits;
 use super::error::ErrorBody;
+use super::{RateLimits, reference};
 use crate::model::words::number;
 
 #[derive(OpenApi)]
@@ -19,7 +19,7 @@ struct Shared;
 pub fn router(limits: &RateLimits) -> Router {
     let document = document(limits);
     let json = ([(CONTENT_TYPE, "application/json")], Bytes::from(document.to_string()));
-    Router::new().route("/openapi.json", get(json))
+    Router::new().route("/openapi.json", get(json)).route("/docs", get(reference::page(&document)))
 }
 
 fn document(limits: &RateLimits) -> Value {

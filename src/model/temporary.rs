@@ -40,7 +40,7 @@ pub enum TagMatch {
     Is(Option<String>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TemporaryOrder {
     UserId,
     ExpiresAt,

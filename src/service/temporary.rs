@@ -8,14 +8,13 @@ use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{CREATE_TEMPORARY, DELETE_TEMPORARY, GET_TEMPORARY};
 use crate::model::clock::days;
 use crate::model::error::Faults;
-use crate::model::limits::{GRANTS_PER_ROLE, NAME_CHARS};
+use crate::model::limits::{GRANTS_PER_ROLE, NAME_CHARS, TAGS_PER_GRANT};
 use crate::model::temporary::{Tags, TemporaryGrant, TemporaryQuery};
 use crate::model::words::{self, number, quoted};
 use crate::model::{Error, Page, Result, Window, names, validate};
 use crate::policy::{Action, Grant, Policy};
 
 const SHORTEST_JUSTIFICATION: usize = 10;
-const TAGS: usize = 20;
 
 #[derive(Clone, Debug)]
 pub struct NewTemporaryGrant {
@@ -43,8 +42,8 @@ impl NewTemporaryGrant {
         };
         let justification =
             faults.check("justification", names::description(&self.justification).and_then(long_enough));
-        if self.tags.len() > TAGS {
-            faults.add("tags", format!("A temporary grant can have at most {TAGS} tags."));
+        if self.tags.len() > TAGS_PER_GRANT {
+            faults.add("tags", format!("A temporary grant can have at most {TAGS_PER_GRANT} tags."));
         }
         for text in self.tags.iter().flat_map(|(name, value)| value.iter().chain([name])) {
             faults.check("tags", names::at_most(text, NAME_CHARS));

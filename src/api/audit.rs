@@ -1,0 +1,127 @@
+//! The audit log, paged or exported.
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::Route;
+use super::body::Json;
+use super::credentials::Signed;
+use super::paging::{self, Continuation};
+use super::parameters::{Query, optional_flag};
+use crate::model::audit::{AuditQuery, Entry, KINDS};
+use crate::model::words::{did_you_mean, quoted};
+use crate::model::{Error, Result};
+use crate::service::Service;
+use crate::sheet::{audit_csv_header, audit_csv_line, audit_json_line};
+
+pub fn routes() -> Vec<Route> {
+    vec![routes!(read_audit_log)]
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    #[default]
+    Json,
+    Csv,
+    Jsonl,
+}
+
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct AuditFilter {
+    /// A user's id or email.
+    actor: Option<String>,
+    /// An id, an email or a name.
+    target: Option<String>,
+    /// Such as `role.assign`.
+    kind: Option<String>,
+    /// Only refusals, or none.
+    #[serde(deserialize_with = "optional_flag")]
+    refused: Option<bool>,
+    /// An RFC 3339 time, or a date for its start in UTC.
+    since: Option<String>,
+    /// As `since`, and exclusive.
+    until: Option<String>,
+    /// `csv` and `jsonl` stream every entry that matches, whatever the `limit`.
+    #[param(inline)]
+    format: Format,
+    #[param(maximum = 100, default = 100)]
+    limit: Option<usize>,
+    continuation_token: Option<i64>,
+}
+
+impl AuditFilter {
+    fn query(&self) -> Result<AuditQuery> {
+        let filled = |text: &Option<String>| text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(String::from);
+        let (kind, kinds) = (filled(&self.kind), KINDS.map(|(kind, _)| kind));
+        if let Some(kind) = kind.as_deref().filter(|kind| !kinds.contains(kind)) {
+            let hint = did_you_mean(kind, kinds);
+            return Err(Error::invalid("kind", format!("{} is not a kind of entry.{hint}", quoted(kind))));
+        }
+        Ok(AuditQuery {
+            actor: filled(&self.actor),
+            target: filled(&self.target),
+            involving: None,
+            kind,
+            refused: self.refused,
+            since: filled(&self.since).map(|text| time("since", &text)).transpose()?,
+            until: filled(&self.until).map(|text| time("until", &text)).transpose()?,
+            before_seq: self.continuation_token,
+        })
+    }
+}
+
+fn time(field: &str, text: &str) -> Result<Timestamp> {
+    let advice = "Write a date such as 2026-01-31, or a time such as 2026-01-31T09:00:00Z. In a query, + is %2B.";
+    text.parse().or_else(|_| format!("{text}T00:00:00Z").parse()).map_err(|_| Error::invalid(field, advice))
+}
+
+#[derive(Serialize, ToSchema)]
+struct AuditEntries {
+    entries: Vec<Entry>,
+    #[serde(flatten)]
+    continuation: Continuation,
+}
+
+/// Read the audit log
+///
+/// Needs `Organization:GetAuditLog`. It holds every change, sign-in and refused write.
+#[utoipa::path(get, path = "/v1/{organization}/audit/", tag = "Audit log", params(AuditFilter), responses(
+    (status = 200, description = "Entries, newest first", content(
+        (AuditEntries = "application/json"), (String = "text/csv"), (String = "application/x-ndjson"),
+    )),
+))]
+async fn read_audit_log(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Query(filter): Query<AuditFilter>,
+) -> Result<Response> {
+    let (query, limit) = (filter.query()?, paging::window(filter.limit, None)?.limit);
+    let (content_type, extension, heading, line): (_, _, _, fn(&Entry) -> Vec<u8>) = match filter.format {
+        Format::Csv => ("text/csv; charset=utf-8", "csv", audit_csv_header(), audit_csv_line),
+        Format::Jsonl => ("application/x-ndjson", "jsonl", Vec::new(), audit_json_line),
+        Format::Json => {
+            let page = service.audit(&caller, &query, limit).await?;
+            let last_seen = page.items.last().map(|entry| entry.seq).or(query.before_seq).unwrap_or(i64::MAX);
+            let continuation = Continuation::at(page.has_more.then_some(last_seen));
+            return Ok(Json(AuditEntries { entries: page.items, continuation }).into_response());
+        }
+    };
+    // A failure on the way breaks the connection off, so that a part never passes for the whole.
+    let lines = service
+        .audit_batches(&caller, query)?
+        .map_ok(move |batch| batch.iter().flat_map(line).collect::<Vec<u8>>())
+        .inspect_err(|error| tracing::error!(cause = error.hidden_cause(), "an export of the audit log broke off"));
+    let attachment = format!("attachment; filename=\"{}-audit.{extension}\"", caller.org().id);
+    let headers = [(CONTENT_TYPE, content_type), (CONTENT_DISPOSITION, &attachment)];
+    Ok((headers, Body::from_stream(stream::iter([Ok(heading)]).chain(lines))).into_response())
+}

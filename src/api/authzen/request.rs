@@ -1,0 +1,169 @@
+//! An AuthZEN request, and the question that it asks of the catalog.
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::Value as Any;
+use utoipa::ToSchema;
+
+use crate::model::catalog::Catalog;
+use crate::model::limits::{NAME_CHARS, VALUE_CHARS};
+use crate::model::words::quoted;
+use crate::model::{Error, Result, names};
+use crate::policy::Value;
+use crate::service::Question;
+
+/// The attribute that gets `resource.id`.
+const RESOURCE_ID: &str = "resource_id";
+
+type Properties = Option<IndexMap<String, Any>>;
+
+/// `type` and `id` are required, but in a batch either may come from the defaults.
+#[derive(Deserialize, ToSchema)]
+struct Entity {
+    #[serde(rename = "type")]
+    kind: Option<String>,
+    /// Of a subject, a user's id or email. Of a resource, the attribute `resource_id`.
+    id: Option<String>,
+    /// A resource's are the attributes; those that the permission lacks are ignored. A subject's are ignored.
+    #[schema(value_type = Option<Object>)]
+    properties: Properties,
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Verb {
+    name: Option<String>,
+    /// Attributes too, where the resource has none of the same name.
+    #[schema(value_type = Option<Object>)]
+    properties: Properties,
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Context {
+    /// If true, the answer says why.
+    #[serde(default)]
+    #[schema(value_type = bool)]
+    explain: Any,
+}
+
+/// Subject, action and resource are required, but in a batch they may come from the defaults.
+#[derive(Deserialize, ToSchema)]
+pub struct Evaluation {
+    subject: Option<Entity>,
+    #[schema(inline)]
+    action: Option<Verb>,
+    resource: Option<Entity>,
+    #[schema(inline)]
+    context: Option<Context>,
+}
+
+/// Subject, action, resource and context are the defaults for each evaluation.
+#[derive(Deserialize, ToSchema)]
+pub struct Batch {
+    subject: Option<Entity>,
+    #[schema(inline)]
+    action: Option<Verb>,
+    resource: Option<Entity>,
+    #[schema(inline)]
+    context: Option<Context>,
+    evaluations: Option<Vec<Evaluation>>,
+    #[schema(inline)]
+    options: Option<Options>,
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Options {
+    #[schema(inline)]
+    evaluations_semantic: Option<Semantic>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Semantic {
+    ExecuteAll,
+    DenyOnFirstDeny,
+    PermitOnFirstPermit,
+}
+
+impl Batch {
+    /// The defaults, the evaluations, and the decision after which to stop.
+    pub fn into_parts(self) -> (Evaluation, Vec<Evaluation>, Option<bool>) {
+        let Self { subject, action, resource, context, evaluations, options } = self;
+        let last_decision = match options.and_then(|options| options.evaluations_semantic) {
+            None | Some(Semantic::ExecuteAll) => None,
+            Some(Semantic::DenyOnFirstDeny) => Some(false),
+            Some(Semantic::PermitOnFirstPermit) => Some(true),
+        };
+        (Evaluation { subject, action, resource, context }, evaluations.unwrap_or_default(), last_decision)
+    }
+}
+
+/// An evaluation with all that the standard requires.
+pub struct Whole<'a> {
+    pub user: &'a str,
+    action: &'a str,
+    resource_type: &'a str,
+    resource_id: &'a str,
+    /// The resource's, then the action's.
+    properties: [Option<&'a IndexMap<String, Any>>; 2],
+}
+
+impl Evaluation {
+    /// An entity replaces the default one whole; only a required field that it lacks comes from there.
+    pub fn over<'a>(&'a self, defaults: &'a Self) -> Result<Whole<'a>> {
+        let required = |field: &str, pick: fn(&Self) -> Option<&str>| {
+            pick(self).or(pick(defaults)).ok_or_else(|| Error::invalid(field, "This is required."))
+        };
+        required("subject.type", |each| each.subject.as_ref()?.kind.as_deref())?;
+        Ok(Whole {
+            user: required("subject.id", |each| each.subject.as_ref()?.id.as_deref())?,
+            action: required("action.name", |each| each.action.as_ref()?.name.as_deref())?,
+            resource_type: required("resource.type", |each| each.resource.as_ref()?.kind.as_deref())?,
+            resource_id: required("resource.id", |each| each.resource.as_ref()?.id.as_deref())?,
+            properties: [
+                self.resource.as_ref().or(defaults.resource.as_ref()).and_then(|resource| resource.properties.as_ref()),
+                self.action.as_ref().or(defaults.action.as_ref()).and_then(|action| action.properties.as_ref()),
+            ],
+        })
+    }
+
+    pub fn explains(&self, defaults: &Self) -> bool {
+        self.context.as_ref().or(defaults.context.as_ref()).is_some_and(|context| context.explain == true)
+    }
+}
+
+impl Whole<'_> {
+    pub fn question(&self, catalog: &Catalog) -> Result<Question> {
+        // A batch repeats its defaults, so huge ones are turned away before they are copied a thousand times.
+        let within = |field: &str, text: &str, chars: usize| {
+            let start = &text[..text.ceil_char_boundary(4 * chars + 1)];
+            names::at_most(start, chars).map_err(|message| Error::invalid(field, message))
+        };
+        within("subject.id", self.user, NAME_CHARS)?;
+        within("action.name", self.action, NAME_CHARS)?;
+        let permission_name = match self.action.contains(':') {
+            true => self.action.to_owned(),
+            false => within("resource.type", self.resource_type, NAME_CHARS)
+                .map(|()| format!("{}:{}", self.resource_type, self.action))?,
+        };
+        let unknown = || Error::NotFound(format!("There is no permission named {}.", quoted(&permission_name)));
+        let permission = catalog.get(&permission_name).ok_or_else(unknown)?;
+
+        let mut attributes = IndexMap::new();
+        for name in permission.attribute_names() {
+            let given = self.properties.iter().flatten().find_map(|properties| properties.get(name));
+            let value = match (permission.attribute(name).filter(|_| name == RESOURCE_ID), given) {
+                (Some(declared), _) => {
+                    within("resource.id", self.resource_id, VALUE_CHARS)?;
+                    declared.kind.read(self.resource_id)
+                }
+                (None, None | Some(Any::Null)) => continue,
+                (None, Some(given)) => {
+                    within(name, given.as_str().unwrap_or_default(), VALUE_CHARS)?;
+                    Value::deserialize(given).map_err(|error| Error::invalid(name, format!("{error}.")))?
+                }
+            };
+            attributes.insert(name.to_owned(), Some(value));
+        }
+        Ok(Question { permission_name, attributes })
+    }
+}

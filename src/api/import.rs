@@ -1,0 +1,79 @@
+//! Assigning roles from a spreadsheet.
+
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::Route;
+use super::body::{self, Json};
+use super::credentials::{Signed, header};
+use super::error::ErrorBody;
+use super::parameters::{Query, flag};
+use crate::model::words::counted;
+use crate::model::{Error, Result};
+use crate::service::{ImportReport, RowOutcome, Service};
+use crate::sheet::MAX_BYTES;
+
+pub fn routes() -> Vec<Route> {
+    vec![routes!(import_assignments)]
+}
+
+// A mistyped `dry_run` must not apply the file.
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ImportOptions {
+    /// Gives each row's outcome and changes nothing.
+    #[serde(deserialize_with = "flag")]
+    dry_run: bool,
+}
+
+#[derive(Serialize)]
+struct ImportRefusal {
+    #[serde(flatten)]
+    error: ErrorBody,
+    #[serde(flatten)]
+    report: ImportReport,
+}
+
+/// Assign roles from a spreadsheet
+///
+/// The body is a CSV or XLSX file of up to 20 MiB, with a column of emails or user ids and a column of roles. Each row
+/// follows the rules of one assignment, and one bad row applies nothing.
+#[utoipa::path(post, path = "/v1/{organization}/assignment/import", tag = "Roles", params(ImportOptions),
+    request_body(content(
+        (String = "text/csv"),
+        (String = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    )),
+    responses(
+        (status = 200, description = "Applied, or a dry run", body = ImportReport),
+        (status = 422, description = "The file cannot be read; or it has a bad row, and the error also has `applied` and `rows`"),
+    ),
+)]
+async fn import_assignments(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Query(options): Query<ImportOptions>,
+    request: Request,
+) -> Result<Response> {
+    let is_form = header(request.headers(), "content-type").is_some_and(|kind| kind.starts_with("multipart/"));
+    let file = body::read(request, MAX_BYTES).await?;
+    if is_form {
+        return Err(Error::invalid("file", "Send the file itself as the body, not a form that holds it."));
+    }
+    let entries = service.read_sheet(&caller, &file).await?;
+    drop(file);
+    if options.dry_run {
+        return Ok(Json(service.preview_import(&caller, &entries).await?).into_response());
+    }
+    let report = service.import(&caller, &entries, &|_, _| {}).await?;
+    if report.applied {
+        return Ok(Json(report).into_response());
+    }
+    let bad_rows = counted(report.count(RowOutcome::Error), "bad row");
+    let error = Error::invalid("file", format!("It has {bad_rows}, so nothing was changed.")).into();
+    Ok((StatusCode::UNPROCESSABLE_ENTITY, Json(ImportRefusal { error, report })).into_response())
+}

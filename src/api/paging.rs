@@ -1,0 +1,50 @@
+//! What the paged lists share.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::model::words::quoted;
+use crate::model::{Error, Result, Window};
+
+const LARGEST_PAGE: usize = 100;
+
+#[derive(Serialize, ToSchema)]
+pub struct Continuation {
+    has_more: bool,
+    /// Send it back, with the same filters, for the next page. Null on the last.
+    #[schema(required)]
+    continuation_token: Option<i64>,
+}
+
+impl Continuation {
+    pub fn at(continuation_token: Option<i64>) -> Self {
+        Self { has_more: continuation_token.is_some(), continuation_token }
+    }
+
+    pub fn after(window: Window, has_more: bool) -> Self {
+        Self::at(i64::try_from(window.offset.saturating_add(window.limit)).ok().filter(|_| has_more))
+    }
+}
+
+pub fn window(limit: Option<usize>, continuation_token: Option<usize>) -> Result<Window> {
+    match limit.unwrap_or(LARGEST_PAGE) {
+        limit @ ..=LARGEST_PAGE => Ok(Window { offset: continuation_token.unwrap_or_default(), limit }),
+        _ => Err(Error::invalid("limit", format!("A page holds at most {LARGEST_PAGE}."))),
+    }
+}
+
+/// Reads `+field` and `-field` into each order with whether it descends. A field may stand for no order at all.
+pub fn sort<T: Copy + PartialEq>(written: &[String], fields: &[(&str, Option<T>)]) -> Result<Vec<(T, bool)>> {
+    let mut orders: Vec<(T, bool)> = Vec::new();
+    for text in written {
+        // A plus sign that was not percent-encoded arrives as a space.
+        let name = text.strip_prefix(['+', ' ', '-']).unwrap_or(text);
+        let Some((_, order)) = fields.iter().find(|(field, _)| *field == name) else {
+            let known: Vec<&str> = fields.iter().filter(|(_, order)| order.is_some()).map(|(name, _)| *name).collect();
+            return Err(Error::invalid("sort_by", format!("{} is not one of {}.", quoted(name), known.join(", "))));
+        };
+        let order = order.filter(|order| orders.iter().all(|(earlier, _)| earlier != order));
+        orders.extend(order.map(|order| (order, text.starts_with('-'))));
+    }
+    Ok(orders)
+}
