@@ -61,7 +61,8 @@ struct AuditFilter {
 
 impl AuditFilter {
     fn query(&self) -> Result<AuditQuery> {
-        let filled = |text: &Option<String>| text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(String::from);
+        let filled =
+            |text: &Option<String>| text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(String::from);
         let (kind, kinds) = (filled(&self.kind), KINDS.map(|(kind, _)| kind));
         if let Some(kind) = kind.as_deref().filter(|kind| !kinds.contains(kind)) {
             let hint = did_you_mean(kind, kinds);

@@ -50,8 +50,9 @@ fn document(limits: &RateLimits) -> Value {
 /// A handler that declares its `security` takes no token.
 fn add_parameters(path: &str, operation: &mut Value) {
     let in_path = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
-    let mut parameters: Vec<Value> =
-        in_path.map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}})).collect();
+    let mut parameters: Vec<Value> = in_path
+        .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
+        .collect();
     parameters.extend(operation["parameters"].as_array().into_iter().flatten().cloned());
     if operation.get("security").is_none() {
         let schemes = ["token", "basic"].into_iter().chain(path.contains("/access/").then_some("api_key"));

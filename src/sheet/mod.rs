@@ -1,5 +1,6 @@
 //! Spreadsheets of role assignments: reading them as people save them, and writing CSV that reads back the same.
 
+mod audit;
 mod cell;
 mod delimited;
 mod export;
@@ -9,6 +10,7 @@ mod table;
 mod text;
 mod workbook;
 
+pub use audit::{audit_csv_header, audit_csv_line, audit_json_line};
 pub use export::{BOM, csv_line};
 pub use text::{line_breaks, unicode_encoding};
 

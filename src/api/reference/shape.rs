@@ -77,7 +77,8 @@ fn fields(schema: &Value) -> String {
     let field = |(field, declared): (&str, &Value)| {
         let optional = if items(&schema["required"]).any(|name| name == field) { "" } else { ", optional" };
         // The description of a nullable reference sits on the reference.
-        let described = [declared].into_iter().chain(items(&declared["oneOf"])).find_map(|part| part.get("description"));
+        let described =
+            [declared].into_iter().chain(items(&declared["oneOf"])).find_map(|part| part.get("description"));
         row(field, &format!("{}{optional}", name(declared)), &described.map(prose).unwrap_or_default())
     };
     match schema.get("properties") {
