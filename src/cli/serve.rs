@@ -13,8 +13,8 @@ use super::accounts::chosen_password;
 use super::database::{DEFAULT_LISTEN, Database};
 use super::logging::Logging;
 use super::output::{Failure, Outcome, say};
+use crate::api::RateLimits;
 use crate::demo;
-use crate::server::RateLimits;
 use crate::server::{self, Config, TrustedProxies};
 use crate::service::Service;
 

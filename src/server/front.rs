@@ -77,5 +77,5 @@ fn is_routine(path: &str, status: StatusCode) -> bool {
 }
 
 fn after_panic(_: Box<dyn Any + Send>) -> Response {
-    (StatusCode::INTERNAL_SERVER_ERROR, Error::internal("a handler panicked").to_string()).into_response()
+    Error::internal("a handler panicked").into_response()
 }

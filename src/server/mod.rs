@@ -20,11 +20,9 @@ use tokio::net::TcpListener;
 
 use self::front::Front;
 use self::metrics::Metrics;
+use crate::api::{self, RateLimits};
 use crate::console;
 use crate::service::Service;
-
-/// Stands in for `api::RateLimits` until `api::router` is merged below.
-pub type RateLimits = String;
 
 pub struct Config {
     pub rate_limits: RateLimits,
@@ -37,9 +35,10 @@ pub struct Config {
 
 /// Serves until `stop` completes, and then finishes the requests in flight.
 pub async fn serve(listener: TcpListener, service: Service, config: Config, stop: impl Future<Output = ()>) {
-    let Config { rate_limits: _, trusted_proxies, metrics_token, client_timeout } = config;
+    let Config { rate_limits, trusted_proxies, metrics_token, client_timeout } = config;
     let metrics = Arc::new(Metrics::default());
     let router = Router::new()
+        .merge(api::router(service.clone(), rate_limits))
         .merge(console::router(service.clone()))
         .merge(probes::router(service.clone(), metrics.clone(), metrics_token))
         .fallback(not_found);
@@ -53,5 +52,5 @@ async fn not_found(request: Request) -> Response {
     if accept.contains("text/html") && request.uri().path().split('/').nth(1) != Some("v1") {
         return console::not_found().into_response();
     }
-    axum::http::StatusCode::NOT_FOUND.into_response()
+    api::not_found().await.into_response()
 }
