@@ -30,15 +30,15 @@ impl Service {
     /// For the command line: fills an empty database in one transaction. Gives the rows' number.
     pub async fn restore(&self, mut input: impl BufRead + Seek) -> Result<u64> {
         // Read twice, so that damage is called damage, and not whatever the database would make of it.
-        let (mut file, _) = BackupReader::open(&mut input)?;
-        while file.next()?.is_some() {}
-        input.rewind().map_err(unreadable)?;
-
-        let (mut file, header) = BackupReader::open(input)?;
-        if header.schema != SCHEMA_VERSION {
+        let (mut file, header) = BackupReader::open(&mut input)?;
+        if header.schema > SCHEMA_VERSION {
             let message = format!("This backup is from Remit {}, a newer release. Upgrade first.", header.release);
             return Err(Error::BadRequest(message));
         }
+        while file.next()?.is_some() {}
+        input.rewind().map_err(unreadable)?;
+
+        let (mut file, _) = BackupReader::open(input)?;
         let mut transaction = self.store.begin().await?;
         transaction.lock_founding().await?;
         if !transaction.orgs(1).await?.is_empty() {

@@ -55,8 +55,8 @@ impl Store {
     }
 
     async fn open_sqlite(url: &str) -> Result<Self, String> {
-        if url.contains(":memory:") || url.contains("mode=memory") {
-            return Err("Remit needs a database file, as in sqlite://remit.db: it cannot keep one in memory.".into());
+        if url.contains(":memory:") || url.contains("mode=memory") || url.ends_with([':', '/']) {
+            return Err("Remit needs a database file, as in sqlite://remit.db. It cannot keep one in memory.".into());
         }
         let options = SqliteConnectOptions::from_str(url).map_err(bad_url)?;
         let path = options.get_filename().to_owned();

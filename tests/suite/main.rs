@@ -5,5 +5,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod cli;
 pub mod harness;
+mod operating;
 mod rules;

@@ -3,6 +3,7 @@
 mod app;
 mod client;
 mod database;
+mod installation;
 mod process;
 
 use std::time::{Duration, Instant};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 pub use app::TestApp;
 pub use client::{Client, Reply};
 pub use database::{Database, postgres_server};
+pub use installation::Installation;
 pub use process::{Finished, Process, remit, run};
 
 /// The organization that a [`TestApp`] starts with, its owner, and every password that the harness sets.

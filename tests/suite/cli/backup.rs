@@ -1,0 +1,153 @@
+use std::fs;
+
+use serde_json::json;
+
+use super::accounts::signs_in;
+use crate::harness::{Database, Installation, ORG, OWNER, PASSWORD, Process, remit, rounds};
+use crate::operating::load::{Load, assert_whole};
+
+const AWKWARD: &str = "Zoë \"Z\" \\ 日本 🙂 '); --";
+
+/// Gives the file's path.
+fn back_up(database: &Database) -> String {
+    let path = database.folder().join("remit.backup").display().to_string();
+    database.remit(&["backup", &path]).ok();
+    path
+}
+
+/// The lines between the header and the checksum, which depend on the time.
+fn content(path: &str) -> Vec<String> {
+    let lines: Vec<String> = fs::read_to_string(path).unwrap().lines().map(Into::into).collect();
+    lines[1..lines.len() - 1].into()
+}
+
+/// Fills every table, moves it all through `targets` in turn, and uses it in each.
+async fn move_through(source: Database, targets: Vec<Database>) {
+    let demo = Process::start(remit(&source).args(["demo", "--users", "600"]).env("REMIT_PASSWORD", PASSWORD));
+    let token = source.remit(&["token", "--org", ORG, "--user", OWNER]).ok();
+    let owner = demo.client().with_token(&token);
+    for id in ["gone", "zoe"] {
+        let user = json!({ "user_id": id, "email": format!("{id}@x.example"), "first_name": AWKWARD,
+            "last_name": "Quixley", "role_name": "Employee" });
+        owner.post("/v1/acme/user/", user).await.expect(201);
+    }
+    owner.delete("/v1/acme/user/gone").await.expect(204);
+    owner.post("/v1/acme/role/Analyst", json!({ "permission_grants": [] })).await.expect(200);
+    source.remit(&["init", "--org", "hq", "--email", "root@hq.example", "--operator"]).ok();
+
+    let reads = ["role/?return_permission_grants=true", "role/Analyst/versions", "user/search/?query=quixley"];
+    let mut answers = Vec::new();
+    for read in reads {
+        answers.push(owner.get(&format!("/v1/acme/{read}")).await.expect(200).text);
+    }
+    assert!(answers[2].contains("zoe@x.example"));
+    let (mut file, heads) = (back_up(&source), source.remit(&["audit", "verify"]).ok());
+    let original = content(&file);
+    let headings = original.iter().filter_map(|line| line.strip_prefix("{\"table\":\"")?.split('"').next());
+    let tables: Vec<&str> = headings.collect();
+
+    for target in &targets {
+        target.remit(&["restore", &file]).ok();
+        for count in tables.iter().map(|table| format!("SELECT count(*) FROM {table}")) {
+            assert_ne!(source.number(&count).await, 0, "{count}");
+            assert_eq!(target.number(&count).await, source.number(&count).await, "{count}");
+        }
+        assert_eq!(target.remit(&["audit", "verify"]).ok(), heads);
+        let server = Process::serve(target);
+        for (read, answer) in reads.iter().zip(&answers) {
+            assert_eq!(&server.client().with_token(&token).get(&format!("/v1/acme/{read}")).await.text, answer);
+        }
+        file = back_up(target);
+        assert!(content(&file) == original, "a backup of the restored database differs");
+    }
+    assert!(signs_in(&targets.last().unwrap().service().await, OWNER, PASSWORD).await);
+}
+
+#[tokio::test]
+async fn everything_survives_a_backup_and_a_restore() {
+    move_through(Database::new().await, vec![Database::new().await]).await;
+}
+
+mod on_postgres {
+    use super::*;
+    use crate::harness::postgres_server;
+
+    #[tokio::test]
+    #[ignore = "needs REMIT_TEST_POSTGRES"]
+    async fn everything_survives_a_move_from_sqlite_and_back() {
+        let postgres = Database::postgres(&postgres_server().unwrap()).await;
+        move_through(Database::sqlite(), vec![postgres, Database::sqlite()]).await;
+    }
+}
+
+#[tokio::test]
+async fn no_table_is_left_out_by_accident() {
+    let Installation { database, .. } = Installation::on(Database::sqlite(), 0).await;
+    let backup = fs::read_to_string(back_up(&database)).unwrap();
+    let others = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'user_search%' \
+        AND name NOT IN ('_sqlx_migrations', 'logins', 'counters')";
+    assert_eq!(backup.matches("{\"table\":").count() as i64, database.number(others).await);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_backup_under_write_load_is_of_one_moment() {
+    let installation = Load::installation(Database::new().await).await;
+    for round in 0..rounds(1) {
+        let (server, owner) = installation.serve();
+        let load = Load::start(&owner, &format!("round {round}")).await;
+        let file = back_up(&installation.database);
+        assert!(load.is_running());
+        drop(server);
+        let copy = Database::sqlite();
+        copy.remit(&["restore", &file]).ok();
+        assert_whole(&copy).await;
+    }
+}
+
+#[tokio::test]
+async fn a_damaged_file_is_refused_whole() {
+    let Installation { database, .. } = Installation::on(Database::sqlite(), 3).await;
+    let text = fs::read_to_string(back_up(&database)).unwrap();
+    let without = |word: &str| text.split_inclusive('\n').filter(|line| !line.contains(word)).collect::<String>();
+    let target = Database::new().await;
+    let restore = |bytes: &[u8]| {
+        fs::write(target.folder().join("file"), bytes).unwrap();
+        target.remit(&["restore", "file"])
+    };
+    for (file, cause) in [
+        (String::new(), "not a file that `remit backup` wrote"),
+        ("email,role\n".into(), "not a file that `remit backup` wrote"),
+        (text[..text.len() - 20].into(), "cut short"),
+        (without("\"sha256\""), "ends too early"),
+        (without("u1@acme.example"), "checksum"),
+        (text.replace("u1@acme.example", "u9@acme.example"), "checksum"),
+        (text.repeat(2), "past its end"),
+        (text.replace("\"remit_backup\":1", "\"remit_backup\":2"), "newer release"),
+        (text.replace("\"schema\":1", "\"schema\":999"), "newer release"),
+    ] {
+        restore(file.as_bytes()).fails(cause);
+        assert_eq!(target.number("SELECT count(*) FROM organizations").await, 0, "{cause}");
+    }
+    restore(&fs::read(database.file()).unwrap()).fails("not a file that `remit backup` wrote");
+    target.remit(&["restore", "absent"]).fails("Cannot read absent");
+
+    restore(format!("\u{feff}{}", text.replace('\n', "\r\n")).as_bytes()).ok();
+    restore(text.as_bytes()).fails("Restore into an empty one");
+    assert_eq!(target.number("SELECT count(*) FROM users").await, 4);
+}
+
+#[tokio::test]
+async fn a_backup_is_private_and_replaces_only_another_backup() {
+    let Installation { database, .. } = Installation::on(Database::sqlite(), 0).await;
+    let before = content(&back_up(&database));
+    database.remit(&["maintenance", "on"]).ok();
+    let file = back_up(&database);
+    assert_ne!(content(&file), before);
+    assert!(Database::sqlite().remit(&["restore", &file]).ok().contains("remit maintenance off"));
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(&file).unwrap()) & 0o777, 0o600);
+
+    database.remit(&["backup", "remit.db"]).fails("is not a backup");
+    database.remit(&["backup", "no/such/folder"]).fails("Cannot write");
+    database.remit(&["audit", "verify"]).ok();
+}
