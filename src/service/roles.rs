@@ -8,8 +8,8 @@ use jiff::SignedDuration;
 use super::draft::{Base, Draft, NewRole, RoleEdit};
 use super::save::checked;
 use super::{About, Caller, Service, assign};
-use crate::model::audit::{Target, kind};
-use crate::model::built_in::{GET_ROLE, GET_USER, MODIFY_ROLE};
+use crate::model::audit::{Actor, Target, kind};
+use crate::model::built_in::{GET_AUDIT_LOG, GET_ROLE, GET_USER, MODIFY_ROLE};
 use crate::model::role::{Role, Version};
 use crate::model::user::UserQuery;
 use crate::model::words::quoted;
@@ -59,10 +59,22 @@ impl Service {
         Ok(versions.into_iter().filter_map(with_role).collect())
     }
 
-    /// Every version, newest first.
+    /// Every version, newest first. An author whom the caller may not see is not named.
     pub async fn history(&self, caller: &Caller, name: &str) -> Result<Vec<Version>> {
         let key = caller.role(name)?.key.clone();
-        self.store.reader().versions(&key).await
+        let mut versions = self.store.reader().versions(&key).await?;
+        if caller.may(GET_AUDIT_LOG, About::ORG) {
+            return Ok(versions);
+        }
+        let ids = versions.iter().map(|version| version.author.user_id.clone()).collect();
+        let seen = self.users(caller, &UserQuery { ids, ..UserQuery::default() }, Window::ALL).await?.items;
+        for author in versions.iter_mut().map(|version| &mut version.author) {
+            let is_seen = seen.iter().any(|user| user.org_id == author.org_id && user.id == author.user_id);
+            if !is_seen && !author.user_id.is_empty() {
+                *author = Actor { label: "another user".into(), ..Actor::default() };
+            }
+        }
+        Ok(versions)
     }
 
     /// How many of the users that the caller may see have each role, by role key.
