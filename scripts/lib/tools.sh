@@ -92,3 +92,17 @@ test_on_postgres() (
     cargo test --locked --test suite -- "$@"
     cargo test --locked --test suite -- --ignored on_postgres::
 )
+
+# Starts `$1 demo` on a free port with the other arguments, and sets demo_url. stop_demo ends it.
+start_demo() {
+    local line
+    coproc exec "$1" demo --listen 127.0.0.1:0 --log-level warn "${@:2}"
+    demo_process=$COPROC_PID
+    line=$(grep -m 1 '^Listening on' <&"${COPROC[0]}")
+    demo_url=${line##* }
+}
+
+stop_demo() {
+    [[ -z ${demo_process:-} ]] || { kill "$demo_process" && wait "$demo_process"; }
+    demo_process=
+}
