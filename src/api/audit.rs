@@ -2,9 +2,7 @@
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -18,8 +16,7 @@ use super::parameters::{Query, optional_flag};
 use crate::model::audit::{AuditQuery, Entry, KINDS};
 use crate::model::words::{did_you_mean, quoted};
 use crate::model::{Error, Result};
-use crate::service::Service;
-use crate::sheet::{audit_csv_header, audit_csv_line, audit_json_line};
+use crate::service::{AuditFormat, Service};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(read_audit_log)]
@@ -107,9 +104,9 @@ async fn read_audit_log(
     Query(filter): Query<AuditFilter>,
 ) -> Result<Response> {
     let (query, limit) = (filter.query()?, paging::window(filter.limit, None)?.limit);
-    let (content_type, extension, heading, line): (_, _, _, fn(&Entry) -> Vec<u8>) = match filter.format {
-        Format::Csv => ("text/csv; charset=utf-8", "csv", audit_csv_header(), audit_csv_line),
-        Format::Jsonl => ("application/x-ndjson", "jsonl", Vec::new(), audit_json_line),
+    let format = match filter.format {
+        Format::Csv => AuditFormat::Csv,
+        Format::Jsonl => AuditFormat::JsonLines,
         Format::Json => {
             let page = service.audit(&caller, &query, limit).await?;
             let last_seen = page.items.last().map(|entry| entry.seq).or(query.before_seq).unwrap_or(i64::MAX);
@@ -117,12 +114,6 @@ async fn read_audit_log(
             return Ok(Json(AuditEntries { entries: page.items, continuation }).into_response());
         }
     };
-    // A failure on the way breaks the connection off, so that a part never passes for the whole.
-    let lines = service
-        .audit_batches(&caller, query)?
-        .map_ok(move |batch| batch.iter().flat_map(line).collect::<Vec<u8>>())
-        .inspect_err(|error| tracing::error!(cause = error.hidden_cause(), "an export of the audit log broke off"));
-    let attachment = format!("attachment; filename=\"{}-audit.{extension}\"", caller.org().id);
-    let headers = [(CONTENT_TYPE, content_type), (CONTENT_DISPOSITION, &attachment)];
-    Ok((headers, Body::from_stream(stream::iter([Ok(heading)]).chain(lines))).into_response())
+    let (headers, lines) = service.export_audit(&caller, query, format)?;
+    Ok((headers, Body::from_stream(lines)).into_response())
 }

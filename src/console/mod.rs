@@ -1,11 +1,33 @@
 //! The console: pages rendered on the server, and the islands that run in the browser.
 
-#[cfg(feature = "ssr")]
-pub fn router(_service: crate::service::Service) -> axum::Router {
-    axum::Router::new()
-}
+pub mod islands;
 
 #[cfg(feature = "ssr")]
-pub fn not_found() -> axum::response::Response {
-    axum::response::IntoResponse::into_response(axum::http::StatusCode::NOT_FOUND)
-}
+mod assets;
+#[cfg(feature = "ssr")]
+mod calls;
+#[cfg(feature = "ssr")]
+mod document;
+#[cfg(feature = "ssr")]
+mod failure;
+#[cfg(feature = "ssr")]
+mod fields;
+#[cfg(feature = "ssr")]
+mod form;
+#[cfg(feature = "ssr")]
+mod guard;
+#[cfg(feature = "ssr")]
+mod layout;
+#[cfg(feature = "ssr")]
+mod navigation;
+#[cfg(feature = "ssr")]
+mod pages;
+#[cfg(feature = "ssr")]
+mod routes;
+#[cfg(feature = "ssr")]
+mod viewer;
+#[cfg(feature = "ssr")]
+mod widgets;
+
+#[cfg(feature = "ssr")]
+pub use routes::{not_found, router};

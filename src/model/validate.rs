@@ -7,9 +7,18 @@ use super::names::{self, Checked};
 use super::words::{did_you_mean, number, quoted};
 use crate::policy::{Condition, Grant, Placeholder, Value};
 
+pub fn grant_count(count: usize) -> Checked<()> {
+    if count > GRANTS_PER_ROLE {
+        Err(format!("A role can have at most {} grants.", number(GRANTS_PER_ROLE)))
+    } else {
+        Ok(())
+    }
+}
+
+#[cfg(feature = "ssr")]
 pub fn grants(grants: &[Grant], catalog: &Catalog, field: &str, faults: &mut Faults) {
-    if grants.len() > GRANTS_PER_ROLE {
-        return faults.add(field, format!("A role can have at most {} grants.", number(GRANTS_PER_ROLE)));
+    if let Err(message) = grant_count(grants.len()) {
+        return faults.add(field, message);
     }
     for (index, each) in grants.iter().enumerate() {
         grant(each, catalog, &format!("{field}[{index}]"), faults);

@@ -1,6 +1,8 @@
 //! Grants, decisions and numbers as sentences.
 
-use crate::policy::{Action, Advice, Condition, Finding, Grant, Operator, Outcome, Placeholder, Value};
+use crate::policy::{
+    Action, Advice, Condition, Explanation, Finding, Grant, Operator, Outcome, Placeholder, Policy, Value,
+};
 
 pub fn clipped(text: &str, chars: usize) -> String {
     match text.char_indices().nth(chars) {
@@ -95,6 +97,18 @@ pub fn finding(finding: &Finding, grant: &Grant) -> String {
             let failed = grant.conditions.0.get(attribute).map(|each| condition(attribute, each));
             format!("Does not apply: it is not true that {}.", failed.unwrap_or_default())
         }
+    }
+}
+
+/// Why a policy decided as it did.
+pub fn decision(explanation: &Explanation, policy: &Policy) -> &'static str {
+    let denies = |finding: &Finding| finding.outcome.applies() && policy.grants()[finding.grant].action == Action::Deny;
+    match explanation {
+        Explanation { allowed: true, .. } => "An Allow applies and no Deny does.",
+        Explanation { out_of_reach: true, .. } => "The request is for another organization.",
+        Explanation { findings, .. } if findings.iter().any(denies) => "A Deny applies.",
+        Explanation { findings, .. } if findings.is_empty() => "No grant matches this permission.",
+        _ => "No Allow applies.",
     }
 }
 

@@ -14,7 +14,7 @@ use crate::model::catalog::{Catalog, Permission};
 use crate::model::error::Faults;
 use crate::model::limits::VALUE_CHARS;
 use crate::model::{Error, Result, names, validate, words};
-use crate::policy::{Action, Comparison, Filter, Finding, Grant, Outcome, Policy, Request, Value};
+use crate::policy::{Comparison, Filter, Finding, Grant, Outcome, Policy, Request, Value};
 
 /// A permission and attribute values. A null counts as missing.
 #[derive(Clone, Debug, Default)]
@@ -175,16 +175,10 @@ fn explanation(caller: &Caller, subject: Option<&Subject>, request: &Request, al
     let power = subject.map_or(&caller.0.power, |subject| &subject.power);
     let found = power.policy.explain(&power.holder, request);
     let grant = |finding: &Finding| &power.policy.grants()[finding.grant];
-    let is_denied =
-        found.findings.iter().any(|finding| finding.outcome.applies() && grant(finding).action == Action::Deny);
     let mut summary = String::from(match () {
-        () if allowed => "An Allow applies and no Deny does.",
         () if subject.is_some_and(|subject| !subject.user.active) => "The user is deactivated.",
-        () if found.out_of_reach => "The request is for another organization.",
-        () if found.allowed => "The role allows it, but the API key in use does not.",
-        () if is_denied => "A Deny applies.",
-        () if found.findings.is_empty() => "No grant matches this permission.",
-        () => "No Allow applies.",
+        () if found.allowed && !allowed => "The role allows it, but the API key in use does not.",
+        () => words::decision(&found, &power.policy),
     });
     let may_know = subject.is_none() || caller.sees_role(&power.role);
     if !may_know {

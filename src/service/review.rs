@@ -13,11 +13,28 @@ use crate::model::Result;
 use crate::model::built_in::GET_KEY;
 use crate::model::definition::Definition;
 use crate::model::rank::{AccessChange, Arena};
-use crate::model::role::{Reach, Review, Role};
+use crate::model::role::{FrontendView, Reach, Review, Role};
 use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
 
+type ViewAndBase = (FrontendView, Option<Arc<Role>>);
+
 impl Caller {
+    /// How a role's view and base differ, in words.
+    pub fn setting_changes(&self, before: ViewAndBase, after: ViewAndBase) -> Vec<String> {
+        let named = |base: &Option<Arc<Role>>| match base {
+            Some(base) if self.sees_role(base) => quoted(&base.name),
+            Some(_) => "a role that you may not see".into(),
+            None => "no role".into(),
+        };
+        let [old_key, new_key] = [&before.1, &after.1].map(|base| base.as_ref().map(|base| &base.key));
+        let view =
+            (before.0 != after.0).then(|| format!("The view changes from {} to {}.", before.0.name(), after.0.name()));
+        let base = (old_key != new_key)
+            .then(|| format!("It inherits from {} instead of {}.", named(&after.1), named(&before.1)));
+        view.into_iter().chain(base).collect()
+    }
+
     /// Access gained and lost between two policies of this organization.
     pub fn access_change(&self, before: &Policy, after: &Policy) -> Result<AccessChange> {
         within_budget(self.arena(), |arena| arena.change(before, after))
@@ -110,19 +127,18 @@ fn heir_notes(caller: &Caller, checked: &Checked, change: &RoleChange, own: &Acc
 
 fn notes(caller: &Caller, change: &RoleChange) -> Vec<String> {
     let (Some(before), Some(after)) = (&change.before, &change.after) else { return Vec::new() };
-    let base = |role: &Role| match role.base() {
-        Some(base) if caller.sees_role(base) => quoted(&base.name),
-        Some(_) => "a role that you may not see".into(),
-        None => "no role".into(),
-    };
-    let (old, new) = (&before.substance, &after.substance);
-    let view = format!("The view changes from {} to {}.", old.frontend_view.name(), new.frontend_view.name());
-    let candidates = [
-        (!caller.sees_role(before), "You may not see this role, so its change in access is not shown.".into()),
-        (before.description != after.description, "The description changes.".into()),
-        (old.frontend_view != new.frontend_view, view),
-        (old.base_key != new.base_key, format!("It inherits from {} instead of {}.", base(after), base(before))),
-        (before.id != after.id, format!("This makes version {}.", after.version)),
-    ];
-    candidates.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+    let mut notes = Vec::new();
+    notes.extend(
+        (!caller.sees_role(before)).then(|| "You may not see this role, so its change in access is not shown.".into()),
+    );
+    notes.extend((before.description != after.description).then(|| "The description changes.".into()));
+    let base = |role: &Role| role.base().cloned();
+    notes.extend(
+        caller.setting_changes(
+            (before.substance.frontend_view, base(before)),
+            (after.substance.frontend_view, base(after)),
+        ),
+    );
+    notes.extend((before.id != after.id).then(|| format!("This makes version {}.", after.version)));
+    notes
 }

@@ -1,0 +1,154 @@
+//! Every change to a draft. The island calls these as things happen, and the server calls them for a posted form.
+
+use super::draft::{ConditionDraft, Draft, GRANTS, GrantDraft, fits_a_field, parse_grants};
+use crate::model::catalog::Catalog;
+use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, CONDITIONS_PER_GRANT};
+use crate::model::role::FrontendView;
+use crate::model::words::quoted;
+use crate::model::{Error, Result, validate};
+use crate::policy::{Action, Grant, Operator};
+
+pub const OPERATORS: [(Operator, &str); 3] =
+    [(Operator::Equals, "is"), (Operator::NotEquals, "is-not"), (Operator::In, "is-one-of")];
+
+/// A field's or a button's name, such as `value.2.0`: a word, then the positions of a grant, a condition and a value.
+fn split(name: &str) -> (&str, [usize; 3]) {
+    let mut parts = name.split('.');
+    let word = parts.next().unwrap_or_default();
+    (word, [(); 3].map(|()| parts.next().and_then(|part| part.parse().ok()).unwrap_or(usize::MAX)))
+}
+
+/// A text field drops line breaks, which must not count as an edit.
+fn differs(stored: &str, posted: &str) -> bool {
+    stored.replace(['\r', '\n'], "") != posted
+}
+
+impl Draft {
+    fn condition(&mut self, grant: usize, condition: usize) -> Option<&mut ConditionDraft> {
+        self.grants.get_mut(grant)?.conditions.get_mut(condition)
+    }
+
+    /// Takes the form's fields. Those that the draft does not have are ignored.
+    pub fn fill<'a>(&mut self, fields: impl IntoIterator<Item = (&'a str, &'a str)>) {
+        for (name, value) in fields {
+            self.set(name, value);
+        }
+        let conditions = self.grants.iter_mut().flat_map(|grant| &mut grant.conditions);
+        for single in conditions.filter(|each| each.operator != Operator::In) {
+            single.chips.truncate(usize::from(single.typed.is_empty()));
+        }
+    }
+
+    fn set(&mut self, name: &str, value: &str) -> Option<()> {
+        let (word, [grant, condition, _]) = split(name);
+        match word {
+            "role_name" if self.seen.is_none() => self.name = value.into(),
+            "description" if differs(&self.description, value) => self.description = value.into(),
+            "view" => self.view = FrontendView::named(value),
+            "base" => self.base = value.into(),
+            "json" => *self.json.as_mut()? = value.into(),
+            "trial" => self.trial.permission = value.into(),
+            "given" if self.trial.attributes.len() < 4 * ATTRIBUTES_PER_PERMISSION => {
+                self.trial.attributes.insert(name.strip_prefix("given.")?.into(), value.into());
+            }
+            "action" => {
+                let action = [Action::Allow, Action::Deny].into_iter().find(|action| action.name() == value)?;
+                self.grants.get_mut(grant)?.action = action;
+            }
+            "permission" => self.grants.get_mut(grant)?.permission = value.into(),
+            "note" => {
+                let note = &mut self.grants.get_mut(grant)?.description;
+                if differs(note.as_deref().unwrap_or_default(), value) {
+                    *note = Some(value.to_owned()).filter(|text| !text.is_empty());
+                }
+            }
+            "attribute" => self.condition(grant, condition)?.attribute = value.into(),
+            "operator" => self.condition(grant, condition)?.operator = OPERATORS.iter().find(|each| each.1 == value)?.0,
+            "value" => self.condition(grant, condition)?.typed = value.into(),
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// A value chosen from the list.
+    pub fn pick(&mut self, grant: usize, condition: usize, value: String) {
+        let Some(condition) = self.condition(grant, condition) else { return };
+        condition.typed.clear();
+        match condition.operator {
+            Operator::In if condition.chips.contains(&value) => {}
+            Operator::In => condition.chips.push(value),
+            _ if fits_a_field(&value) => (condition.chips, condition.typed) = (Vec::new(), value),
+            _ => condition.chips = vec![value],
+        }
+    }
+
+    /// Does what a button says, and gives the id of the field to carry on in. A refusal leaves the draft as it is.
+    pub fn press(&mut self, button: &str, catalog: &Catalog) -> Result<Option<String>> {
+        let (word, [position, condition, value]) = split(button);
+        let focus = match word {
+            "add-allow" => Some(self.add_grant(Action::Allow)?),
+            "add-deny" => Some(self.add_grant(Action::Deny)?),
+            "remove-grant" if position < self.grants.len() => {
+                self.grants.remove(position);
+                Some(if position < self.grants.len() { format!("action.{position}") } else { "add-allow".into() })
+            }
+            "add-condition" => self.grants.get_mut(position).and_then(|grant| {
+                let attribute = grant.free_attributes(catalog).into_iter().next()?;
+                grant.conditions.push(ConditionDraft { attribute, ..ConditionDraft::default() });
+                Some(format!("attribute.{position}.{}", grant.conditions.len() - 1))
+            }),
+            "remove-condition" if self.condition(position, condition).is_some() => {
+                self.grants[position].conditions.remove(condition);
+                Some(format!("add-condition.{position}"))
+            }
+            "remove-value" => self.condition(position, condition).filter(|each| value < each.chips.len()).map(|each| {
+                each.chips.remove(value);
+                format!("value.{position}.{condition}")
+            }),
+            "show-json" => self.show_json(catalog).map(|()| Some(word.into()))?,
+            "show-builder" => self.show_builder().map(|()| Some(word.into()))?,
+            _ => None,
+        };
+        let conditions = self.grants.iter_mut().flat_map(|grant| &mut grant.conditions);
+        for list in conditions.filter(|each| each.operator == Operator::In) {
+            (list.chips, list.typed) = (list.values(), String::new());
+        }
+        Ok(focus)
+    }
+
+    fn add_grant(&mut self, action: Action) -> Result<String> {
+        validate::grant_count(self.grants.len() + 1).map_err(|message| Error::invalid(GRANTS, message))?;
+        self.grants.push(GrantDraft { action, ..GrantDraft::default() });
+        Ok(format!("permission.{}", self.grants.len() - 1))
+    }
+
+    fn show_json(&mut self, catalog: &Catalog) -> Result<()> {
+        if self.json.is_none() {
+            let grants = self.grants.iter().map(|each| each.grant(catalog)).collect::<Result<Vec<Grant>, &str>>();
+            let twice =
+                |name: &str| Error::BadRequest(format!("First remove one of the conditions on {}.", quoted(name)));
+            self.json = serde_json::to_string_pretty(&grants.map_err(twice)?).ok();
+        }
+        Ok(())
+    }
+
+    fn show_builder(&mut self) -> Result<()> {
+        if let Some(text) = &self.json {
+            let grants = parse_grants(text)?;
+            validate::grant_count(grants.len()).map_err(|message| Error::invalid(GRANTS, message))?;
+            (self.grants, self.json) = (grants.iter().map(GrantDraft::from).collect(), None);
+        }
+        Ok(())
+    }
+}
+
+impl GrantDraft {
+    /// The attributes that a further condition may be on.
+    pub fn free_attributes(&self, catalog: &Catalog) -> Vec<String> {
+        if self.conditions.len() >= CONDITIONS_PER_GRANT {
+            return Vec::new();
+        }
+        let names = catalog.shared_attributes(self.permission.trim()).into_iter().map(|(name, _)| name.to_owned());
+        names.filter(|name| self.conditions.iter().all(|each| each.attribute != *name)).collect()
+    }
+}

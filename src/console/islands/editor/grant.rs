@@ -1,0 +1,96 @@
+//! One grant of the builder.
+
+use leptos::prelude::*;
+
+use super::draft::GrantDraft;
+use super::state::State;
+use super::{button, condition};
+use crate::console::islands::combobox::{Choice, Combobox};
+use crate::console::islands::icon::{self, icon};
+use crate::console::islands::parts::{each, options};
+use crate::model::catalog::Catalog;
+use crate::policy::Action;
+
+/// The id of the list of permissions that serves without scripts.
+pub const PERMISSIONS: &str = "permissions";
+
+pub fn permission_choices(catalog: &Catalog, with_wildcards: bool) -> Vec<Choice> {
+    let choice = |group: &str, name: &str, hint: &str| Choice {
+        group: group.into(),
+        value: name.into(),
+        label: name.into(),
+        hint: hint.into(),
+    };
+    let mut choices = Vec::new();
+    for (category, members) in catalog.categories() {
+        choices.extend(members.iter().map(|each| choice(category, &each.name, &each.description)));
+        let hint = "All in this category, now and later";
+        choices.extend(with_wildcards.then(|| choice(category, &format!("{category}:*"), hint)));
+    }
+    choices.extend(with_wildcards.then(|| choice("Everything", "*", "Every permission, now and later")));
+    choices
+}
+
+pub fn picker(state: State, id: String, label: String, text: Memo<String>, with_wildcards: bool) -> AnyView {
+    let name = id.clone();
+    Combobox {
+        id,
+        label,
+        placeholder: Signal::stored("Search permissions"),
+        input_mode: Signal::stored("text"),
+        text: text.into(),
+        fallback: PERMISSIONS.into(),
+        live: state.live.into(),
+        choices: Callback::new(move |()| permission_choices(&state.setting.read_value().catalog, with_wildcards)),
+        on_pick: Callback::new(move |value: String| state.set(&name, &value)),
+        on_enter: Callback::new(|()| {}),
+        is_closed_set: true,
+    }
+    .view()
+}
+
+pub fn view(state: State, position: usize) -> AnyView {
+    let grant: Memo<GrantDraft> = state.part(move |draft| draft.grants.get(position).cloned().unwrap_or_default());
+    let remarks = Memo::new(move |_| state.judgement.read().remarks.get(position).cloned().unwrap_or_default());
+    let action = Memo::new(move |_| grant.read().action);
+    let permission = Memo::new(move |_| grant.read().permission.clone());
+    let note = Memo::new(move |_| grant.read().description.clone().unwrap_or_default());
+    let count = Memo::new(move |_| grant.read().conditions.len());
+    // Without scripts the page cannot know what has been chosen since it was drawn.
+    let is_full =
+        move || state.live.get() && grant.read().free_attributes(&state.setting.read_value().catalog).is_empty();
+    let name = |word: &str| format!("{word}.{position}");
+
+    let actions = move || {
+        options([Action::Allow, Action::Deny].map(|each| (each.name().into(), each.name().into())), action.get().name())
+    };
+    let own_remarks = move || {
+        let remarks = remarks.get();
+        let faults = remarks.faults.into_iter().filter(|fault| !fault.field.contains(".conditions."));
+        let faults = each(faults, |fault| view! { <p class="fault">{fault.message}</p> }.into_any());
+        let advice =
+            each(remarks.advice, |text| view! { <p class="advice">{icon(icon::WARNING)}{text}</p> }.into_any());
+        view! { {faults}{advice} }
+    };
+    let row = move |index: usize| condition::view(state, grant, remarks, position, index);
+    view! {
+        <li class=move || if action.get() == Action::Deny { "grant denies" } else { "grant" }>
+            <div role="group" aria-label=format!("Grant {}", position + 1)>
+                <div class="grant-head">
+                    <select class="action" id=name("action") name=name("action") aria-label="Action">{actions}</select>
+                    {picker(state, name("permission"), "Permission".into(), permission, true)}
+                    {button("icon-button", name("remove-grant"), Some("Remove grant".into()), icon(icon::CLOSE))}
+                </div>
+                <For each=move || 0..count.get() key=|index| *index children=row />
+                <div class="grant-foot">
+                    <button class="button quiet small" id=name("add-condition") name="do" value=name("add-condition") disabled=is_full>
+                        {icon(icon::PLUS)}"Add condition"
+                    </button>
+                    <input type="text" class="note" name=name("note") aria-label="Note" placeholder="Add a note" value=note prop:value=note />
+                </div>
+                <div class="remarks" aria-live="polite">{own_remarks}</div>
+            </div>
+        </li>
+    }
+    .into_any()
+}

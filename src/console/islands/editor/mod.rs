@@ -1,0 +1,197 @@
+//! The grant editor: one form that works by itself, and that an island brings to life.
+
+mod answer;
+mod condition;
+mod draft;
+mod edits;
+mod grant;
+mod judgement;
+mod state;
+mod trial;
+
+pub use draft::*;
+#[cfg(feature = "ssr")]
+pub use edits::OPERATORS;
+pub use judgement::Setting;
+use leptos::ev::{Event, SubmitEvent};
+use leptos::prelude::*;
+use leptos::wasm_bindgen::JsCast;
+use leptos::web_sys::Element;
+pub use state::*;
+#[cfg(feature = "ssr")]
+pub use trial::attribute_field;
+
+use super::combobox::datalist;
+use super::icon::{self, icon};
+use super::parts::{Tone, each, notice, options, sentence};
+use crate::model::role::FrontendView;
+
+/// A button that posts the draft with what it is to do, or does it in place once scripts run.
+fn button(class: &'static str, action: String, label: Option<String>, content: impl IntoView + 'static) -> AnyView {
+    let content = content.into_any();
+    view! { <button class=class id=action.clone() name="do" value=action aria-label=label>{content}</button> }
+        .into_any()
+}
+
+#[island]
+pub fn Editor(setting: Setting, draft: Draft, answer: Option<Answer>) -> impl IntoView {
+    let (action, back) = (setting.action.clone(), setting.back.clone());
+    let permissions = datalist(grant::PERMISSIONS.into(), grant::permission_choices(&setting.catalog, true));
+    let posted = serde_json::to_string(&draft).unwrap_or_default();
+    let state = State::new(setting, draft, answer);
+    #[cfg(feature = "hydrate")]
+    state.come_alive();
+
+    let on_input = move |event: Event| {
+        let name = event_target::<Element>(&event).get_attribute("name").unwrap_or_default();
+        state.set(&name, &event_target_value(&event));
+    };
+    let on_submit = move |event: SubmitEvent| {
+        event.prevent_default();
+        let submitter = leptos::web_sys::js_sys::Reflect::get(&event, &"submitter".into()).ok();
+        let pressed = submitter.and_then(|button| button.dyn_into::<Element>().ok()?.get_attribute("value"));
+        state.press(&pressed.unwrap_or_default());
+    };
+    let is_reviewing = Memo::new(move |_| matches!(*state.answer.read(), Some(Answer::Review(_) | Answer::Saved(_))));
+    let verdict = Memo::new(move |_| state.judgement.read().verdict.clone());
+    view! {
+        <form id="editor" method="post" action=action autocomplete="off" novalidate on:input=on_input on:submit=on_submit
+            data-hydrated=move || state.live.get().then_some("true") aria-busy=move || state.is_waiting.get().then_some("true")>
+            // Enter in a field presses the form's first button.
+            <button class="default-button" name="do" value="check" tabindex="-1" aria-hidden="true"></button>
+            <input type="hidden" name="draft" value=posted />
+            {permissions}
+            <div id=ANSWER tabindex="-1">{move || answer::view(state)}</div>
+            <div class="editor" hidden=is_reviewing>
+                <div class="stack">{details(state)}{grants(state)}</div>
+                <div class="stack editor-side">
+                    <section class="card stack">
+                        <h2>"May I save this?"</h2>
+                        <div id="verdict" role="status">{move || { let (tone, text) = verdict.get(); notice(tone, text) }}</div>
+                        <div class="actions">
+                            {button("button primary", "review".into(), None, "Review and save")}
+                            <span hidden=state.live>{button("button", "check".into(), None, "Check")}</span>
+                            <a class="button quiet" href=back>"Cancel"</a>
+                        </div>
+                    </section>
+                    {trial::view(state)}
+                </div>
+            </div>
+        </form>
+    }
+    .into_any()
+}
+
+fn text_field(state: State, name: &'static str, label: &'static str, text: Memo<String>) -> AnyView {
+    let fault = Memo::new(move |_| match &*state.answer.read() {
+        Some(Answer::Refused(error)) => {
+            error.fields().iter().find(|each| each.field == name).map(|each| each.message.clone())
+        }
+        _ => None,
+    });
+    view! {
+        <div class="field wide">
+            <label for=name>{label}</label>
+            <input type="text" id=name name=name value=text prop:value=text aria-invalid=move || fault.get().map(|_| "true") />
+            {move || fault.get().map(|message| view! { <p class="fault">{message}</p> })}
+        </div>
+    }
+    .into_any()
+}
+
+fn details(state: State) -> AnyView {
+    let (setting, draft) = (state.setting.read_value(), state.draft.read_untracked());
+    let choice = |value: &str, label: &str| (value.to_owned(), label.to_owned());
+    let views = [
+        choice(FrontendView::Client.name(), "Client: only their own access"),
+        choice(FrontendView::Admin.name(), "Admin: the whole console"),
+    ];
+    let is_base = choice(IS_BASE, "A base that other roles can inherit from");
+    let mut bases = vec![choice("", "Inherits from no role")];
+    bases.extend(setting.bases.iter().map(|(name, _)| choice(name, &format!("Inherits from {name}"))));
+    match setting.original.base.as_str() {
+        _ if draft.seen.is_none() => bases.push(is_base),
+        IS_BASE => bases = vec![is_base],
+        HIDDEN_BASE => bases.push(choice(HIDDEN_BASE, "Inherits from a role that you may not see")),
+        _ => {}
+    }
+    view! {
+        <section class="card fields" aria-label="Details">
+            {draft.seen.is_none().then(|| text_field(state, "role_name", "Name", state.part(|draft| draft.name.clone())))}
+            {text_field(state, "description", "Description", state.part(|draft| draft.description.clone()))}
+            <div class="field">
+                <label for="view">"Console view"</label>
+                <select id="view" name="view">{options(views, draft.view.name())}</select>
+            </div>
+            <div class="field">
+                <label for="base">"Inheritance"</label>
+                <select id="base" name="base">{options(bases, &draft.base)}</select>
+            </div>
+        </section>
+    }
+    .into_any()
+}
+
+fn grants(state: State) -> AnyView {
+    let is_json = state.part(|draft| draft.json.is_some());
+    let tab = move |action: &'static str, label: &'static str, shows_json: bool| {
+        let is_open = move || if is_json.get() == shows_json { "true" } else { "false" };
+        view! { <button id=action name="do" value=action aria-pressed=is_open>{label}</button> }.into_any()
+    };
+    let base = state.part(|draft| draft.base.clone());
+    let inherited = move || {
+        let (setting, base) = (state.setting.read_value(), base.get());
+        let grants = setting.inherited(&base);
+        let lines = each(grants, |grant| view! { <li>{sentence(grant)}</li> }.into_any());
+        (!grants.is_empty()).then(|| {
+            view! { <div class="inherited"><h3>{format!("Inherited from {base}")}</h3><ul class="lines">{lines}</ul></div> }
+        })
+    };
+    view! {
+        <section class="card stack">
+            <div class="card-head">
+                <h2>"Grants"</h2>
+                <div class="segments">{tab("show-builder", "Builder", false)}{tab("show-json", "JSON", true)}</div>
+            </div>
+            {move || if is_json.get() { untrack(|| json(state)) } else { untrack(|| builder(state)) }}
+            {inherited}
+        </section>
+    }
+    .into_any()
+}
+
+fn builder(state: State) -> AnyView {
+    let count = state.part(|draft| draft.grants.len());
+    let empty =
+        move || (count.get() == 0).then(|| view! { <p class="muted">"No grants yet. Start with an Allow."</p> });
+    view! {
+        {empty}
+        <ol class="grants">
+            <For each=move || 0..count.get() key=|position| *position children=move |position| grant::view(state, position) />
+        </ol>
+        <div class="actions">
+            {button("button", "add-allow".into(), None, view! { {icon(icon::PLUS)}"Add Allow" })}
+            {button("button", "add-deny".into(), None, view! { {icon(icon::PLUS)}"Add Deny" })}
+        </div>
+    }
+    .into_any()
+}
+
+fn json(state: State) -> AnyView {
+    let text = state.draft.read().json.clone().unwrap_or_default();
+    let remarks = move || {
+        let judgement = state.judgement.read();
+        let unreadable = judgement.unreadable.iter().flat_map(|error| error.fields());
+        let faults = unreadable.chain(judgement.remarks.iter().flat_map(|each| &each.faults));
+        let faults = faults.map(|fault| (Tone::Bad, format!("{}: {}", fault.field, fault.message)));
+        let advice = judgement.remarks.iter().enumerate().flat_map(|(position, each)| {
+            each.advice.iter().map(move |advice| (Tone::Warning, format!("{GRANTS}[{position}]: {advice}")))
+        });
+        each(faults.chain(advice).take(crate::model::limits::ERRORS_PER_ANSWER), |(tone, text)| notice(tone, text))
+    };
+    view! {
+        <textarea class="json" id="json" name="json" rows="20" spellcheck="false" aria-label="Grants as JSON">{text}</textarea>
+        <div class="stack" role="status">{remarks}</div>
+    }
+    .into_any()
+}

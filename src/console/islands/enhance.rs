@@ -1,0 +1,153 @@
+//! Makes plain links and forms quicker, by attributes in the page. Everything works without it.
+//!
+//! - `data-live="ids"` on a GET form or one of its fields: typing reloads those regions.
+//! - `data-soft` on a link: it reloads the results in place. With `data-dismiss`, so does Escape.
+//! - `data-assign` on a form: it assigns through the server function.
+//! - `data-copy="id"` on a button, and `data-select-all` on a checkbox.
+
+use leptos::prelude::*;
+
+#[island]
+pub fn Enhancements() -> impl IntoView {
+    #[cfg(feature = "hydrate")]
+    live::listen();
+}
+
+#[cfg(feature = "hydrate")]
+mod live {
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    use leptos::ev::{self, KeyboardEvent, MouseEvent, SubmitEvent};
+    use leptos::prelude::*;
+    use leptos::task::spawn_local;
+    use wasm_bindgen::{JsCast, JsValue};
+    use wasm_bindgen_futures::JsFuture;
+    use web_sys::{Element, Event, HtmlElement, HtmlInputElement};
+
+    use crate::console::islands::browser::{self, around, by_id, find, find_all, focus};
+    use crate::console::islands::calls::assign_role;
+
+    const RESULTS: &str = "flash results";
+
+    /// Only the answer to the latest request is shown.
+    static LATEST: AtomicU32 = AtomicU32::new(0);
+
+    pub fn listen() {
+        window_event_listener(ev::input, |event| drop(on_input(&event)));
+        window_event_listener(ev::click, |event| drop(on_click(&event)));
+        window_event_listener(ev::submit, |event| drop(on_submit(&event)));
+        window_event_listener(ev::keydown, |event| drop(on_key(&event)));
+        // A jump to a fragment has no state, and needs no reload.
+        window_event_listener(ev::popstate, |event| {
+            if event.state().is_truthy() {
+                let _ = window().location().reload();
+            }
+        });
+        if let Some(root) = document().document_element() {
+            let _ = root.set_attribute("data-scripts", "on");
+        }
+        // What was typed while the script was loading.
+        let typed = document().active_element().and_then(|field| field.dyn_into::<HtmlInputElement>().ok());
+        typed.filter(|field| field.value() != field.default_value()).and_then(|field| search(&field));
+    }
+
+    async fn swap(url: &str, regions: &str, is_new_step: bool) -> Option<()> {
+        let number = LATEST.fetch_add(1, Ordering::Relaxed) + 1;
+        let page = browser::fetch_page(url).await;
+        if LATEST.load(Ordering::Relaxed) != number {
+            return None;
+        }
+        let pair = |id: &str| Some((by_id(id)?, page.as_ref()?.get_element_by_id(id)?));
+        let Some(pairs) = regions.split(' ').map(pair).collect::<Option<Vec<_>>>() else {
+            browser::go_to(url);
+            return None;
+        };
+        // The regions themselves stay, so that screen readers announce their new content.
+        pairs.iter().for_each(|(region, fresh)| region.set_inner_html(&fresh.inner_html()));
+        let history = window().history().ok()?;
+        if is_new_step {
+            history.replace_state(&JsValue::TRUE, "").ok()?;
+            history.push_state_with_url(&JsValue::TRUE, "", Some(url)).ok()
+        } else {
+            history.replace_state_with_url(&JsValue::TRUE, "", Some(url)).ok()
+        }
+    }
+
+    /// Afterwards the focus goes where the new content asks, or else to the element with the id `opener`.
+    async fn visit(url: String, opener: Option<String>) {
+        if swap(&url, RESULTS, true).await.is_some() {
+            focus(find("#results [autofocus]").or_else(|| by_id(&opener?)));
+        }
+    }
+
+    fn search(field: &Element) -> Option<()> {
+        let regions = field.closest("[data-live]").ok()??.get_attribute("data-live")?;
+        let form = field.closest("form").ok()??;
+        let url =
+            format!("{}?{}", form.get_attribute("action")?, String::from(browser::form_fields(&form)?.to_string()));
+        spawn_local(async move { swap(&url, &regions, false).await.unwrap_or_default() });
+        Some(())
+    }
+
+    fn on_input(event: &Event) -> Option<()> {
+        let Some(all) = around(event, "[data-select-all]") else { return search(&around(event, "*")?) };
+        let is_checked = all.unchecked_ref::<HtmlInputElement>().checked();
+        find_all::<HtmlInputElement>("tbody [type=checkbox]").iter().for_each(|each| each.set_checked(is_checked));
+        Some(())
+    }
+
+    fn on_click(event: &MouseEvent) -> Option<()> {
+        if let Some(button) = around(event, "[data-copy]") {
+            return copy(button);
+        }
+        let is_plain = !(event.ctrl_key() || event.meta_key() || event.shift_key() || event.alt_key());
+        let link = around(event, "a[data-soft]").filter(|_| is_plain)?;
+        event.prevent_default();
+        spawn_local(visit(link.get_attribute("href")?, link.get_attribute("data-soft")));
+        Some(())
+    }
+
+    fn copy(button: Element) -> Option<()> {
+        let source = by_id(&button.get_attribute("data-copy")?)?;
+        window().get_selection().ok()??.select_all_children(&source).ok()?;
+        // Over plain HTTP there is no clipboard, so the text is left selected.
+        let written = window().is_secure_context().then(|| {
+            JsFuture::from(window().navigator().clipboard().write_text(&source.text_content().unwrap_or_default()))
+        });
+        spawn_local(async move {
+            let is_copied = match written {
+                Some(written) => written.await.is_ok(),
+                None => false,
+            };
+            button.set_text_content(Some(if is_copied { "Copied" } else { "Press Ctrl+C" }));
+        });
+        Some(())
+    }
+
+    fn on_key(event: &KeyboardEvent) -> Option<()> {
+        let link = (event.key() == "Escape").then(|| find("a[data-dismiss]"))??;
+        link.unchecked_ref::<HtmlElement>().click();
+        Some(())
+    }
+
+    fn on_submit(event: &SubmitEvent) -> Option<()> {
+        let form = around(event, "form[data-assign]")?;
+        let (fields, button) = (browser::form_fields(&form)?, event.submitter()?);
+        let (user_id, role_name, back) = (fields.get("user")?, fields.get("role")?, fields.get("back")?);
+        let revision = fields.get("revision")?.parse().ok()?;
+        event.prevent_default();
+        button.set_attribute("disabled", "").ok()?;
+        spawn_local(async move {
+            match assign_role(user_id, role_name, revision).await {
+                Ok(()) => visit(back, form.get_attribute("data-assign")).await,
+                Err(error) => {
+                    let _ = button.remove_attribute("disabled");
+                    if let Ok(Some(alert)) = form.query_selector("[role=alert]") {
+                        alert.set_text_content(Some(&error.to_string()));
+                    }
+                }
+            }
+        });
+        Some(())
+    }
+}
