@@ -5,6 +5,7 @@ mod audit;
 mod authzen;
 mod body;
 mod credentials;
+mod definition;
 mod error;
 mod import;
 mod keys;
@@ -58,6 +59,7 @@ fn routes() -> impl Iterator<Item = Route> {
         permissions::routes(),
         access::routes(),
         authzen::routes(),
+        definition::routes(),
         audit::routes(),
     ];
     subjects.into_iter().flatten()

@@ -34,7 +34,7 @@ pub fn line(text: &str) -> Checked {
 
 pub fn description(text: &str) -> Checked {
     // Browsers send a text area's line breaks as CRLF; the same text must not count as a change.
-    let text = text.trim().replace("\r\n", "\n");
+    let text = text.trim().replace("\r\n", "\n").replace('\r', "\n");
     at_most(&text, DESCRIPTION_CHARS).map(|()| text)
 }
 

@@ -11,6 +11,12 @@ use crate::model::{Error, Result};
 /// Keeps a statement under both databases' limits on parameters.
 const ROWS_PER_INSERT: usize = 500;
 
+#[cfg(feature = "internals")]
+thread_local! {
+    /// How many statements this thread has sent.
+    pub static STATEMENTS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+}
+
 pub(super) enum Link {
     SqlitePool(SqlitePool),
     PostgresPool(PgPool),
@@ -25,6 +31,8 @@ pub struct Db(pub(super) Link);
 macro_rules! run {
     ($db:expr, $sql:expr, $method:ident, |$result:ident, $wrap:pat_param| $finish:expr) => {{
         let Sql { sqlite, postgres, args, is_tailored } = $sql;
+        #[cfg(feature = "internals")]
+        STATEMENTS.set(STATEMENTS.get() + 1);
         macro_rules! on {
             ($executor:expr, $text:expr, $raw:expr) => {{
                 let query = sqlx::query(AssertSqlSafe($text)).persistent(!is_tailored);

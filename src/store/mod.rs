@@ -22,4 +22,4 @@ pub use counters::Count;
 pub use db::{Db, Transaction, Writer};
 pub use open::{SCHEMA_VERSION, Store};
 #[cfg(feature = "internals")]
-pub use sql::Sql;
+pub use {db::STATEMENTS, sql::Sql};

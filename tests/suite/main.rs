@@ -7,6 +7,9 @@
 
 mod api;
 mod cli;
+mod definition;
 pub mod harness;
+#[path = "../naive/mod.rs"]
+mod naive;
 mod operating;
 mod rules;

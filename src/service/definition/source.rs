@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::UTF_8;
 use serde::Deserialize;
 use serde_saphyr::granit_parser::{Event, Parser};
-use serde_saphyr::{MessageFormatter, UserMessageFormatter};
+use serde_saphyr::{Error as YamlError, MessageFormatter, UserMessageFormatter};
 
 use super::Document;
 use crate::model::limits::ROLES_FILE_BYTES;
@@ -17,6 +17,8 @@ use crate::sheet::{line_breaks, unicode_encoding};
 const DEPTH: usize = 24;
 /// Keys and values, each counted as often as an alias repeats it.
 const NODES: usize = 1_000_000;
+
+const NO_ROLES_FILE: &str = "This is empty, or no roles file: one starts with “version: 1”";
 
 pub(super) struct Source<'a>(Cow<'a, str>);
 
@@ -40,9 +42,6 @@ impl<'a> Source<'a> {
     }
 
     pub fn parse(&self) -> Result<Document> {
-        if self.0.trim().is_empty() {
-            return Err(Error::invalid("", "The file is empty. A roles file starts with “version: 1”."));
-        }
         let options = serde_saphyr::options! {
             // `no` and `010` are text, as their writer meant.
             strict_booleans: true,
@@ -66,6 +65,8 @@ impl<'a> Source<'a> {
         parsed.map_err(|error| {
             let cause = cause(&error);
             let field = json::field(track.path().to_string().trim_matches(['.', '?']), &cause);
+            let is_shapeless = matches!(error, YamlError::Eof { .. } | YamlError::Unexpected { .. });
+            let cause = if is_shapeless && field.is_empty() { NO_ROLES_FILE.into() } else { cause };
             let line = error.location().map_or_else(|| self.line_of(&field) as u64, |location| location.line());
             Error::Invalid(vec![on_line(line, &field, &format!("{}.", clipped(&cause, 300)))])
         })
@@ -137,14 +138,18 @@ impl Level {
     }
 }
 
-fn cause(error: &serde_saphyr::Error) -> String {
+fn cause(error: &YamlError) -> String {
     let error = error.original_error();
-    if error.budget_breach().is_some() || matches!(error, serde_saphyr::Error::AliasReplayLimitExceeded { .. }) {
+    if error.budget_breach().is_some() || matches!(error, YamlError::AliasReplayLimitExceeded { .. }) {
         let (nodes, mebibytes) = (number(NODES), (2 * ROLES_FILE_BYTES) >> 20);
         return format!(
             "The file is too complex: with its aliases written out it can have {nodes} keys and values, \
              {mebibytes} MiB of text and {DEPTH} levels"
         );
     }
-    UserMessageFormatter.format_message(error).into()
+    let message = UserMessageFormatter.format_message(error);
+    // To YAML, a bare {self_user_id} is a mapping.
+    let hint =
+        if message.starts_with("invalid type: map, expected a string") { ". Put a placeholder in quotes" } else { "" };
+    format!("{message}{hint}")
 }

@@ -1,6 +1,14 @@
 //! Who may do what, tested on the service itself, which the console, the API and the command line all go through.
 
+mod audit_chain;
+mod credentials;
+mod filters;
 mod journey;
+mod no_way_up;
+mod races;
+mod rank;
+mod sign_in;
+mod who_may;
 
 use jiff::SignedDuration;
 use remit::internals::auth::{Credential, secrets};
