@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::FromRef;
-pub use error::not_found;
+pub use error::{method_not_allowed, not_found};
 pub use limits::RateLimits;
 use utoipa_axum::router::UtoipaMethodRouter;
 

@@ -40,7 +40,10 @@ pub async fn serve(listener: TcpListener, service: Service, config: Config, stop
     let router = Router::new()
         .merge(api::router(service.clone(), rate_limits))
         .merge(console::router(service.clone()))
-        .merge(probes::router(service.clone(), metrics.clone(), metrics_token))
+        .merge(
+            probes::router(service.clone(), metrics.clone(), metrics_token)
+                .method_not_allowed_fallback(api::method_not_allowed),
+        )
         .fallback(not_found);
     let front = Front { router, trusted_proxies, metrics, client_timeout };
     let _chores = chores::start(&service);

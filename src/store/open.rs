@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
@@ -27,6 +27,7 @@ pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].0;
 
 /// Long enough to wait behind the largest import.
 const WRITE_WAIT: Duration = Duration::from_secs(25);
+const BUSY_PAUSE: Duration = Duration::from_millis(20);
 const POSTGRES_WAIT: Duration = Duration::from_secs(5);
 const SQLITE_READERS: u32 = 4;
 const POSTGRES_READERS: u32 = 8;
@@ -72,7 +73,14 @@ impl Store {
         let pool = |size: u32| {
             SqlitePoolOptions::new().max_connections(size).test_before_acquire(false).acquire_timeout(WRITE_WAIT)
         };
-        let writer = pool(1).connect_with(options.clone()).await.map_err(|cause| cannot_open(&cause))?;
+        let started = Instant::now();
+        let writer = loop {
+            match pool(1).connect_with(options.clone()).await {
+                // SQLite does not wait for a lock while it switches a new file to WAL.
+                Err(cause) if is_busy(&cause) && started.elapsed() < WRITE_WAIT => tokio::time::sleep(BUSY_PAUSE).await,
+                connected => break connected.map_err(|cause| cannot_open(&cause))?,
+            }
+        };
         // SQLite has no lock for migrations, so the loser of a race between two processes looks again.
         if migrator(true).run(&writer).await.is_err() {
             migrator(true).run(&writer).await.map_err(failed_migration)?;
@@ -159,6 +167,12 @@ fn migrator(for_sqlite: bool) -> Migrator {
         Migration::new(version, description.into(), MigrationType::Simple, text.into_sql_str(), false)
     };
     Migrator::with_migrations(MIGRATIONS.map(migration).into())
+}
+
+fn is_busy(error: &sqlx::Error) -> bool {
+    const SQLITE_BUSY: u32 = 5;
+    let code = error.as_database_error().and_then(|cause| cause.code()?.parse::<u32>().ok());
+    code.is_some_and(|code| code & 0xff == SQLITE_BUSY)
 }
 
 fn bad_url(cause: sqlx::Error) -> String {

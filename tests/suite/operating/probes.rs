@@ -50,6 +50,7 @@ async fn an_unknown_path_gets_a_page_only_for_a_browser_outside_the_api() {
     let browser = app.client().with_header("accept", "text/html,*/*");
     assert_eq!(app.client().get("/nowhere").await.expect(404).json()["code"], "not_found");
     assert_eq!(browser.get("/v1/acme/nowhere").await.expect(404).json()["code"], "not_found");
+    assert_eq!(app.client().delete("/healthz").await.expect(405).json()["code"], "method_not_allowed");
     assert!(!browser.get("/nowhere").await.expect(404).header("content-type").contains("json"));
 }
 

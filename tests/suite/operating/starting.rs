@@ -76,3 +76,16 @@ async fn servers_started_together_migrate_once_and_agree_on_the_signing_key() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_start_waits_for_another_process_that_is_creating_the_file() {
+    use sqlx::Connection;
+    let database = Database::sqlite();
+    let mut other = sqlx::SqliteConnection::connect(&format!("{}?mode=rwc", database.url)).await.unwrap();
+    sqlx::raw_sql("BEGIN IMMEDIATE").execute(&mut other).await.unwrap();
+    let finish = async {
+        tokio::time::sleep(std::time::Duration::from_millis(200)).await;
+        other.close().await.unwrap();
+    };
+    tokio::join!(database.service(), finish).0.ready().await.unwrap();
+}
