@@ -12,7 +12,10 @@ mod cli;
 mod console;
 #[cfg(feature = "ssr")]
 mod demo;
+// The browser uses only part of these two. What nothing uses shows in the server's build.
+#[cfg_attr(not(feature = "ssr"), allow(dead_code, unused_imports))]
 mod model;
+#[cfg_attr(not(feature = "ssr"), allow(dead_code, unused_imports))]
 mod policy;
 #[cfg(feature = "ssr")]
 mod server;

@@ -2,6 +2,7 @@
 
 pub const GRANTS_PER_ROLE: usize = 1_000;
 pub const CONDITIONS_PER_GRANT: usize = 16;
+pub const ATTRIBUTES_PER_PERMISSION: usize = 64;
 pub const VALUES_PER_LIST: usize = 1_000;
 pub const VALUE_CHARS: usize = 1_024;
 pub const DESCRIPTION_CHARS: usize = 4_096;
@@ -15,7 +16,6 @@ pub use server::*;
 #[cfg(feature = "ssr")]
 mod server {
     pub const PERMISSIONS_PER_CATALOG: usize = 5_000;
-    pub const ATTRIBUTES_PER_PERMISSION: usize = 64;
     pub const JSON_BODY_BYTES: usize = 2 << 20;
     pub const ROLES_FILE_BYTES: usize = 8 << 20;
     pub const CHECKS_PER_BATCH: usize = 1_000;
