@@ -56,6 +56,9 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
         }
         // Windows tools put a byte order mark in front.
         let bytes = bytes.strip_prefix(crate::sheet::BOM).unwrap_or(&bytes);
+        if str::from_utf8(bytes).is_err() {
+            return Err(Error::invalid("", "The body must be JSON in UTF-8, and this is in another encoding."));
+        }
         // Serde would also fill a struct from a list, by position.
         if !bytes.trim_ascii_start().starts_with(b"{") {
             return Err(Error::invalid("", "The body must be a JSON object."));

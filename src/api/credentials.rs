@@ -63,11 +63,12 @@ impl Endpoint {
     async fn admit(&self, credential: Credential, parts: &Parts) -> Result<Caller> {
         let visit = Visit::Org { org_id: &org_id(parts), home: header(&parts.headers, "x-org-id") };
         let caller = self.0.service.authenticate(credential, visit).await?;
-        let whose = || match caller.credential().user() {
+        self.spend(|| match caller.credential().user() {
             Some(user) => format!("user {} {}", user.org_id, user.user_id),
             None => format!("key {}", caller.credential().key_id().unwrap_or_default()),
-        };
-        self.spend(whose).await.map(|()| caller.clone())
+        })
+        .await?;
+        Ok(caller)
     }
 
     /// Counts this request against the route's rate limit, if it has one.

@@ -115,6 +115,7 @@ impl Target {
 
 /// What happened, in words.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[schema(as = AuditEvent)]
 pub struct Event {
     pub kind: String,
     pub refused: bool,
@@ -135,6 +136,7 @@ impl Event {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[schema(as = AuditEntry)]
 pub struct Entry {
     /// Counts from 1 in each organization, without gaps.
     pub seq: i64,

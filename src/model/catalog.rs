@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::policy::{ORG_ID, Pattern, Value};
+use crate::policy::{ORG_ID, Pattern, Scalar, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
@@ -51,7 +51,7 @@ pub struct Attribute {
     pub kind: AttributeType,
     /// Values that the editor offers. Others are accepted too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub suggestions: Vec<Value>,
+    pub suggestions: Vec<Scalar>,
 }
 
 static ORG_ID_ATTRIBUTE: Attribute = Attribute { kind: AttributeType::String, suggestions: Vec::new() };

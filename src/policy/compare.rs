@@ -55,7 +55,7 @@ impl<'a> From<&'a Policy> for Side<'a> {
 pub struct Witness {
     pub permission_name: String,
     /// Attributes that are not listed are missing from the request.
-    #[cfg_attr(feature = "ssr", schema(value_type = std::collections::HashMap<String, Value>))]
+    #[cfg_attr(feature = "ssr", schema(value_type = std::collections::HashMap<String, super::Scalar>))]
     pub attributes: Attributes,
     /// Who holds the role that anyone may hold; between two known holders, the one who is allowed.
     pub holder: WitnessHolder,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::compiled::{Rule, Test};
-use super::{Action, Holder, ORG_ID, Policy, Value, fold};
+use super::{Action, Holder, ORG_ID, Policy, Scalar, Value, fold};
 
 /// Both leaves are false for a missing attribute and nothing negates them, so SQL's NULL needs no special care.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
@@ -21,11 +21,11 @@ pub enum Filter {
     },
     In {
         attribute: String,
-        values: Vec<Value>,
+        values: Vec<Scalar>,
     },
     NotIn {
         attribute: String,
-        values: Vec<Value>,
+        values: Vec<Scalar>,
     },
 }
 

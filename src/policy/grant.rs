@@ -126,9 +126,9 @@ pub enum Operator {
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
 #[serde(tag = "type", try_from = "WrittenCondition")]
 pub enum Condition {
-    Equals { value: Value },
-    NotEquals { value: Value },
-    In { values: Vec<Value> },
+    Equals { value: Scalar },
+    NotEquals { value: Scalar },
+    In { values: Vec<Scalar> },
 }
 
 impl Condition {
@@ -173,13 +173,16 @@ impl TryFrom<WrittenCondition> for Condition {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema), schema(as = Scalar))]
 #[serde(untagged)]
 pub enum Value {
     Boolean(bool),
     Integer(i64),
     String(String),
 }
+
+/// For fields in the OpenAPI document, whose generator takes every type named `Value` for any JSON at all.
+pub type Scalar = Value;
 
 impl Value {
     pub fn as_str(&self) -> Option<&str> {
@@ -208,8 +211,8 @@ impl fmt::Display for Value {
 
 impl<'de> Deserialize<'de> for Value {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Scalar;
-        impl Visitor<'_> for Scalar {
+        struct AnyScalar;
+        impl Visitor<'_> for AnyScalar {
             type Value = Value;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -233,7 +236,7 @@ impl<'de> Deserialize<'de> for Value {
                 Ok(value.into())
             }
         }
-        deserializer.deserialize_any(Scalar)
+        deserializer.deserialize_any(AnyScalar)
     }
 }
 

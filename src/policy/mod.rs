@@ -24,7 +24,7 @@ pub use explain::{Explanation, Finding, Outcome};
 #[cfg(feature = "ssr")]
 pub use filter::Filter;
 pub use fold::fold;
-pub use grant::{Action, Condition, Conditions, Grant, Operator, Pattern, Placeholder, Value};
+pub use grant::{Action, Condition, Conditions, Grant, Operator, Pattern, Placeholder, Scalar, Value};
 pub use request::{Attributes, Holder, Request};
 
 /// The attribute that every permission has.

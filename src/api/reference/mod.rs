@@ -31,7 +31,8 @@ pub fn page(document: &Value) -> impl IntoResponse + Clone + Send + Sync + use<>
     let (mut contents, mut sections) = (String::new(), String::new());
     for (tag, operations) in &by_tag {
         contents += &format!("<h2>{tag}</h2><ul>{}</ul>", operations.iter().map(link).collect::<String>());
-        sections += &format!("<h2>{tag}</h2>{}", operations.iter().map(section).collect::<String>());
+        sections +=
+            &format!("<h2>{tag}</h2>{}", operations.iter().map(|each| section(each, document)).collect::<String>());
     }
     let schemes: String = entries(&document["components"]["securitySchemes"])
         .map(|(name, scheme)| shape::row(name, &text(&scheme["scheme"]), &prose(&scheme["description"])))
@@ -44,7 +45,8 @@ pub fn page(document: &Value) -> impl IntoResponse + Clone + Send + Sync + use<>
         "<!doctype html><html lang=\"en\"><head><meta charset=\"utf-8\">\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>{title}</title>\
          <style>{STYLE}</style></head><body><header><h1>{title} <small>{version}</small></h1>\
-         <p>Paths start with <code>{BASE}</code>. For client generators there is \
+         <p>Paths start with <code>{BASE}</code>. Every error has the form <a href=\"#Error\">Error</a>. \
+         For client generators there is \
          <a href=\"/openapi.json\">openapi.json</a>.</p></header><nav aria-label=\"Routes\">{contents}</nav>\
          <main><h2>Credentials</h2><dl>{schemes}</dl>{sections}<h2>Types</h2>{types}</main></body></html>"
     );
@@ -57,7 +59,7 @@ fn link(Operation { declared, .. }: &Operation) -> String {
     format!("<li><a href=\"#{}\">{}</a></li>", text(&declared["operationId"]), text(&declared["summary"]))
 }
 
-fn section(Operation { method, path, declared }: &Operation) -> String {
+fn section(Operation { method, path, declared }: &Operation, document: &Value) -> String {
     let (id, summary) = (text(&declared["operationId"]), text(&declared["summary"]));
     let shown = path.strip_prefix(BASE).map_or_else(|| format!("{path} <i>at the server's root</i>"), String::from);
     let parameter = |each: &Value| {
@@ -67,7 +69,11 @@ fn section(Operation { method, path, declared }: &Operation) -> String {
     };
     let is_own = |each: &&Value| each["in"] != "path" && each["name"] != "X-ORG-ID";
     let response = |(status, each): (&str, &Value)| {
-        let body = if status.starts_with('2') { bodies(each) } else { String::new() };
+        let body = if status.starts_with('2') && each.get("content").is_some() {
+            format!("→ {}", bodies(each))
+        } else {
+            String::new()
+        };
         format!("<dt><code>{status}</code></dt><dd>{} {body}</dd>", prose(&each["description"]))
     };
     let parts = [
@@ -78,7 +84,11 @@ fn section(Operation { method, path, declared }: &Operation) -> String {
         true => rows,
         false => format!("<h4>{title}</h4><dl{class}>{rows}</dl>"),
     });
-    let body = declared.get("requestBody").map(|body| format!("<h4>Body</h4><p>{}</p>", bodies(body)));
+    let body = declared.get("requestBody").map(|body| {
+        let reference = body["content"]["application/json"]["schema"]["$ref"].as_str();
+        let schema = reference.and_then(|reference| document.pointer(reference.trim_start_matches('#')));
+        format!("<h4>Body</h4><p>{}</p>{}", bodies(body), schema.map(shape::definition).unwrap_or_default())
+    });
     format!(
         "<section id=\"{id}\"><h3>{summary} <small>{id}</small></h3>\
          <p class=\"route\"><b class=\"{method}\">{method}</b> <code>{shown}</code></p><p>{}</p>\

@@ -42,9 +42,9 @@ pub fn name(schema: &Value) -> String {
         }
     }
     let one = |kind: &Value| match kind.as_str() {
-        Some("array") => format!("list of {}", name(&schema["items"])),
+        Some("array") => format!("[{}]", name(&schema["items"])),
         Some("object") if schema["additionalProperties"].is_object() => {
-            format!("map to {}", name(&schema["additionalProperties"]))
+            format!("{{ name: {} }}", name(&schema["additionalProperties"]))
         }
         Some("object") if schema.get("properties").is_some() => {
             let field = |(field, schema): (&str, &Value)| format!("<code>{field}</code>: {}", name(schema));

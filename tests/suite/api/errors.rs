@@ -19,6 +19,8 @@ async fn the_frameworks_own_errors_have_the_one_form() {
     let deep = format!("{{\"attributes\": {{\"region\": \"\\u0000\"}}, \"x\": {}", "[".repeat(100_000));
     owner.send("/access/check", JSON, deep).await.refused(422, "invalid");
     let good = r#"{"user_id": "ann"}"#;
+    let utf16: Vec<u8> = format!("\u{feff}{good}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(owner.send("/role/Agent/assign", JSON, utf16).await.invalid("").contains("UTF-8"));
     assert!(owner.send("/role/Agent/assign", "text/plain", good).await.invalid("").contains("Content-Type"));
     owner.send("/role/Agent/assign", "Application/JSON; charset=utf-8", format!("\u{feff} {good}")).await.expect(200);
     Reply::to(owner.request(Method::POST, "/v1/acme/role/Agent/assign").body(good)).await.expect(200);

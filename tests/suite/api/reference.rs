@@ -1,5 +1,8 @@
 //! The OpenAPI document and its page.
 
+use std::collections::BTreeSet;
+
+use super::world::text;
 use crate::harness::TestApp;
 
 /// What stands between each `start` and the next quotation mark.
@@ -24,4 +27,25 @@ async fn the_page_shows_the_whole_document_and_loads_nothing() {
     assert!(anchors.contains(&"create_role") && anchors.contains(&"Grant"));
     assert!(page.header("content-security-policy").starts_with("default-src 'none'"));
     assert!(!page.text.contains("<script") && !page.text.contains(" src="));
+}
+
+#[tokio::test]
+async fn the_guides_table_has_every_route_with_its_rate_limit() {
+    let app = TestApp::with(|config| config.rate_limits = Default::default()).await;
+    let document = app.client().get("/openapi.json").await.json();
+    let mut served = BTreeSet::new();
+    for (path, item) in document["paths"].as_object().unwrap() {
+        let Some(path) = path.strip_prefix("/v1/{organization}") else { continue };
+        for (method, operation) in item.as_object().unwrap() {
+            let too_many = operation["responses"]["429"]["description"].as_str();
+            let limit = too_many.map_or("no limit", |sentence| sentence.split(' ').nth(2).unwrap());
+            served.insert(format!("`{} {path}` `{}` {limit}", method.to_uppercase(), text(&operation["operationId"])));
+        }
+    }
+    let routes = include_str!("../../../docs/api.md").split_once("| Per minute |").unwrap().1;
+    let listed = routes.lines().skip(2).take_while(|line| !line.is_empty()).map(|line| {
+        let cells: Vec<&str> = line.split('|').map(str::trim).collect();
+        [cells[1], cells[2], cells[4]].join(" ")
+    });
+    assert_eq!(listed.collect::<BTreeSet<_>>(), served);
 }
