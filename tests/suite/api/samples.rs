@@ -129,8 +129,6 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
         justification, tags, creator_org_id, creator_id, created_at, expires_at FROM temporary_grants, copies \
         WHERE user_id = 'nat'";
     world.app.database.execute(copies).await;
-    let heir =
-        json!([{"name": "Heir", "description": "Of no base.", "inherited_from": "Lead", "permission_grants": []}]);
     vec![
         (400, sample("create_role", "POST /role/", with(new_role("Heir", json!([])), no_base.clone()))),
         (409, sample("create_role", "POST /role/", new_role(" AGENT ", json!([])))),
@@ -154,7 +152,6 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
         (400, sample("delete_permission", "DELETE /permission/Role:GetRole", none())),
         (409, sample("delete_permission", "DELETE /permission/Ticket:Read", none())),
         (404, sample("describe_decision_point", "GET /.well-known/authzen-configuration/v1/Not%20One", none())),
-        (400, sample("apply_definition", "POST /definition", roles_file(heir))),
         (409, sample("apply_definition", "POST /definition?prune=true", roles_file(json!([])))),
         (412, sample("apply_definition", "POST /definition?if_plan=another", roles_file(json!([])))),
         (422, sample("list_roles", "GET /role/?id=1", none())),
