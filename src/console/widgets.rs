@@ -237,16 +237,15 @@ pub fn grant_line(grant: &Grant, origin: Option<String>) -> AnyView {
 
 /// A role's own grants, then those that it inherits.
 pub fn grants_of(caller: &Caller, role: &Role) -> AnyView {
-    let origin = match role.base() {
-        Some(base) if caller.sees_role(base) => format!("inherited from {}", base.name),
-        _ => "inherited".into(),
-    };
-    let (all, own) = (role.policy().grants(), role.substance.grants.len());
-    if all.is_empty() {
-        return muted("This role has no grants, so it allows nothing.");
+    let list = |grants: &[Grant]| view! { <ul class="lines">{each(grants, |grant| grant_line(grant, None))}</ul> };
+    let inherited = role.base().filter(|base| !base.substance.grants.is_empty()).map(|base| {
+        let title = if caller.sees_role(base) { format!("Inherited from {}", base.name) } else { "Inherited".into() };
+        view! { <div class="inherited"><h3>{title}</h3>{list(&base.substance.grants)}</div> }
+    });
+    match role.policy().grants() {
+        [] => muted("This role has no grants, so it allows nothing."),
+        _ => view! { {list(&role.substance.grants)}{inherited} }.into_any(),
     }
-    let lines = each(all.iter().enumerate(), |(at, grant)| grant_line(grant, (at >= own).then(|| origin.clone())));
-    view! { <ul class="lines">{lines}</ul> }.into_any()
 }
 
 /// A key, token or link that no later page shows.

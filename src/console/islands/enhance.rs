@@ -27,6 +27,7 @@ mod live {
     use crate::console::islands::browser::{self, around, by_id, find, find_all, focus};
     use crate::console::islands::calls::assign_role;
 
+    const PAUSE_IN_TYPING: std::time::Duration = std::time::Duration::from_millis(80);
     const RESULTS: &str = "flash results";
 
     /// Only the answer to the latest request is shown.
@@ -85,7 +86,13 @@ mod live {
         let form = field.closest("form").ok()??;
         let url =
             format!("{}?{}", form.get_attribute("action")?, String::from(browser::form_fields(&form)?.to_string()));
-        spawn_local(async move { swap(&url, &regions, false).await.unwrap_or_default() });
+        let number = LATEST.fetch_add(1, Ordering::Relaxed) + 1;
+        let unless_superseded = move || {
+            if LATEST.load(Ordering::Relaxed) == number {
+                spawn_local(async move { swap(&url, &regions, false).await.unwrap_or_default() });
+            }
+        };
+        set_timeout(unless_superseded, PAUSE_IN_TYPING);
         Some(())
     }
 

@@ -65,6 +65,7 @@ pub fn sentence(grant: &Grant) -> AnyView {
     view! {
         <span class="sentence">
             {action_badge(grant.action)}" "<code class="permission">{grant.permission_name.clone()}</code>
+            {(grant.permission_name == "*").then(|| view! { <span class="muted">" (every permission)"</span> })}
             {each(grant.conditions.0.iter().enumerate(), condition)}
         </span>
     }

@@ -126,7 +126,7 @@ async fn allowed(viewer: &Viewer) -> Result<AnyView> {
     let roles: Vec<AnyView> = (allowed.roles.iter())
         .map(|(role, is_for_all)| {
             let mark =
-                if *is_for_all { badge("allow", "Every holder") } else { badge("partly", "Only the holder named") };
+                if *is_for_all { badge("allow", "Every holder") } else { badge("partly", "Depends on the holder") };
             view! { <li>{role_link(caller, role)}{mark}</li> }.into_any()
         })
         .collect();

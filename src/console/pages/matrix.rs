@@ -78,9 +78,14 @@ pub async fn show(viewer: Viewer) -> Reply {
     compare_page(&viewer, view! { {filters("/compare", controls)}{results(matrix)} })
 }
 
-/// Lets `DefaultUserRole` wrap between its words.
-fn breakable(name: &str) -> AnyView {
+/// Splits after spaces and inside `DefaultUserRole`: the places where a name may wrap.
+pub fn words_of(name: &str) -> Vec<String> {
     let characters: Vec<char> = name.chars().collect();
-    let words = characters.chunk_by(|before, next| !(next.is_uppercase() && (before.is_lowercase() || *before == ':')));
-    each(words, |word| view! { {word.iter().collect::<String>()}<wbr /> }.into_any())
+    let splits =
+        |before: &char, next: &char| matches!(before, ' ' | ':') || (before.is_lowercase() && next.is_uppercase());
+    characters.chunk_by(|before, next| !splits(before, next)).map(String::from_iter).collect()
+}
+
+fn breakable(name: &str) -> AnyView {
+    each(words_of(name), |word| view! { {word}<wbr /> }.into_any())
 }

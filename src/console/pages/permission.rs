@@ -68,7 +68,7 @@ fn editor(viewer: &Viewer, form: &Form, is_new: bool) -> AnyView {
     let rows = each(0..rows_in(&form.fields) + BLANK_ROWS, |row| {
         let [name, kind, suggestions] = ["attribute", "type", "suggestions"].map(|field| format!("{field}.{row}"));
         view! {
-            <div class="fields three" role="group" aria-label=format!("Attribute {}", row + 1)>
+            <div class="fields three repeated" role="group" aria-label=format!("Attribute {}", row + 1)>
                 {form.input(Input::optional(&name, "Attribute"))}
                 {form.select(&kind, "Type", "", form::fixed(TYPES.map(|(_, name)| (name, name))))}
                 {form.input(Input::optional(&suggestions, "Suggestions"))}

@@ -48,7 +48,13 @@ pub async fn list(viewer: Viewer) -> Reply {
 
 fn row(caller: &Caller, permission: &Permission) -> AnyView {
     let mut users: Vec<&Arc<Role>> = used_by(caller, &permission.name).collect();
-    users.sort_by_key(|role| is_role(&role.name));
+    // The roles that have everything would head every row.
+    users.retain(|role| {
+        role.substance
+            .grants
+            .iter()
+            .any(|grant| grant.permission_name != "*" && grant.pattern().matches(&permission.name))
+    });
     let more = users.len().saturating_sub(ROLES_SHOWN);
     let attributes =
         each(permission.attributes.keys(), |name| view! { <span class="value">{name.clone()}</span>" " }.into_any());
@@ -59,7 +65,7 @@ fn row(caller: &Caller, permission: &Permission) -> AnyView {
                 {is_permission(&permission.name).then(|| badge("", "Built in"))}<small class="clamp">{permission.description.clone()}</small>
             </td>
             <td data-label="Attributes"><span>{attributes}</span></td>
-            <td data-label="Used by"><span>{role_links(caller, users.into_iter().take(ROLES_SHOWN))}{(more > 0).then(|| format!(" and {} more", number(more)))}</span></td>
+            <td data-label="Used by"><span>{users.is_empty().then(|| muted("No role names it"))}{role_links(caller, users.into_iter().take(ROLES_SHOWN))}{(more > 0).then(|| format!(" and {} more", number(more)))}</span></td>
         </tr>
     }
     .into_any()

@@ -3,18 +3,20 @@
 use std::sync::Arc;
 
 use super::common::*;
-use super::matrix::{chosen_roles, compare_page, role_search};
+use super::matrix::{chosen_roles, compare_page, role_search, words_of};
 use crate::console::layout::{Layout, Point};
 use crate::model::role::Role;
-use crate::model::words::{clipped, some_of};
+use crate::model::words::clipped;
 use crate::service::Ranking;
 
 const PER_PAGE: usize = 40;
-const WIDTH: usize = 196;
-const HEIGHT: usize = 40;
-const COLUMN: usize = WIDTH + 48;
+const WIDTH: usize = 132;
+const HEIGHT: usize = 50;
+const COLUMN: usize = WIDTH + 32;
 const ROW: usize = HEIGHT + 10;
-const MARGIN: usize = 4;
+const MARGIN: usize = 8;
+const LINE_HEIGHT: usize = 14;
+const LINE_CHARS: usize = 17;
 
 type Class<'a> = Vec<&'a Arc<Role>>;
 
@@ -40,7 +42,6 @@ fn draw(viewer: &Viewer) -> Result<AnyView> {
         return Ok(empty("No role found", "Try other words."));
     }
     let ranking = viewer.caller.ranking(&page.items.iter().map(|class| class[0]).collect::<Vec<_>>())?;
-    let names = |class: &Class| class.iter().map(|role| role.name.as_str()).collect::<Vec<_>>().join(" = ");
     let in_words = page.items.iter().zip(&ranking).filter(|(_, below)| !below.is_empty()).map(|(class, below)| {
         format!(
             "{} outranks {}.",
@@ -60,6 +61,24 @@ fn draw(viewer: &Viewer) -> Result<AnyView> {
     Ok(content.into_any())
 }
 
+fn names(class: &Class) -> String {
+    class.iter().map(|role| role.name.as_str()).collect::<Vec<_>>().join(" = ")
+}
+
+/// SVG does not wrap text.
+fn two_lines(name: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in words_of(name) {
+        let is_full = !lines[0].is_empty() && lines[0].chars().count() + word.trim().chars().count() > LINE_CHARS;
+        match lines.as_mut_slice() {
+            [_] if is_full => lines.push(word),
+            [.., last] => last.push_str(&word),
+            [] => {}
+        }
+    }
+    lines.iter().map(|line| clipped(line.trim(), LINE_CHARS)).collect()
+}
+
 fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
     let layout = Layout::of(ranking);
     let corner = |point: &Point| (MARGIN + point.column * COLUMN, MARGIN + point.half_rows * ROW / 2);
@@ -77,15 +96,22 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
     });
     let boxes = each(classes.iter().zip(&layout.nodes), |(class, point)| {
         let (x, y) = corner(point);
-        let others: Vec<String> = class[1..].iter().map(|role| role.name.clone()).collect();
-        let equals = (!others.is_empty()).then(|| format!("= {}", some_of(&others)));
-        let label = format!("{} {}", class[0].name, equals.as_deref().unwrap_or_default());
-        let (name_y, class_name) = if equals.is_some() { (y + 17, "node equal") } else { (y + 24, "node") };
-        let equals = equals.map(|text| view! { <text class="equals" x=x + 10 y=y + 32>{clipped(&text, 28)}</text> });
+        let mut texts: Vec<(&str, String)> = two_lines(&class[0].name).into_iter().map(|line| ("", line)).collect();
+        texts.extend(match class.as_slice() {
+            [_] => None,
+            [_, other] => Some(("equals", format!("= {}", clipped(&other.name, LINE_CHARS - 2)))),
+            _ => Some(("equals", format!("= {} others", class.len() - 1))),
+        });
+        let first_y = y + (HEIGHT - texts.len() * LINE_HEIGHT) / 2 + 11;
+        let texts = each(texts.into_iter().enumerate(), |(line, (class, text))| {
+            view! { <text class=class x=x + WIDTH / 2 y=first_y + line * LINE_HEIGHT>{text}</text> }.into_any()
+        });
+        let kind = if class.len() > 1 { "node equal" } else { "node" };
         view! {
-            <a class=class_name href=role_href(&class[0].name) aria-label=label.trim().to_owned()>
+            <a class=kind href=role_href(&class[0].name) aria-label=names(class)>
+                <title>{names(class)}</title>
                 <rect x=x y=y width=WIDTH height=HEIGHT rx="7" />
-                <text x=x + 10 y=name_y>{clipped(&class[0].name, 29)}</text>{equals}
+                {texts}
             </a>
         }
         .into_any()

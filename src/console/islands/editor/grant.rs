@@ -83,7 +83,7 @@ pub fn view(state: State, position: usize) -> AnyView {
                 </div>
                 <For each=move || 0..count.get() key=|index| *index children=row />
                 <div class="grant-foot">
-                    <button class="button quiet small" id=name("add-condition") name="do" value=name("add-condition") disabled=is_full>
+                    <button class="button quiet small" id=name("add-condition") name="do" value=name("add-condition") formaction=name("#add-condition") disabled=is_full>
                         {icon(icon::PLUS)}"Add condition"
                     </button>
                     <input type="text" class="note" name=name("note") aria-label="Note" placeholder="Add a note" value=note prop:value=note />

@@ -28,9 +28,17 @@ use crate::model::role::FrontendView;
 
 /// A button that posts the draft with what it is to do, or does it in place once scripts run.
 fn button(class: &'static str, action: String, label: Option<String>, content: impl IntoView + 'static) -> AnyView {
-    let content = content.into_any();
-    view! { <button class=class id=action.clone() name="do" value=action aria-label=label>{content}</button> }
-        .into_any()
+    // A page that was posted comes back at the grant that was being worked on.
+    let place = match action.split('.').nth(1) {
+        Some(grant) => Some(format!("#add-condition.{grant}")),
+        None => (action.starts_with("add-") || action == "try").then(|| format!("#{action}")),
+    };
+    view! {
+        <button class=class id=action.clone() name="do" value=action formaction=place aria-label=label>
+            {content.into_any()}
+        </button>
+    }
+    .into_any()
 }
 
 #[island]
