@@ -1,5 +1,6 @@
 //! Passwords, tokens, keys and login cookies: what a request presents, turned into a [`Credential`].
 
+mod hasher;
 pub mod logins;
 pub mod passwords;
 pub mod secrets;

@@ -1,13 +1,12 @@
 //! Choosing, hashing and verifying passwords.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
-use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
+use super::hasher::Hasher;
 use crate::model::{Error, Result};
 
 pub const SHORTEST: usize = 12;
@@ -19,12 +18,18 @@ const QUEUE: usize = 32;
 pub struct Passwords {
     admitted: Semaphore,
     running: Arc<Semaphore>,
+    /// Never more than have run at once.
+    idle: Arc<Mutex<Vec<Hasher>>>,
 }
 
 impl Default for Passwords {
     fn default() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { admitted: Semaphore::new(QUEUE), running: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))) }
+        Self {
+            admitted: Semaphore::new(QUEUE),
+            running: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))),
+            idle: Arc::default(),
+        }
     }
 }
 
@@ -48,9 +53,9 @@ impl Passwords {
     /// Refuses a weak password, naming `field`.
     pub async fn hash_new(&self, field: &'static str, password: &str, email: &str) -> Result<String> {
         let (password, email) = (normalized(password), email.to_owned());
-        self.queued(move || {
+        self.queued(move |hasher| {
             check(&password, &[&email]).map_err(|message| Error::invalid(field, message))?;
-            Ok(Argon2::default().hash_password(password.as_bytes()).map_err(Error::internal)?.to_string())
+            hasher.hash(&password).map_err(Error::internal)
         })
         .await?
     }
@@ -58,23 +63,28 @@ impl Passwords {
     /// Takes as long without a hash as with one, so that timing does not tell which accounts exist.
     pub async fn verify(&self, password: &str, hash: Option<String>) -> Result<bool> {
         let password = normalized(password);
-        self.queued(move || match hash.as_deref().map(PasswordHash::new) {
-            Some(Ok(hash)) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
+        self.queued(move |hasher| match hash.as_deref().map(PasswordHash::new) {
+            Some(Ok(hash)) => hasher.verify(&password, &hash),
             _ => {
-                drop(std::hint::black_box(Argon2::default().hash_password(password.as_bytes())));
+                drop(std::hint::black_box(hasher.hash(&password)));
                 false
             }
         })
         .await
     }
 
-    async fn queued<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    async fn queued<T: Send + 'static>(&self, work: impl FnOnce(&mut Hasher) -> T + Send + 'static) -> Result<T> {
         let _place = self.admitted.try_acquire().map_err(|_| Error::RateLimited { retry_after: 2 })?;
         let permit = self.running.clone().acquire_owned().await.map_err(Error::internal)?;
+        let idle = self.idle.clone();
         // The permit moves in, because the work goes on even if the request is dropped.
         let work = move || {
             let _permit = permit;
-            work()
+            let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut hasher = idle().pop().unwrap_or_default();
+            let result = work(&mut hasher);
+            idle().push(hasher);
+            result
         };
         tokio::task::spawn_blocking(work).await.map_err(Error::internal)
     }

@@ -19,7 +19,7 @@ fn fixtures(extension: &str) -> Vec<PathBuf> {
 async fn assert_usable(database: &Database) {
     let server = Process::serve(database);
     let service = database.service().await;
-    assert!(signs_in(&service, OWNER, PASSWORD).await);
+    assert!(signs_in(&service, OWNER, PASSWORD).await && !signs_in(&service, OWNER, "not the password").await);
     let owner = server.client().with_token(&service.issue_token(ORG, OWNER).await.unwrap().text);
     let user_id = service.demo_user_id(ORG, "support@acme.example").await.unwrap();
     for (region, allowed) in [("eu", true), ("us", false)] {
