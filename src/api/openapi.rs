@@ -40,8 +40,8 @@ fn document(limits: &RateLimits) -> Value {
     });
     for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
         for operation in item.as_object_mut().into_iter().flat_map(|methods| methods.values_mut()) {
-            add_parameters(path, operation);
             add_responses(path, operation, limits);
+            add_parameters(path, operation);
         }
     }
     document
@@ -69,14 +69,16 @@ fn add_parameters(path: &str, operation: &mut Value) {
 
 fn add_responses(path: &str, operation: &mut Value, limits: &RateLimits) {
     let is_guarded = path.starts_with("/v1/");
+    let has_body = operation.get("requestBody").is_some();
+    let has_input = has_body || operation.get("parameters").is_some() || path.matches('{').count() > 1;
     let limit = limits.per_minute(operation["operationId"].as_str().unwrap_or_default());
     let too_many = format!("More than {} requests a minute", number(limit.unwrap_or_default() as usize));
     let shared = [
         ("401", is_guarded, "The credentials are missing, not valid, or another organization's"),
         ("403", is_guarded, "The caller lacks the permission, or the rank"),
         ("404", true, "The organization, or something that the request names, does not exist"),
-        ("413", operation.get("requestBody").is_some(), "The body is too large"),
-        ("422", is_guarded && !path.contains("/access/v1/"), "The request is not valid"),
+        ("413", has_body, "The body is too large"),
+        ("422", has_input && !path.contains("/access/v1/"), "The request is not valid"),
         ("429", is_guarded && limit.is_some(), &too_many),
         ("503", true, "Maintenance, or the database is out of reach"),
     ];

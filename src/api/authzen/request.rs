@@ -56,6 +56,7 @@ pub struct Evaluation {
     context: Option<Context>,
 }
 
+// Flattening an `Evaluation` into it would lose the field's name from every error.
 /// Subject, action, resource and context are the defaults for each evaluation.
 #[derive(Deserialize, ToSchema)]
 pub struct Batch {
