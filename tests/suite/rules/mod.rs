@@ -5,9 +5,11 @@ mod credentials;
 mod filters;
 mod journey;
 mod no_way_up;
+mod overtaken;
 mod races;
 mod rank;
 mod sign_in;
+mod unseen;
 mod who_may;
 
 use jiff::SignedDuration;

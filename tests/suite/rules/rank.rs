@@ -142,6 +142,10 @@ async fn what_is_built_in_or_in_use_stays() {
     }
     refused(service.modify_role(&caller, OWNER_ROLE, regrant(&[])).await, "forbidden");
     refused(service.create_role(&caller, heir("New", "Reader", &[])).await, "bad_request");
+    refused(
+        service.create_role(&caller, NewRole { is_base_role: true, ..heir("New", "Base", &[]) }).await,
+        "bad_request",
+    );
     refused(service.delete_permission(&caller, GET_AUDIT_LOG).await, "bad_request");
     assert!(refused(service.delete_permission(&caller, EDIT).await, "conflict").contains("Editor"));
     assert!(refused(service.delete_permission(&caller, "Bill:Pay").await, "conflict").contains("temporary"));

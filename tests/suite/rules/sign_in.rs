@@ -88,7 +88,11 @@ async fn changing_a_password_needs_the_current_one_and_ends_other_logins() {
     refused(service.change_password(&caller, WRONG, "quince ladder violet moth").await, "invalid");
     let next = service.change_password(&caller, PASSWORD, "quince ladder violet moth").await.unwrap();
     refused(service.authenticate(login, Visit::Home).await, "unauthenticated");
-    service.authenticate(next, Visit::Home).await.unwrap();
+    let caller = service.authenticate(next, Visit::Home).await.unwrap();
+    for failures in 1..=10 {
+        let result = service.change_password(&caller, WRONG, PASSWORD).await;
+        refused(result, if failures < 10 { "invalid" } else { "rate_limited" });
+    }
 }
 
 #[tokio::test]

@@ -98,22 +98,6 @@ async fn anyone_reads_the_catalog_and_asks_about_themselves_alone() {
 }
 
 #[tokio::test]
-async fn the_grants_of_an_unseen_role_stay_unseen() {
-    let app = office().await;
-    let secret = app.holder_of("Secret", &[allow(EDIT).when("region", is("atlantis"))]).await;
-    let helper = app.holder_of("helper", &[allow(ASSIGN_ROLE), allow(CHECK_ACCESS), allow(READ)]).await;
-    let (service, caller) = (&app.service, app.caller(&helper).await);
-    let refusal = service.assign(&caller, &assignment(&secret, "Reader")).await.unwrap_err();
-    assert!(matches!(&refusal, Error::NotOutranked { message, witness: None } if !message.contains("atlantis")));
-    let decision = service.check(&caller, Some(&secret.id), &question(EDIT, &[]), true).await.unwrap();
-    assert!(decision.explanation.unwrap().grants.is_empty());
-
-    service.give_temporary_grant(&app.boss().await, temporary(&helper, allow(GET_ROLE))).await.unwrap();
-    let refusal = service.assign(&app.caller(&helper).await, &assignment(&secret, "Reader")).await.unwrap_err();
-    assert!(matches!(&refusal, Error::NotOutranked { message, witness: Some(_) } if message.contains("atlantis")));
-}
-
-#[tokio::test]
 async fn only_the_operator_reaches_another_organization() {
     let app = office().await;
     let (service, operator, neighbour) =
@@ -134,4 +118,24 @@ async fn only_the_operator_reaches_another_organization() {
     assert!(refused(service.delete_user(&at_a_distance, "nobody").await, "forbidden").contains("does not reach"));
     service.invite(&app.visiting(&operator, ORG).await.unwrap(), new_user("second", OWNER_ROLE)).await.unwrap();
     assert_eq!(app.entries(1).await[0].actor.org_id, "ops");
+}
+
+#[tokio::test]
+async fn the_operators_key_signs_in_nobody_of_another_organization() {
+    let app = office().await;
+    let operator = app.add_org("ops", true).await;
+    let (_, text) = app.service.create_key(&app.caller(&operator).await, &new_key(OWNER_ROLE)).await.unwrap();
+    let visit =
+        async |home| app.service.authenticate(secrets::api_key(&text).unwrap(), Visit::Org { org_id: ORG, home }).await;
+    assert!(refused(visit(None).await, "unauthenticated").contains("X-ORG-ID"));
+    refused(app.service.sign_in_with_key(&visit(Some("ops")).await.unwrap(), &app.owner.id).await, "unauthenticated");
+}
+
+#[tokio::test]
+async fn leave_to_deactivate_is_no_leave_to_rename() {
+    let app = office().await;
+    let (rita, clerk) =
+        (app.person("rita", "Reader").await, app.holder_of("clerk", &[allow(DEACTIVATE_USER), allow(READ)]).await);
+    let both = UserEdit { first_name: Some("X".into()), ..set_active(false) };
+    refused(app.service.update_user(&app.caller(&clerk).await, &rita.id, &both).await, "forbidden");
 }

@@ -1,0 +1,43 @@
+//! Requests made on a view of things that has since gone out of date.
+
+use super::*;
+
+#[tokio::test]
+async fn an_assignment_stops_if_its_users_are_no_longer_as_seen() {
+    let app = office().await;
+    let (service, rita) = (&app.service, app.person("rita", "Reader").await);
+    let everyone = Selection::Matching(UserQuery { search: "ri".into(), ..UserQuery::default() }, Some(1));
+    app.person("rik", "Reader").await;
+    service.assign(&app.boss().await, &assignment(&rita, "Editor")).await.unwrap();
+    let as_seen = Assignment { if_revision: Some(rita.revision), ..assignment(&rita, USER_ROLE) };
+    refused(service.assign(&app.boss().await, &as_seen).await, "precondition_failed");
+    for selection in [Selection::Users(vec![(rita.id.clone(), rita.revision)]), everyone] {
+        refused(service.assign_many(&app.boss().await, &selection, USER_ROLE).await, "precondition_failed");
+    }
+    assert_eq!(app.role_of(&rita).await, "Editor");
+}
+
+#[tokio::test]
+async fn a_temporary_grant_that_ends_during_a_request_does_not_carry_its_write() {
+    let app = office().await;
+    let rita = app.person("rita", "Reader").await;
+    app.service.give_temporary_grant(&app.boss().await, temporary(&rita, allow(MODIFY_ORG))).await.unwrap();
+    let caller = app.caller(&rita).await;
+    app.clock.advance(days(1));
+    refused(app.service.rename_org(&caller, "Too late").await, "forbidden");
+}
+
+#[tokio::test]
+async fn a_superseded_id_names_its_role_for_one_day() {
+    let app = office().await;
+    app.define(base_role("Base", &[])).await;
+    let old = app.boss().await.role("Base").unwrap().id.clone();
+    app.service.modify_role(&app.boss().await, "Base", regrant(&[allow(READ)])).await.unwrap();
+    let on_old = async |name: &str| {
+        let new = NewRole { base: Some(Base::Id(old.clone())), ..new_role(name, &[]) };
+        app.service.create_role(&app.boss().await, new).await
+    };
+    assert_eq!(on_old("Early").await.unwrap().policy().grants(), [allow(READ)]);
+    app.clock.advance(days(1));
+    refused(on_old("Late").await, "not_found");
+}
