@@ -29,22 +29,25 @@ pub struct Document {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "u32")]
+#[serde(try_from = "Value")]
 pub struct Format(u32);
 
 impl Format {
     pub const CURRENT: Self = Self(1);
 }
 
-impl TryFrom<u32> for Format {
+impl TryFrom<Value> for Format {
     type Error = String;
 
-    fn try_from(number: u32) -> Result<Self, String> {
+    fn try_from(written: Value) -> Result<Self, String> {
         let known = Self::CURRENT.0;
-        if number == known {
-            return Ok(Self(number));
+        match written {
+            Value::Integer(number) if number == i64::from(known) => Ok(Self::CURRENT),
+            Value::Integer(number) => {
+                Err(format!("this release of Remit reads version {known} of the roles file, not {number}"))
+            }
+            _ => Err(format!("the version is a number without quotes, such as {known}")),
         }
-        Err(format!("this release of Remit reads version {known} of the roles file, not {number}"))
     }
 }
 

@@ -22,7 +22,7 @@ const NO_ROLES_FILE: &str = "This is empty, or no roles file: one starts with â€
 
 pub(super) struct Source<'a>(Cow<'a, str>);
 
-fn on_line(line: impl std::fmt::Display, field: &str, message: &str) -> FieldError {
+fn on_line(line: usize, field: &str, message: &str) -> FieldError {
     FieldError::new(clipped(field, 300), format!("Line {line}: {message}"))
 }
 
@@ -67,8 +67,13 @@ impl<'a> Source<'a> {
             let field = json::field(track.path().to_string().trim_matches(['.', '?']), &cause);
             let is_shapeless = matches!(error, YamlError::Eof { .. } | YamlError::Unexpected { .. });
             let cause = if is_shapeless && field.is_empty() { NO_ROLES_FILE.into() } else { cause };
-            let line = error.location().map_or_else(|| self.line_of(&field) as u64, |location| location.line());
-            Error::Invalid(vec![on_line(line, &field, &format!("{}.", clipped(&cause, 300)))])
+            let line =
+                error.location().map_or_else(|| self.lines_of(&[&field])[0], |location| location.line() as usize);
+            // Text copied from a web page has them, and they cannot be seen.
+            let has_odd_space = self.0.lines().nth(line.saturating_sub(1)).is_some_and(|text| text.contains('\u{a0}'));
+            let hint =
+                if has_odd_space { " This line has a no-break space, which YAML takes for a letter." } else { "" };
+            Error::Invalid(vec![on_line(line, &field, &format!("{}.{hint}", clipped(&cause, 300)))])
         })
     }
 
@@ -78,10 +83,6 @@ impl<'a> Source<'a> {
         let fields: Vec<&str> = faults.iter().map(|fault| fault.field.as_str()).collect();
         let located = faults.iter().zip(self.lines_of(&fields));
         Error::Invalid(located.map(|(fault, line)| on_line(line, &fault.field, &fault.message)).collect())
-    }
-
-    fn line_of(&self, field: &str) -> usize {
-        self.lines_of(&[field])[0]
     }
 
     /// A field that is not written out, being missing or behind an alias, gets the line of what holds it.

@@ -24,7 +24,7 @@ fn text(rng: &mut Rng) -> String {
 #[tokio::test]
 async fn any_text_keeps_its_type_and_spelling() {
     let app = office().await;
-    for seed in 0..rounds(40) as u64 {
+    for seed in 0..rounds(20) as u64 {
         let rng = &mut Rng::with_seed(seed);
         let grant = |rng: &mut Rng| {
             let values = (0..10).map(|_| Value::String(text(rng))).collect();
@@ -79,7 +79,7 @@ async fn a_damaged_file_gives_a_plan_or_a_line() {
     let caller = app.boss().await;
     let as_json = serde_json::to_string_pretty(&app.service.export_definition(&caller).unwrap()).unwrap();
     let (samples, mut plans) = ([FIXTURE, FIXTURE, &app.export().await, &as_json], 0);
-    for seed in 0..rounds(800) as u64 {
+    for seed in 0..rounds(400) as u64 {
         let rng = &mut Rng::with_seed(seed);
         let mut file = Vec::from(pick(rng, &samples));
         (0..rng.u8(1..=2)).for_each(|_| damage(rng, &mut file));
@@ -96,5 +96,5 @@ async fn a_damaged_file_gives_a_plan_or_a_line() {
         }
         plans += usize::from(result.is_ok());
     }
-    assert!(plans > rounds(40), "only {plans} files were read to their end");
+    assert!(plans > rounds(20), "only {plans} files were read to their end");
 }

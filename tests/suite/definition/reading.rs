@@ -61,6 +61,8 @@ async fn a_fault_names_its_line_and_field() {
     let approve = "roles[0].permission_grants[0]";
     let cases = [
         ("version: 1", "version: 2", 2, "version", "reads version 1"),
+        ("version: 1", "version: '1'", 2, "version", "without quotes"),
+        ("version: 1", "version:\u{a0}1", 2, "", "no-break space"),
         ("name: Invoice:Read", "name: Invoice", 4, "permissions[0].name", "Category:Action"),
         ("name: Invoice:Approve", "name: Invoice:Read", 10, "permissions[1].name", "permissions[0] already"),
         ("name: Invoice:Approve", "name: invoice:Approve", 10, "permissions[1]", "letter case"),
