@@ -132,9 +132,9 @@ impl<S: Send + Sync> FromRequestParts<S> for Query {
 }
 
 /// A form with a file: the file, and the other fields.
-pub async fn upload(mut form: Multipart, limit: &str) -> Result<(Bytes, Fields)> {
+pub async fn upload(mut form: Multipart, limit_bytes: usize) -> Result<(Bytes, Fields)> {
     let failed = |error: MultipartError| match error.status() {
-        StatusCode::PAYLOAD_TOO_LARGE => Error::invalid("file", format!("A file can have at most {limit}.")),
+        StatusCode::PAYLOAD_TOO_LARGE => Error::TooLarge(format!("A file can have at most {} MiB.", limit_bytes >> 20)),
         other => unreadable(other),
     };
     let (mut file, mut fields) = (Bytes::new(), Fields::default());

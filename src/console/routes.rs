@@ -29,14 +29,14 @@ pub fn router(service: Service) -> Router {
     let drafts = Router::new()
         .route("/new-role/edit", get(editor::show_new).post(editor::submit_new))
         .route("/roles/{name}/edit", get(editor::show).post(editor::submit))
-        .route("/roles-file", get(roles_file::show).post(roles_file::plan))
-        .route("/roles-file/apply", post(roles_file::apply))
         .route("/fn/{name}", post(calls::dispatch))
         .layer(DefaultBodyLimit::max(calls::DRAFT_BYTES));
     let uploads = Router::new()
         .route("/import", get(import::show).post(import::upload))
         .route("/import/preview", post(import::turn_page))
         .route("/import/apply", post(import::apply))
+        .route("/roles-file", get(roles_file::show).post(roles_file::plan))
+        .route("/roles-file/apply", post(roles_file::apply))
         .layer(DefaultBodyLimit::max(UPLOAD_BYTES));
     let administrative = Router::new()
         .route("/roles", get(roles::list))

@@ -7,6 +7,7 @@
 
 mod api;
 mod cli;
+mod console;
 mod definition;
 pub mod harness;
 #[path = "../naive/mod.rs"]

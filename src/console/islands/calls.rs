@@ -15,6 +15,8 @@ impl FromServerFnError for Error {
     fn from_server_fn_error(error: ServerFnErrorErr) -> Self {
         match error {
             ServerFnErrorErr::Args(cause) | ServerFnErrorErr::MissingArg(cause) => Self::BadRequest(cause),
+            // On the server this is the request; in the browser it is an answer that is not ours, such as a proxy's.
+            ServerFnErrorErr::Deserialization(cause) if cfg!(feature = "ssr") => Self::BadRequest(cause),
             _ => Self::Unavailable(String::new()),
         }
     }

@@ -47,7 +47,7 @@ fn draw(viewer: &Viewer, form: Form) -> Reply {
 
 pub async fn upload(viewer: Viewer, form: Multipart) -> Reply {
     viewer.caller.require_could(ASSIGN_ROLE)?;
-    match crate::console::fields::upload(form, "20 MiB").await {
+    match crate::console::fields::upload(form, crate::sheet::MAX_BYTES).await {
         Ok((file, fields)) => preview(&viewer, &file, &fields, None).await,
         Err(error) => draw(&viewer, Form::failed(Fields::default(), error)),
     }

@@ -48,7 +48,7 @@ pub async fn export(viewer: Viewer) -> Reply {
 
 pub async fn plan(viewer: Viewer, form: Multipart) -> Reply {
     let planned = async {
-        let (file, fields) = crate::console::fields::upload(form, "2 MiB").await?;
+        let (file, fields) = crate::console::fields::upload(form, crate::model::limits::ROLES_FILE_BYTES).await?;
         let options = ApplyOptions { dry_run: true, prune: fields.has("prune"), if_plan: None };
         let plan = viewer.service.apply_definition(&viewer.caller, &file, options).await?;
         Ok((carry(&file).with("prune", fields.get("prune")).with("plan", &plan.fingerprint), plan))

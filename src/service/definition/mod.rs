@@ -17,6 +17,7 @@ use super::draft::Checked;
 use super::save::checked;
 use super::{Caller, Service, heavy};
 use crate::model::audit::{Event, Target, kind};
+use crate::model::words::quoted;
 use crate::model::{Error, Result, built_in};
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +35,12 @@ impl Service {
     /// may not see.
     pub fn export_definition(&self, caller: &Caller) -> Result<Document> {
         let permissions = caller.catalog()?.permissions().iter().filter(|each| !built_in::is_permission(&each.name));
+        // Its entry would have to name the base, and without the base it would mean something else.
+        if let Some(heir) = caller.roles().find(|role| role.base().is_some_and(|base| !caller.sees_role(base))) {
+            let message =
+                format!("{} inherits from a role that you may not see, so it cannot be exported.", quoted(&heir.name));
+            return Err(Error::Forbidden(message));
+        }
         Ok(Document {
             version: Format::CURRENT,
             permissions: permissions.cloned().collect(),

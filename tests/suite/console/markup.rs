@@ -1,0 +1,123 @@
+//! Markup and quotes in every text field stay text on every page.
+
+use remit::internals::console::islands::editor::Draft;
+use serde_json::json;
+
+use super::*;
+
+const TEXT: &str = "</textarea></script></title><x-evil>\" onx=\"1' ony='1 &lt;";
+
+/// The quotes are harmless between tags, so they are looked for inside tags only.
+#[track_caller]
+fn assert_inert(page: &Reply, what: &str) {
+    assert!(page.status < 500 && !page.text.contains("<x-evil"), "{what}: {page:?}");
+    for tag in page.text.split('<').map(|rest| rest.split('>').next().unwrap()) {
+        let outside_values: String = tag.split('"').step_by(2).collect();
+        assert!(!outside_values.contains("onx") && !outside_values.contains("ony"), "{what}: <{tag}>");
+    }
+}
+
+#[tokio::test]
+async fn what_users_typed_stays_text() {
+    let app = TestApp::new().await;
+    let (api, owner) = (app.as_owner().await, sign_in(&app, &app.owner).await);
+    let attributes_of = json!({"region": {"type": "string", "suggestions": [TEXT]}});
+    api.post("/v1/acme/permission/", json!({"name": "Doc:Read", "description": TEXT, "attributes": attributes_of}))
+        .await
+        .expect(201);
+    let grant = |kind: &str| json!({"permission_name": "Doc:Read", "description": TEXT, "conditions": {"region": {"type": kind, "value": TEXT}}});
+    let role = |name: &str, base: Value| json!({"role_name": name, "description": TEXT, "frontend_view": "admin", "is_base_role": base.is_null(), "inherited_from": base, "permission_grants": [grant("Equals")]});
+    let base = api.post("/v1/acme/role/", role(TEXT, Value::Null)).await.expect(201).json()["role_id"].clone();
+    let heir = format!("{TEXT} 2");
+    api.post("/v1/acme/role/", role(&heir, base)).await.expect(201);
+    let invitation = [
+        ("email", "o'neil@acme.example"),
+        ("first_name", TEXT),
+        ("last_name", TEXT),
+        ("role_name", &heir),
+        ("user_id", "neil"),
+    ];
+    assert_inert(&post(&owner, "/invite", &invitation).await.expect(200), "invitation");
+    assert_inert(
+        &post(&owner, "/keys", &[("name", TEXT), ("role_name", TEXT), ("duration", "1")]).await.expect(200),
+        "key",
+    );
+    let temporary = [
+        ("permission", "Doc:Read"),
+        ("attribute", "region"),
+        ("value", TEXT),
+        ("duration", "1"),
+        ("justification", TEXT),
+    ];
+    post(&owner, "/users/neil/temporary-grant", &temporary).await.expect(303);
+    assert_inert(&owner.get("/users/neil").await, "the message after a change");
+    post(&owner, "/settings", &[("name", TEXT)]).await.expect(303);
+
+    let key = app.service.keys(&app.caller(&app.owner).await).await.unwrap()[0].key.id.clone();
+    let things = Things { role: heir.clone(), user: "neil".into(), permission: "Doc:Read".into(), key };
+    let edit = things.fill("/roles/{name}/edit");
+    let editor = owner.get(&edit).await.expect(200);
+    let props: Value =
+        serde_json::from_str(&attributes(&editor.text, "<leptos-island", "Editor", "data-props")[0]).unwrap();
+    assert_eq!(serde_json::from_value::<Draft>(props["draft"].clone()).unwrap().grants[0].conditions[0].typed, TEXT);
+    let draft = field(&editor, "draft");
+    for (button, status) in [("show-json", 200), ("try", 200), ("review", 200), ("save", 303), ("review", 412)] {
+        let value = if status == 412 { "again" } else { &format!("{TEXT}!") };
+        let fields = [
+            ("draft", draft.as_str()),
+            ("do", button),
+            ("value.0.0", value),
+            ("trial", "Doc:Read"),
+            ("given.region", TEXT),
+        ];
+        assert_inert(&post(&owner, &edit, &fields).await.expect(status), button);
+    }
+
+    let states = [
+        vec![],
+        vec![
+            ("pick", "neil"),
+            ("permission", "Doc:Read"),
+            ("user", "neil"),
+            ("given.region", TEXT),
+            ("copy", TEXT),
+            ("move_to", TEXT),
+            ("restore", "1"),
+        ],
+        vec![("pick", "neil"), ("to", TEXT), ("template", "support"), ("for", TEXT), ("next", TEXT), ("token", TEXT)],
+        ["q", "find", "role", "roles", "actor", "target", "kind", "user", "from"].map(|name| (name, TEXT)).into(),
+    ];
+    let mut showing_it = 0;
+    for (pattern, takes_get, takes_post) in routes() {
+        let path = things.fill(pattern);
+        for query in states.iter().filter(|_| takes_get) {
+            let page = Reply::to(owner.request(reqwest::Method::GET, &path).query(query)).await;
+            if page.header("content-type").starts_with("text/html") {
+                assert_inert(&page, &format!("{path} with {query:?}"));
+                let content = page.text.split_once("<main").unwrap().1;
+                showing_it += usize::from(query.is_empty() && content.contains("&lt;x-evil&gt;"));
+            }
+        }
+        if takes_post && pattern != "/sign-out" {
+            assert_inert(
+                &app.client().submit(&path, &[(TEXT, TEXT), ("email", TEXT)]).await,
+                &format!("{path} without a login"),
+            );
+        }
+    }
+    assert!(showing_it >= 20, "only {showing_it} pages showed the text");
+
+    let quoted = format!("\"{}\"", TEXT.replace('"', "\"\""));
+    let sheet = format!("Email,Role\no'neil@acme.example,{quoted}\n{quoted},{quoted}\n");
+    let roles_file = json!({"version": 1, "permissions": [], "roles": [{"name": format!("{TEXT} 3"), "description": TEXT, "permission_grants": [grant("NotEquals")]}]});
+    for (what, page) in [
+        ("import", upload(&owner, "/import", sheet.as_bytes()).await.expect(200)),
+        ("plan", upload(&owner, "/roles-file", roles_file.to_string().as_bytes()).await.expect(200)),
+        ("bad file", upload(&owner, "/roles-file", json!({TEXT: 1}).to_string().as_bytes()).await.expect(422)),
+        ("bulk", post(&owner, "/assign-many", &[("user", "1:neil"), ("to", TEXT)]).await.expect(200)),
+        ("bad form", post(&owner, "/invite", &[("email", TEXT), ("role_name", TEXT)]).await.expect(422)),
+    ] {
+        assert_inert(&page, what);
+        assert!(page.text.split_once("<main").unwrap().1.contains("&lt;x-evil&gt;"), "{what}");
+    }
+}
