@@ -55,7 +55,10 @@ impl Document {
         let body = view! {
             <main class="plain">
                 <p class="brand">{icon(icon::ROLES)}"Remit"</p>
-                <div class="card stack"><h1>{title.to_owned()}</h1>{content.into_any()}</div>
+                <div class="card stack">
+                    <h1>{title.to_owned()}</h1>
+                    {content.into_any()}
+                </div>
             </main>
         };
         Self::new(title, false, body.into_any())

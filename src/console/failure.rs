@@ -85,7 +85,12 @@ pub fn title(error: &Error) -> &'static str {
 
 pub fn plain_page(error: &Error) -> Response {
     let tone = if *error == Error::Maintenance { Tone::Neutral } else { Tone::Bad };
-    let content = view! { {notice(tone, error.to_string())}<a class="button" href="/">"Go to the console"</a> };
+    let content = view! {
+        {notice(tone, error.to_string())}
+        <a class="button" href="/">
+            "Go to the console"
+        </a>
+    };
     let mut response = Document::plain(title(error), content).respond(status(error));
     if response.status() == StatusCode::SERVICE_UNAVAILABLE {
         response.headers_mut().insert(RETRY_AFTER, 30.into());

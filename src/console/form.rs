@@ -62,7 +62,14 @@ impl Form {
                 .collect(),
             other => other.iter().map(Error::to_string).collect(),
         };
-        each(messages, |message| view! { <div class="wide" role="alert">{notice(Tone::Bad, message)}</div> }.into_any())
+        each(messages, |message| {
+            view! {
+                <div class="wide" role="alert">
+                    {notice(Tone::Bad, message)}
+                </div>
+            }
+            .into_any()
+        })
     }
 
     fn fault(&self, name: &str) -> Option<String> {
@@ -81,11 +88,30 @@ impl Form {
         let (fault, note_id) = (self.fault(name), format!("{name}-note"));
         let control = control((fault.is_some() || !hint.is_empty()).then(|| note_id.clone()), fault.is_some());
         let note = match fault {
-            Some(message) => view! { <p class="fault" id=note_id role="alert">{message}</p> }.into_any(),
-            None => (!hint.is_empty()).then(|| view! { <p class="hint" id=note_id>{hint.to_owned()}</p> }).into_any(),
+            Some(message) => view! {
+                <p class="fault" id=note_id role="alert">
+                    {message}
+                </p>
+            }
+            .into_any(),
+            None => (!hint.is_empty())
+                .then(|| {
+                    view! {
+                        <p class="hint" id=note_id>
+                            {hint.to_owned()}
+                        </p>
+                    }
+                })
+                .into_any(),
         };
-        view! { <div class="field"><label for=name.to_owned()>{label.to_owned()}</label>{control}{note}</div> }
-            .into_any()
+        view! {
+            <div class="field">
+                <label for=name.to_owned()>{label.to_owned()}</label>
+                {control}
+                {note}
+            </div>
+        }
+        .into_any()
     }
 
     pub fn input(&self, input: Input) -> AnyView {
@@ -94,9 +120,15 @@ impl Form {
         self.field(name, label, hint, |note, is_wrong| {
             view! {
                 <input
-                    type=if kind.is_empty() { "text" } else { kind } id=name.to_owned() name=name.to_owned() value=value
-                    autocomplete=autocomplete.unwrap_or("off") required=!is_optional aria-describedby=note
-                    aria-invalid=is_wrong.then_some("true") autofocus=is_wrong || (has_focus && self.fault_is_nowhere())
+                    type=if kind.is_empty() { "text" } else { kind }
+                    id=name.to_owned()
+                    name=name.to_owned()
+                    value=value
+                    autocomplete=autocomplete.unwrap_or("off")
+                    required=!is_optional
+                    aria-describedby=note
+                    aria-invalid=is_wrong.then_some("true")
+                    autofocus=is_wrong || (has_focus && self.fault_is_nowhere())
                 />
             }
             .into_any()
@@ -126,8 +158,12 @@ impl Form {
         let options = options(self.fields.get(name));
         self.field(name, label, hint, |note, is_wrong| {
             let (name, is_wrong) = (name.to_owned(), is_wrong.then_some("true"));
-            view! { <select id=name.clone() name=name aria-describedby=note aria-invalid=is_wrong>{options}</select> }
-                .into_any()
+            view! {
+                <select id=name.clone() name=name aria-describedby=note aria-invalid=is_wrong>
+                    {options}
+                </select>
+            }
+            .into_any()
         })
     }
 
@@ -135,7 +171,9 @@ impl Form {
     pub fn post(&self, action: &str, content: impl IntoView + 'static, buttons: impl IntoView + 'static) -> AnyView {
         view! {
             <form class="stack" method="post" action=action.to_owned()>
-                {self.alert()}{content.into_any()}<div class="actions">{buttons.into_any()}</div>
+                {self.alert()}
+                {content.into_any()}
+                <div class="actions">{buttons.into_any()}</div>
             </form>
         }
         .into_any()
@@ -164,5 +202,11 @@ pub fn submit(class: &'static str, label: impl Into<String>) -> AnyView {
 }
 
 pub fn submit_or_cancel(class: &'static str, label: impl Into<String>, back: &str) -> AnyView {
-    view! { {submit(class, label)}<a class="button quiet" href=back.to_owned()>"Cancel"</a> }.into_any()
+    view! {
+        {submit(class, label)}
+        <a class="button quiet" href=back.to_owned()>
+            "Cancel"
+        </a>
+    }
+    .into_any()
 }

@@ -46,13 +46,26 @@ pub fn side_bar(viewer: &Viewer) -> AnyView {
     let top = viewer.path[1..].find('/').map_or(viewer.path.as_str(), |end| &viewer.path[..=end]);
     let links = each(sections(viewer), |section| {
         let current = section.paths.contains(&top).then_some("page");
-        view! { <a href=section.paths[0] aria-current=current>{icon(section.icon)}{section.label}</a> }.into_any()
+        view! {
+            <a href=section.paths[0] aria-current=current>
+                {icon(section.icon)}
+                {section.label}
+            </a>
+        }
+        .into_any()
     });
     view! {
         <header class="side">
-            <a class="skip" href="#main">"Skip to the content"</a>
-            <a class="brand" href="/">{icon(icon::ROLES)}<span>"Remit"<small>{viewer.caller.org().name.clone()}</small></span></a>
-            <button class="icon-button menu-button" popovertarget="menu" aria-label="Menu">{icon(icon::MENU)}</button>
+            <a class="skip" href="#main">
+                "Skip to the content"
+            </a>
+            <a class="brand" href="/">
+                {icon(icon::ROLES)}
+                <span>"Remit"<small>{viewer.caller.org().name.clone()}</small></span>
+            </a>
+            <button class="icon-button menu-button" popovertarget="menu" aria-label="Menu">
+                {icon(icon::MENU)}
+            </button>
             <div id="menu" popover="auto">
                 <nav aria-label="Console">{links}</nav>
                 <form class="account" method="post" action="/sign-out">

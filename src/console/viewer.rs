@@ -115,12 +115,22 @@ impl Viewer {
         let title = head.title.clone();
         let flash = self.flash.as_ref().map(|flash| {
             let undo = flash.undo.as_ref().map(|undo| undo.form(&self.query.href(&self.path)));
-            notice(Tone::Good, view! { <span>{flash.text.clone()}</span>{undo} })
+            notice(
+                Tone::Good,
+                view! {
+                    <span>{flash.text.clone()}</span>
+                    {undo}
+                },
+            )
         });
         let body = view! {
             <div class="app">
                 {navigation::side_bar(self)}
-                <main id="main">{head.view()}<div id="flash" role="status">{flash}</div>{content.into_any()}</main>
+                <main id="main">
+                    {head.view()}<div id="flash" role="status">
+                        {flash}
+                    </div>{content.into_any()}
+                </main>
             </div>
         };
         Document::new(&title, true, body.into_any())

@@ -45,15 +45,31 @@ impl Head {
     }
 
     pub fn view(self) -> AnyView {
-        let parent = self.parent.map(|(title, href)| view! { <a class="parent" href=href>{title}</a> });
+        let parent = self.parent.map(|(title, href)| {
+            view! {
+                <a class="parent" href=href>
+                    {title}
+                </a>
+            }
+        });
         let intro = (!self.intro.is_empty()).then(|| view! { <p>{self.intro}</p> });
-        view! { <div class="head"><div>{parent}<h1>{self.title}</h1>{intro}</div><div class="actions">{self.actions}</div></div> }
-            .into_any()
+        view! {
+            <div class="head">
+                <div>{parent}<h1>{self.title}</h1>{intro}</div>
+                <div class="actions">{self.actions}</div>
+            </div>
+        }
+        .into_any()
     }
 }
 
 pub fn link_button(class: &'static str, href: impl Into<String>, label: &'static str) -> AnyView {
-    view! { <a class=format!("button {class}") href=href.into()>{label}</a> }.into_any()
+    view! {
+        <a class=format!("button {class}") href=href.into()>
+            {label}
+        </a>
+    }
+    .into_any()
 }
 
 pub fn card(title: impl Into<String>, content: impl IntoView + 'static) -> AnyView {
@@ -66,7 +82,16 @@ pub fn card_with(
     content: impl IntoView + 'static,
 ) -> AnyView {
     let (action, content) = (action.into_any(), content.into_any());
-    view! { <section class="card stack"><div class="card-head"><h2>{title.into()}</h2>{action}</div>{content}</section> }.into_any()
+    view! {
+        <section class="card stack">
+            <div class="card-head">
+                <h2>{title.into()}</h2>
+                {action}
+            </div>
+            {content}
+        </section>
+    }
+    .into_any()
 }
 
 /// A card without a title, as wide as a form should be.
@@ -79,7 +104,13 @@ pub fn muted(text: impl Into<String>) -> AnyView {
 }
 
 pub fn empty(title: &'static str, advice: &'static str) -> AnyView {
-    view! { <div class="empty"><strong>{title}</strong><p>{advice}</p></div> }.into_any()
+    view! {
+        <div class="empty">
+            <strong>{title}</strong>
+            <p>{advice}</p>
+        </div>
+    }
+    .into_any()
 }
 
 pub fn badge(class: &'static str, text: impl Into<String>) -> AnyView {
@@ -89,12 +120,27 @@ pub fn badge(class: &'static str, text: impl Into<String>) -> AnyView {
 /// On a narrow screen its rows stack, and each cell with a `data-label` shows that.
 pub fn table(class: &'static str, columns: &[&'static str], rows: AnyView) -> AnyView {
     let columns = each(columns, |name| view! { <th scope="col">{*name}</th> }.into_any());
-    view! { <table class=format!("table {class}")><thead><tr>{columns}</tr></thead><tbody>{rows}</tbody></table> }
-        .into_any()
+    view! {
+        <table class=format!("table {class}")>
+            <thead>
+                <tr>{columns}</tr>
+            </thead>
+            <tbody>{rows}</tbody>
+        </table>
+    }
+    .into_any()
 }
 
 pub fn facts(facts: Vec<(&'static str, AnyView)>) -> AnyView {
-    let facts = each(facts, |(name, value)| view! { <div><dt>{name}</dt><dd>{value}</dd></div> }.into_any());
+    let facts = each(facts, |(name, value)| {
+        view! {
+            <div>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+            </div>
+        }
+        .into_any()
+    });
     view! { <dl class="facts">{facts}</dl> }.into_any()
 }
 
@@ -102,16 +148,27 @@ pub fn facts(facts: Vec<(&'static str, AnyView)>) -> AnyView {
 pub fn tabs<const N: usize>(viewer: &Viewer, tabs: [(&'static str, String); N]) -> AnyView {
     let links = each(tabs, |(title, href)| {
         let current = (href.split('?').next() == Some(&viewer.path)).then_some("page");
-        view! { <a href=href aria-current=current>{title}</a> }.into_any()
+        view! {
+            <a href=href aria-current=current>
+                {title}
+            </a>
+        }
+        .into_any()
     });
-    view! { <nav class="tabs" aria-label="Views">{links}</nav> }.into_any()
+    view! {
+        <nav class="tabs" aria-label="Views">
+            {links}
+        </nav>
+    }
+    .into_any()
 }
 
 /// A form whose fields live in the address, and whose results follow as one types.
 pub fn filters(path: &str, fields: impl IntoView + 'static) -> AnyView {
     view! {
         <form class="filters" id="filters" role="search" action=path.to_owned() data-live="results">
-            {fields.into_any()}<button class="button without-scripts">"Apply"</button>
+            {fields.into_any()}
+            <button class="button without-scripts">"Apply"</button>
         </form>
     }
     .into_any()
@@ -121,7 +178,15 @@ pub fn search_box(query: &Fields, name: &'static str, label: &'static str, has_f
     view! {
         <div class="search">
             {icon(icon::SEARCH)}
-            <input type="search" name=name aria-label=label placeholder=label autocomplete="off" autofocus=has_focus value=query.get(name).to_owned() />
+            <input
+                type="search"
+                name=name
+                aria-label=label
+                placeholder=label
+                autocomplete="off"
+                autofocus=has_focus
+                value=query.get(name).to_owned()
+            />
         </div>
     }
     .into_any()
@@ -133,11 +198,21 @@ pub fn filter_select(
     label: &'static str,
     options: impl FnOnce(&str) -> AnyView,
 ) -> AnyView {
-    view! { <select name=name aria-label=label>{options(query.get(name))}</select> }.into_any()
+    view! {
+        <select name=name aria-label=label>
+            {options(query.get(name))}
+        </select>
+    }
+    .into_any()
 }
 
 pub fn results(content: impl IntoView + 'static) -> AnyView {
-    view! { <div id="results" class="stack">{content.into_any()}</div> }.into_any()
+    view! {
+        <div id="results" class="stack">
+            {content.into_any()}
+        </div>
+    }
+    .into_any()
 }
 
 /// Links to the pages before and after, by the query's field `name`.
@@ -154,7 +229,8 @@ pub fn pager<T>(viewer: &Viewer, name: &str, what: &'static str, window: Window,
     view! {
         <nav class="pager" aria-label=format!("Pages of {}", what.to_lowercase())>
             <span>{(!page.items.is_empty()).then_some(range)}</span>
-            {link(current > 1, current - 1, "Previous")}{link(page.has_more, current + 1, "Next")}
+            {link(current > 1, current - 1, "Previous")}
+            {link(page.has_more, current + 1, "Next")}
         </nav>
     }
     .into_any()
@@ -176,22 +252,37 @@ pub fn span(duration: SignedDuration) -> String {
 pub fn avatar(user: &User) -> AnyView {
     let name = user.display_name();
     let initials: String = name.split_whitespace().filter_map(|word| word.chars().next()).take(2).collect();
-    view! { <span class="avatar" aria-hidden="true">{initials.to_uppercase()}</span> }.into_any()
+    view! {
+        <span class="avatar" aria-hidden="true">
+            {initials.to_uppercase()}
+        </span>
+    }
+    .into_any()
 }
 
 pub fn person(user: &User) -> AnyView {
     let email = (user.display_name() != user.email).then(|| view! { <small>{user.email.clone()}</small> });
-    view! { <div class="person">{avatar(user)}<span><a href=user_href(&user.id)>{user.display_name()}</a>{email}</span></div> }
-        .into_any()
+    view! {
+        <div class="person">
+            {avatar(user)}<span>
+                <a href=user_href(&user.id)>{user.display_name()}</a>
+                {email}
+            </span>
+        </div>
+    }
+    .into_any()
 }
 
 pub fn status(user: &User) -> AnyView {
     match (user.active, user.has_password) {
         (false, _) => badge("deny", "Deactivated"),
         (true, true) => badge("allow", "Active"),
-        (true, false) => {
-            view! { <span class="badge" title="Has not set a password for the console">"Invited"</span> }.into_any()
+        (true, false) => view! {
+            <span class="badge" title="Has not set a password for the console">
+                "Invited"
+            </span>
         }
+        .into_any(),
     }
 }
 
@@ -205,7 +296,11 @@ pub fn role_link(caller: &Caller, role: &Role) -> AnyView {
 
 pub fn role_links<'a>(caller: &Caller, roles: impl IntoIterator<Item = &'a Arc<Role>>) -> AnyView {
     each(roles.into_iter().enumerate(), |(at, role)| {
-        view! { {(at > 0).then_some(", ")}{role_link(caller, role)} }.into_any()
+        view! {
+            {(at > 0).then_some(", ")}
+            {role_link(caller, role)}
+        }
+        .into_any()
     })
 }
 
@@ -222,15 +317,29 @@ pub fn role_options(caller: &Caller, refusal: impl Fn(&Arc<Role>) -> Option<Erro
                 Some(_) => format!("{name} (not yours to give)"),
             };
             let selected = name == chosen;
-            view! { <option value=name selected=selected disabled=refusal.is_some()>{label}</option> }.into_any()
+            view! {
+                <option value=name selected=selected disabled=refusal.is_some()>
+                    {label}
+                </option>
+            }
+            .into_any()
         });
-        view! { <option value="">"Choose a role…"</option>{options} }.into_any()
+        view! {
+            <option value="">"Choose a role…"</option>
+            {options}
+        }
+        .into_any()
     }
 }
 
 /// One grant in a list, with its note and, if it is not the role's own, where it comes from.
 pub fn grant_line(grant: &Grant, origin: Option<String>) -> AnyView {
-    let origin = origin.map(|origin| view! { " "{badge("", origin)} });
+    let origin = origin.map(|origin| {
+        view! {
+            " "
+            {badge("", origin)}
+        }
+    });
     let note = grant.description.clone().filter(|note| !note.is_empty()).map(|note| view! { <small>{note}</small> });
     view! { <li>{sentence(grant)}{origin}{note}</li> }.into_any()
 }
@@ -240,18 +349,32 @@ pub fn grants_of(caller: &Caller, role: &Role) -> AnyView {
     let list = |grants: &[Grant]| view! { <ul class="lines">{each(grants, |grant| grant_line(grant, None))}</ul> };
     let inherited = role.base().filter(|base| !base.substance.grants.is_empty()).map(|base| {
         let title = if caller.sees_role(base) { format!("Inherited from {}", base.name) } else { "Inherited".into() };
-        view! { <div class="inherited"><h3>{title}</h3>{list(&base.substance.grants)}</div> }
+        view! {
+            <div class="inherited">
+                <h3>{title}</h3>
+                {list(&base.substance.grants)}
+            </div>
+        }
     });
     match role.policy().grants() {
         [] => muted("This role has no grants, so it allows nothing."),
-        _ => view! { {list(&role.substance.grants)}{inherited} }.into_any(),
+        _ => view! {
+            {list(&role.substance.grants)}
+            {inherited}
+        }
+        .into_any(),
     }
 }
 
 /// A key, token or link that no later page shows.
 pub fn secret(text: String, advice: impl Into<String>) -> AnyView {
     view! {
-        <div class="secret"><code id="secret">{text}</code><button type="button" class="button with-scripts" data-copy="secret">"Copy"</button></div>
+        <div class="secret">
+            <code id="secret">{text}</code>
+            <button type="button" class="button with-scripts" data-copy="secret">
+                "Copy"
+            </button>
+        </div>
         {notice(Tone::Warning, format!("Copy it now: it is shown only once. {}", advice.into()))}
     }
     .into_any()

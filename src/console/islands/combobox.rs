@@ -101,7 +101,8 @@ impl Combobox {
             let is_marked = move || if marked.get() == Some(position) { "true" } else { "false" };
             view! {
                 <div role="option" id=option_id(position) aria-selected=is_marked on:mousedown=on_press>
-                    <span>{choice.label.clone()}</span><small>{choice.hint.clone()}</small>
+                    <span>{choice.label.clone()}</span>
+                    <small>{choice.hint.clone()}</small>
                 </div>
             }
             .into_any()
@@ -111,20 +112,56 @@ impl Combobox {
             let groups = each(found[..shown()].chunk_by(|a, b| a.group == b.group), |group| {
                 let options = each(group.iter().zip(&mut position), |(choice, position)| option(position, choice));
                 let name = group[0].group.clone();
-                let title = view! { <div class="group-title" aria-hidden="true">{name.clone()}</div> };
-                view! { <div role="group" aria-label=name>{title}{options}</div> }.into_any()
+                let title = view! {
+                    <div class="group-title" aria-hidden="true">
+                        {name.clone()}
+                    </div>
+                };
+                view! {
+                    <div role="group" aria-label=name>
+                        {title}
+                        {options}
+                    </div>
+                }
+                .into_any()
             });
-            let more = (found.len() > MOST_SHOWN)
-                .then(|| view! { <div class="group-title" aria-hidden="true">"Type to see more"</div> });
+            let more = (found.len() > MOST_SHOWN).then(|| {
+                view! {
+                    <div class="group-title" aria-hidden="true">
+                        "Type to see more"
+                    </div>
+                }
+            });
             (!found.is_empty()).then(|| {
-                view! { <div class="listbox" role="listbox" aria-label="Choices" id=list_id.get_value() on:mousedown=|event| event.prevent_default()>{groups}{more}</div> }.into_any()
+                view! {
+                    <div
+                        class="listbox"
+                        role="listbox"
+                        aria-label="Choices"
+                        id=list_id.get_value()
+                        on:mousedown=|event| event.prevent_default()
+                    >
+                        {groups}
+                        {more}
+                    </div>
+                }
+                .into_any()
             })
         };
         view! {
             <div class="combobox">
                 <input
-                    type="text" id=id.clone() name=id aria-label=label placeholder=placeholder inputmode=input_mode
-                    autocomplete="off" autocapitalize="off" spellcheck="false" value=text prop:value=text
+                    type="text"
+                    id=id.clone()
+                    name=id
+                    aria-label=label
+                    placeholder=placeholder
+                    inputmode=input_mode
+                    autocomplete="off"
+                    autocapitalize="off"
+                    spellcheck="false"
+                    value=text
+                    prop:value=text
                     list=move || (!live.get()).then(|| fallback.clone())
                     role=move || live.get().then_some("combobox")
                     aria-autocomplete=move || live.get().then_some("list")
@@ -133,8 +170,14 @@ impl Combobox {
                     aria-activedescendant=move || marked.get().filter(|mark| *mark < shown()).map(option_id)
                     on:input=move |event| open(Some(event_target_value(&event)), is_closed_set.then_some(0))
                     on:click=move |_| open(Some(String::new()), None)
-                    on:focus=move |_| if text.read().is_empty() { open(Some(String::new()), None) }
-                    on:blur=move |_| { search.try_set(None); }
+                    on:focus=move |_| {
+                        if text.read().is_empty() {
+                            open(Some(String::new()), None)
+                        }
+                    }
+                    on:blur=move |_| {
+                        search.try_set(None);
+                    }
                     on:keydown=on_key
                 />
                 {list}

@@ -38,7 +38,12 @@ pub fn notice(tone: Tone, content: impl IntoView + 'static) -> AnyView {
 pub fn options(choices: impl IntoIterator<Item = (String, String)>, chosen: &str) -> AnyView {
     each(choices, |(value, label)| {
         let selected = value == chosen;
-        view! { <option value=value selected=selected prop:selected=selected>{label}</option> }.into_any()
+        view! {
+            <option value=value selected=selected prop:selected=selected>
+                {label}
+            </option>
+        }
+        .into_any()
     })
 }
 
@@ -55,12 +60,22 @@ pub fn sentence(grant: &Grant) -> AnyView {
     let value = |(position, value): (usize, &Value)| {
         let is_literal = value.as_str().is_none_or(|text| !text.is_empty() && Placeholder::parse(text).is_none());
         let class = if is_literal { "value" } else { "value special" };
-        view! { {(position > 0).then_some(", ")}<span class=class>{words::value(value)}</span> }.into_any()
+        view! {
+            {(position > 0).then_some(", ")}
+            <span class=class>{words::value(value)}</span>
+        }
+        .into_any()
     };
     let condition = |(position, (attribute, condition)): (usize, (&String, &Condition))| {
         let (joint, operator) = (if position == 0 { " when " } else { " and " }, words::operator(condition.operator()));
         let values = each(condition.values().iter().enumerate(), value);
-        view! { {joint}<code>{attribute.clone()}</code>{format!(" {operator} ")}{values} }.into_any()
+        view! {
+            {joint}
+            <code>{attribute.clone()}</code>
+            {format!(" {operator} ")}
+            {values}
+        }
+        .into_any()
     };
     view! {
         <span class="sentence">
@@ -76,9 +91,18 @@ pub fn folded(mut lines: Vec<AnyView>) -> AnyView {
     let rest = lines.split_off(if lines.len() > UNFOLDED + 1 { UNFOLDED } else { lines.len() });
     let more = (!rest.is_empty()).then(|| {
         let summary = format!("{} more", number(rest.len()));
-        view! { <details><summary>{summary}</summary><ul>{rest}</ul></details> }
+        view! {
+            <details>
+                <summary>{summary}</summary>
+                <ul>{rest}</ul>
+            </details>
+        }
     });
-    view! { <ul>{lines}</ul>{more} }.into_any()
+    view! {
+        <ul>{lines}</ul>
+        {more}
+    }
+    .into_any()
 }
 
 pub fn access_change(change: &AccessChange) -> AnyView {
@@ -89,7 +113,13 @@ pub fn access_change(change: &AccessChange) -> AnyView {
         let name = shift.permission_name.clone();
         let example =
             (shift.example != name).then(|| view! { <small>{format!("For example {}", shift.example)}</small> });
-        view! { <li><code class="permission">{name}</code>{example}</li> }.into_any()
+        view! {
+            <li>
+                <code class="permission">{name}</code>
+                {example}
+            </li>
+        }
+        .into_any()
     };
     let side = |class: &'static str, path: &'static str, title: &'static str, shifts: &[AccessShift]| {
         let lines = match shifts {
@@ -97,7 +127,13 @@ pub fn access_change(change: &AccessChange) -> AnyView {
             _ => folded(shifts.iter().map(line).collect()),
         };
         let count = view! { <span class="count">{number(shifts.len())}</span> };
-        view! { <div class=class><p class="shift-title">{icon(path)}{title}{count}</p>{lines}</div> }.into_any()
+        view! {
+            <div class=class>
+                <p class="shift-title">{icon(path)}{title}{count}</p>
+                {lines}
+            </div>
+        }
+        .into_any()
     };
     view! {
         <div class="shifts">
@@ -123,8 +159,12 @@ pub fn bullets(lines: &[String]) -> AnyView {
 
 /// A role's review, but for who it reaches.
 pub fn consequences(review: &Review) -> AnyView {
-    view! { {access_change(&review.access)}{bullets(&review.notes)}{stopped_keys(&review.reach.stopped_keys)} }
-        .into_any()
+    view! {
+        {access_change(&review.access)}
+        {bullets(&review.notes)}
+        {stopped_keys(&review.reach.stopped_keys)}
+    }
+    .into_any()
 }
 
 pub fn reach(review: &Review) -> AnyView {
@@ -132,8 +172,9 @@ pub fn reach(review: &Review) -> AnyView {
     let names = if heirs.is_empty() { String::new() } else { format!(" ({})", heirs.join(", ")) };
     view! {
         <p class="reach">
-            "Reaches "<strong>{counted(reach.users, "user")}</strong>", "<strong>{counted(reach.keys, "API key")}</strong>
-            " and "<strong>{counted(heirs.len(), "inheriting role")}</strong>{format!("{names}.")}
+            "Reaches "<strong>{counted(reach.users, "user")}</strong>", "
+            <strong>{counted(reach.keys, "API key")}</strong> " and "
+            <strong>{counted(heirs.len(), "inheriting role")}</strong>{format!("{names}.")}
         </p>
     }
     .into_any()
@@ -141,7 +182,12 @@ pub fn reach(review: &Review) -> AnyView {
 
 /// One grant's part in a decision. `origin` says where a grant that is not the role's own comes from.
 pub fn finding(grant: &Grant, applies: bool, message: String, origin: Option<&'static str>) -> AnyView {
-    let origin = origin.map(|origin| view! { " "<span class="badge">{origin}</span> });
+    let origin = origin.map(|origin| {
+        view! {
+            " "
+            <span class="badge">{origin}</span>
+        }
+    });
     let class = if applies { "finding applies" } else { "finding" };
     view! { <li class=class>{sentence(grant)}{origin}<small>{message}</small></li> }.into_any()
 }
@@ -149,5 +195,11 @@ pub fn finding(grant: &Grant, applies: bool, message: String, origin: Option<&'s
 pub fn decision(allowed: bool, reason: &str) -> AnyView {
     let (tone, word) = if allowed { (Tone::Good, "Allowed.") } else { (Tone::Bad, "Denied.") };
     let reason = format!(" {reason}");
-    notice(tone, view! { <strong>{word}</strong>{reason} })
+    notice(
+        tone,
+        view! {
+            <strong>{word}</strong>
+            {reason}
+        },
+    )
 }

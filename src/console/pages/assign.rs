@@ -36,7 +36,9 @@ fn assign_form(user_id: &str, role_name: &str, revision: i64, back: &str, button
     let fields = Fields::of([("user", user_id), ("role", role_name), ("back", back)]).with("revision", revision);
     view! {
         <form class="assign" method="post" action="/assign" data-assign=button_id(user_id)>
-            {fields.hidden()}<p class="fault" role="alert"></p><div class="actions">{buttons}</div>
+            {fields.hidden()}
+            <p class="fault" role="alert"></p>
+            <div class="actions">{buttons}</div>
         </form>
     }
     .into_any()
@@ -53,9 +55,16 @@ pub fn role_button(viewer: &Viewer, user: &User, picker: Option<AnyView>) -> Any
     let label = format!("{}: change the role of {}", user.role_name, user.display_name());
     view! {
         <div class="role-cell">
-            <a class="role-button" id=button_id(&user.id) href=href data-soft=button_id(&user.id) aria-label=label
-                aria-expanded=if is_open { "true" } else { "false" }>
-                <span>{user.role_name.clone()}</span>{icon(icon::DOWN)}
+            <a
+                class="role-button"
+                id=button_id(&user.id)
+                href=href
+                data-soft=button_id(&user.id)
+                aria-label=label
+                aria-expanded=if is_open { "true" } else { "false" }
+            >
+                <span>{user.role_name.clone()}</span>
+                {icon(icon::DOWN)}
             </a>
             {picker}
         </div>
@@ -73,13 +82,28 @@ pub async fn picker(viewer: &Viewer, users: &[User]) -> Option<AnyView> {
         None => choices(viewer, user),
         Some(role_name) => confirmation(viewer, user, seen, role_name, &back).await.unwrap_or_else(|error| {
             let error = crate::console::failure::for_the_caller(error);
-            view! { <div role="alert" tabindex="-1" autofocus>{notice(Tone::Bad, error.to_string())}</div> }.into_any()
+            view! {
+                <div role="alert" tabindex="-1" autofocus>
+                    {notice(Tone::Bad, error.to_string())}
+                </div>
+            }
+            .into_any()
         }),
     };
     let title = format!("Role of {}", user.display_name());
-    let close = view! { <a class="icon-button" href=back data-soft=button_id(&user.id) data-dismiss="" aria-label="Close">{icon(icon::CLOSE)}</a> };
+    let close = view! {
+        <a class="icon-button" href=back data-soft=button_id(&user.id) data-dismiss="" aria-label="Close">
+            {icon(icon::CLOSE)}
+        </a>
+    };
     let panel = view! {
-        <div class="picker stack" role="dialog" aria-label=title.clone()><div class="card-head"><strong>{title.clone()}</strong>{close}</div>{content}</div>
+        <div class="picker stack" role="dialog" aria-label=title.clone()>
+            <div class="card-head">
+                <strong>{title.clone()}</strong>
+                {close}
+            </div>
+            {content}
+        </div>
     };
     Some(panel.into_any())
 }
@@ -87,7 +111,12 @@ pub async fn picker(viewer: &Viewer, users: &[User]) -> Option<AnyView> {
 fn choices(viewer: &Viewer, user: &User) -> AnyView {
     let (caller, query) = (&viewer.caller, &viewer.query);
     if let Err(refusal) = caller.require_rank_over_user(user) {
-        return view! { <div tabindex="-1" autofocus>{notice(Tone::Warning, refusal.to_string())}</div> }.into_any();
+        return view! {
+            <div tabindex="-1" autofocus>
+                {notice(Tone::Warning, refusal.to_string())}
+            </div>
+        }
+        .into_any();
     }
     let finds = query.search("find");
     let others = caller.roles().filter(|role| role.key != user.role_key && finds(&role.name));
@@ -112,22 +141,39 @@ fn choices(viewer: &Viewer, user: &User) -> AnyView {
     };
     view! {
         <form class="filters" action=viewer.path.clone() data-live="choices">
-            {query.without(&["find"]).hidden()}{search_box(query, "find", "Find a role", true)}
+            {query.without(&["find"]).hidden()}
+            {search_box(query, "find", "Find a role", true)}
             <button class="button without-scripts">"Find"</button>
         </form>
-        <div id="choices"><ul class="choices">{open}{refused}</ul>{note}</div>
+        <div id="choices">
+            <ul class="choices">{open}{refused}</ul>
+            {note}
+        </div>
     }
     .into_any()
 }
 
 fn choice(viewer: &Viewer, role: &Role) -> AnyView {
     let href = viewer.query.without(&["find"]).with("to", &role.name).href(&viewer.path);
-    view! { <li><a href=href data-soft=""><strong>{role.name.clone()}</strong><small class="clamp">{role.description.clone()}</small></a></li> }.into_any()
+    view! {
+        <li>
+            <a href=href data-soft="">
+                <strong>{role.name.clone()}</strong>
+                <small class="clamp">{role.description.clone()}</small>
+            </a>
+        </li>
+    }
+    .into_any()
 }
 
 fn refused_choice(role: &Arc<Role>, refusal: &Error) -> AnyView {
     view! {
-        <li><a role="link" aria-disabled="true" tabindex="0"><strong>{icon(icon::DENY)}{role.name.clone()}</strong><small>{refusal.to_string()}</small></a></li>
+        <li>
+            <a role="link" aria-disabled="true" tabindex="0">
+                <strong>{icon(icon::DENY)}{role.name.clone()}</strong>
+                <small>{refusal.to_string()}</small>
+            </a>
+        </li>
     }
     .into_any()
 }
@@ -136,13 +182,20 @@ async fn confirmation(viewer: &Viewer, user: &User, seen: i64, role_name: &str, 
     let selection = Selection::Users(vec![(user.id.clone(), seen)]);
     let preview = viewer.service.preview_assignment(&viewer.caller, &selection, role_name).await?;
     let buttons = view! {
-        <button class="button primary" autofocus>"Confirm"</button>
-        <a class="button quiet" href=viewer.query.without(&["to"]).href(&viewer.path) data-soft="">"Back"</a>
+        <button class="button primary" autofocus>
+            "Confirm"
+        </button>
+        <a class="button quiet" href=viewer.query.without(&["to"]).href(&viewer.path) data-soft="">
+            "Back"
+        </a>
     };
     let access = preview.groups.first().map(|(.., access)| super::assign_many::access(access.as_ref()));
     let content = view! {
         <p>"From "<strong>{user.role_name.clone()}</strong>" to "<strong>{preview.role.name.clone()}</strong></p>
-        <div class="scrolls stack" tabindex="0" role="group" aria-label="What changes">{access}{parts::stopped_keys(&preview.stopped_keys)}</div>
+        <div class="scrolls stack" tabindex="0" role="group" aria-label="What changes">
+            {access}
+            {parts::stopped_keys(&preview.stopped_keys)}
+        </div>
         {assign_form(&user.id, &preview.role.name, seen, back, buttons.into_any())}
     };
     Ok(content.into_any())
@@ -167,6 +220,9 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
         return Ok(Redirect::to(back).into_response());
     };
     let form = Form::failed(Fields::default(), error);
-    let content = view! { {form.alert()}<div class="actions">{link_button("", back, "Back")}</div> };
+    let content = view! {
+        {form.alert()}
+        <div class="actions">{link_button("", back, "Back")}</div>
+    };
     viewer.page_with(form.status(), Head::new("The role was not changed").under("Users", "/users"), sheet(content))
 }

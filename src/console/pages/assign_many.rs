@@ -37,7 +37,10 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     };
     match outcome {
         Ok(preview) => {
-            let content = view! { {fields.with("count", preview.selected.len()).hidden()}{effects(&preview)} };
+            let content = view! {
+                {fields.with("count", preview.selected.len()).hidden()}
+                {effects(&preview)}
+            };
             let buttons = match changing(&preview) {
                 0 => link_button("", back, "Back"),
                 count => form::submit_or_cancel("primary", format!("Assign to {}", counted(count, "user")), &back),
@@ -50,7 +53,10 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
             viewer.page_with(
                 form.status(),
                 head,
-                sheet(view! { {form.alert()}<div class="actions">{link_button("", back, "Back")}</div> }),
+                sheet(view! {
+                    {form.alert()}
+                    <div class="actions">{link_button("", back, "Back")}</div>
+                }),
             )
         }
     }
@@ -83,12 +89,24 @@ pub fn effects(preview: &AssignmentPreview) -> AnyView {
     };
     let groups = each(preview.groups.iter().take(GROUPS_SHOWN).enumerate(), |(position, (name, count, change))| {
         let summary = format!("{} from {name}", counted(*count, "user"));
-        view! { <details class="group" open=position < 3><summary>{summary}</summary>{access(change.as_ref())}</details> }.into_any()
+        view! {
+            <details class="group" open=position < 3>
+                <summary>{summary}</summary>
+                {access(change.as_ref())}
+            </details>
+        }
+        .into_any()
     });
     let rest = preview.groups.len().saturating_sub(GROUPS_SHOWN);
     view! {
-        <p><strong>{counted(count, "user")}</strong>" will get the role "<strong>{role.name.clone()}</strong>{format!(".{already}")}</p>
-        {(count > 0).then(|| muted(some_of(&names)))}{groups}
+        <p>
+            <strong>{counted(count, "user")}</strong>
+            " will get the role "
+            <strong>{role.name.clone()}</strong>
+            {format!(".{already}")}
+        </p>
+        {(count > 0).then(|| muted(some_of(&names)))}
+        {groups}
         {(rest > 0).then(|| muted(format!("And users from {} more.", counted(rest, "role"))))}
         {parts::stopped_keys(&preview.stopped_keys)}
     }

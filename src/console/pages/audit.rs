@@ -38,14 +38,42 @@ pub async fn list(viewer: Viewer) -> Reply {
     let outcomes = [("", "Any outcome"), ("false", "Done"), ("true", "Refused")];
     let controls = view! {
         {fields.only(&["user"]).hidden()}
-        {form.input(Input::optional("actor", "Actor (email or id)"))}{form.input(Input::optional("target", "Target (email or name)"))}
+        {form.input(Input::optional("actor", "Actor (email or id)"))}
+        {form.input(Input::optional("target", "Target (email or name)"))}
         {form.select("kind", "Kind", "", form::fixed([("", "Any kind")].into_iter().chain(KINDS)))}
         {form.select("refused", "Outcome", "", form::fixed(outcomes))}
-        {form.input(Input { kind: "date", ..Input::optional("from", "From") })}{form.input(Input { kind: "date", ..Input::optional("to", "To") })}
+        {form
+            .input(Input {
+                kind: "date",
+                ..Input::optional("from", "From")
+            })}
+        {form
+            .input(Input {
+                kind: "date",
+                ..Input::optional("to", "To")
+            })}
     };
-    let narrowed = fields.filled("user").map(|id| notice(Tone::Neutral, view! { "Only entries by or about "<a href=user_href(id)>"one user"</a>". "<a href="/audit">"Show all"</a> }));
+    let narrowed = fields.filled("user").map(|id| {
+        notice(
+            Tone::Neutral,
+            view! {
+                "Only entries by or about "
+                <a href=user_href(id)>"one user"</a>
+                ". "
+                <a href="/audit">"Show all"</a>
+            },
+        )
+    });
     let head = Head::new("Audit log").intro("Every change, sign-in and refused write. Times are UTC.");
-    viewer.page_with(form.status(), head, view! { {narrowed}{filters("/audit", controls)}{results(listing)} })
+    viewer.page_with(
+        form.status(),
+        head,
+        view! {
+            {narrowed}
+            {filters("/audit", controls)}
+            {results(listing)}
+        },
+    )
 }
 
 async fn entries(viewer: &Viewer, query: &AuditQuery) -> Result<AnyView> {
@@ -58,7 +86,9 @@ async fn entries(viewer: &Viewer, query: &AuditQuery) -> Result<AnyView> {
         view! {
             <tr>
                 <td data-label="When">{time(entry.at)}</td>
-                <td data-label="Who"><span>{entry.actor.label.clone()}<small>{channel_name(entry)}</small></span></td>
+                <td data-label="Who">
+                    <span>{entry.actor.label.clone()}<small>{channel_name(entry)}</small></span>
+                </td>
                 <td>{event(entry)}</td>
             </tr>
         }
@@ -67,7 +97,13 @@ async fn entries(viewer: &Viewer, query: &AuditQuery) -> Result<AnyView> {
     let content = view! {
         {table("audit", &["When", "Who", "What"], rows)}
         <div class="pager">
-            <span>"Export as "<a href=filter.href("/audit.csv") download>"CSV"</a>" or "<a href=filter.href("/audit.jsonl") download>"JSON Lines"</a></span>
+            <span>
+                "Export as "<a href=filter.href("/audit.csv") download>
+                    "CSV"
+                </a>" or "<a href=filter.href("/audit.jsonl") download>
+                    "JSON Lines"
+                </a>
+            </span>
             {query.before_seq.map(|_| link_button("small", filter.href("/audit"), "Newest"))}
             {page.has_more.then(|| link_button("small", filter.with("before", last.seq).href("/audit"), "Older"))}
         </div>
@@ -88,17 +124,39 @@ fn event(entry: &Entry) -> AnyView {
     let event = &entry.event;
     let kind = KINDS.iter().find(|(kind, _)| *kind == event.kind).map_or(event.kind.as_str(), |(_, name)| name);
     let side = |name: &'static str, text: &str| {
-        (!text.is_empty()).then(|| view! { <div><dt>{name}</dt><dd>{text.to_owned()}</dd></div> })
+        (!text.is_empty()).then(|| {
+            view! {
+                <div>
+                    <dt>{name}</dt>
+                    <dd>{text.to_owned()}</dd>
+                </div>
+            }
+        })
     };
     let sides = view! { <dl class="before-after">{side("Before", &event.before)}{side("After", &event.after)}</dl> };
     let sides = match event.before.len() + event.after.len() {
         0 => ().into_any(),
         1..120 => sides.into_any(),
-        _ => view! { <details><summary>"Before and after"</summary>{sides}</details> }.into_any(),
+        _ => view! {
+            <details>
+                <summary>"Before and after"</summary>
+                {sides}
+            </details>
+        }
+        .into_any(),
     };
     view! {
-        {event.refused.then(|| view! { {badge("deny", "Refused")}" " })}{event.summary.clone()}
-        <small>{format!("{kind} · {}", event.target.label)}</small>{sides}
+        {event
+            .refused
+            .then(|| {
+                view! {
+                    {badge("deny", "Refused")}
+                    " "
+                }
+            })}
+        {event.summary.clone()}
+        <small>{format!("{kind} · {}", event.target.label)}</small>
+        {sides}
     }
     .into_any()
 }
@@ -110,7 +168,20 @@ pub fn trail(entries: &[Entry]) -> AnyView {
     }
     let lines = each(entries, |entry| {
         let by = format!(" · {} · {}", entry.actor.label, channel_name(entry));
-        view! { <li>{entry.event.refused.then(|| view! { {badge("deny", "Refused")}" " })}{entry.event.summary.clone()}<small>{time(entry.at)}{by}</small></li> }.into_any()
+        view! {
+            <li>
+                {entry
+                    .event
+                    .refused
+                    .then(|| {
+                        view! {
+                            {badge("deny", "Refused")}
+                            " "
+                        }
+                    })}{entry.event.summary.clone()}<small>{time(entry.at)}{by}</small>
+            </li>
+        }
+        .into_any()
     });
     view! { <ul class="lines">{lines}</ul> }.into_any()
 }

@@ -16,7 +16,11 @@ pub fn permission_options(catalog: &Catalog) -> impl FnOnce(&str) -> AnyView {
             let options = parts::options(members.iter().map(|each| (each.name.clone(), each.name.clone())), chosen);
             view! { <optgroup label=category.to_owned()>{options}</optgroup> }.into_any()
         });
-        view! { <option value="">"Choose a permission…"</option>{groups} }.into_any()
+        view! {
+            <option value="">"Choose a permission…"</option>
+            {groups}
+        }
+        .into_any()
     }
 }
 
@@ -54,12 +58,22 @@ fn page(viewer: &Viewer, asks_for_user: bool, answer: Result<AnyView>) -> Reply 
     };
     let shared = viewer.query.without(&["page"]);
     let content = view! {
-        {tabs(viewer, [("Can this user do this?", shared.href("/check")), ("Who can do this?", shared.without(&["user"]).href("/check/who"))])}
+        {tabs(
+            viewer,
+            [
+                ("Can this user do this?", shared.href("/check")),
+                ("Who can do this?", shared.without(&["user"]).href("/check/who")),
+            ],
+        )}
         <div class="columns reversed">
             <form class="card stack" action=viewer.path.clone() data-live="results">
                 {asks_for_user.then(|| form.input(user))}
-                <div data-live="attributes results">{form.select("permission", "Permission", "", permission_options(catalog))}</div>
-                <div class="stack" id="attributes">{attributes}</div>
+                <div data-live="attributes results">
+                    {form.select("permission", "Permission", "", permission_options(catalog))}
+                </div>
+                <div class="stack" id="attributes">
+                    {attributes}
+                </div>
                 <div class="actions">{form::submit("primary", "Check")}</div>
             </form>
             <div aria-live="polite">{results(answer)}</div>
@@ -92,7 +106,15 @@ async fn explain(viewer: &Viewer) -> Result<AnyView> {
     if found.len() > 1 {
         let candidates = each(&found, |user| {
             let href = query.with("user", &user.email).href(&viewer.path);
-            view! { <li><a href=href><strong>{user.display_name()}</strong><small>{user.email.clone()}</small></a></li> }.into_any()
+            view! {
+                <li>
+                    <a href=href>
+                        <strong>{user.display_name()}</strong>
+                        <small>{user.email.clone()}</small>
+                    </a>
+                </li>
+            }
+            .into_any()
         });
         return Ok(card("Which user?", view! { <ul class="choices">{candidates}</ul> }));
     }
@@ -140,8 +162,15 @@ async fn allowed(viewer: &Viewer) -> Result<AnyView> {
     });
     let users = match allowed.users.items.is_empty() {
         true => muted("Nobody whom you may see."),
-        false => view! { <ul class="lines spread">{rows}</ul>{pager(viewer, "page", "Users", window, &allowed.users)} }
-            .into_any(),
+        false => view! {
+            <ul class="lines spread">{rows}</ul>
+            {pager(viewer, "page", "Users", window, &allowed.users)}
+        }
+        .into_any(),
     };
-    Ok(view! { {card("Roles", roles)}{card("Users", users)} }.into_any())
+    Ok(view! {
+        {card("Roles", roles)}
+        {card("Users", users)}
+    }
+    .into_any())
 }

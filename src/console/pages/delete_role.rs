@@ -28,7 +28,12 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
         let (keys, heirs) = (counted(reach.keys, "API key"), counted(reach.heirs.len(), "inheriting role"));
         let advice =
             format!("It is still used by {keys} and {heirs}. Revoke the keys and give the roles another base first.");
-        view! { {notice(Tone::Warning, advice)}{parts::bullets(&reach.heirs)}<div class="actions">{link_button("", back.clone(), "Back")}</div> }.into_any()
+        view! {
+            {notice(Tone::Warning, advice)}
+            {parts::bullets(&reach.heirs)}
+            <div class="actions">{link_button("", back.clone(), "Back")}</div>
+        }
+        .into_any()
     } else if holders > 0 && preview.is_none() {
         let others = role_options(caller, |other| match other.key == role.key {
             true => Some(Error::Conflict(String::new())),
@@ -46,7 +51,8 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
     } else {
         let moves = preview.as_ref().map(super::assign_many::effects);
         let consequences = view! {
-            {Fields::of([("move_to", form.fields.get("move_to"))]).hidden()}{moves}
+            {Fields::of([("move_to", form.fields.get("move_to"))]).hidden()}
+            {moves}
             <p>"The role and its history are deleted for good. The audit log keeps its entries."</p>
         };
         let label = if preview.is_some() { "Move holders and delete role" } else { "Delete role" };

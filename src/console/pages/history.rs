@@ -31,10 +31,12 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
                 <td class="main">{format!("Version {number} ")}{is_current.then(|| badge("accent", "Current"))}</td>
                 <td data-label="By">{version.author.label.clone()}</td>
                 <td data-label="When">{time(version.created_at)}</td>
-                <td><div class="actions">
-                    {(number > 1).then(|| link_button("small", changes, "Changes"))}
-                    {(may_restore && !is_current).then(|| link_button("small", restore, "Restore"))}
-                </div></td>
+                <td>
+                    <div class="actions">
+                        {(number > 1).then(|| link_button("small", changes, "Changes"))}
+                        {(may_restore && !is_current).then(|| link_button("small", restore, "Restore"))}
+                    </div>
+                </td>
             </tr>
         }
         .into_any()
@@ -42,17 +44,32 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     let picker = |field: &'static str, label: &'static str, version: &Version| {
         let choices = versions.iter().map(|each| (each.number.to_string(), format!("Version {}", each.number)));
         let options = parts::options(choices, &version.number.to_string());
-        view! { <label for=field>{label}</label><select id=field name=field>{options}</select> }
+        view! {
+            <label for=field>{label}</label>
+            <select id=field name=field>
+                {options}
+            </select>
+        }
     };
     let comparison = (versions.len() > 1).then(|| {
-        let controls = filters(&viewer.path, view! { {picker("from", "From", from)}{picker("to", "to", to)} });
+        let controls = filters(
+            &viewer.path,
+            view! {
+                {picker("from", "From", from)}
+                {picker("to", "to", to)}
+            },
+        );
         card_with("Difference", controls, results(difference(caller, from, to)))
     });
     let listing = table("", &["Version", "By", "When", "Actions"], rows);
     super::role::frame(
         &viewer,
         role,
-        view! { {comparison}{listing}{pager(&viewer, "page", "Versions", window, &page)} },
+        view! {
+            {comparison}
+            {listing}
+            {pager(&viewer, "page", "Versions", window, &page)}
+        },
     )
 }
 
@@ -63,12 +80,19 @@ fn difference(caller: &Caller, from: &Version, to: &Version) -> AnyView {
     };
     let lines = |title: &'static str, more: &Version, less: &Version| {
         let lines: Vec<AnyView> = only_in(more, less).map(|grant| grant_line(grant, None)).collect();
-        (!lines.is_empty()).then(|| view! { <h3>{title}</h3><ul class="lines">{lines}</ul> })
+        (!lines.is_empty()).then(|| {
+            view! {
+                <h3>{title}</h3>
+                <ul class="lines">{lines}</ul>
+            }
+        })
     };
     let bases = [from, to].iter().any(|version| version.substance.base_key.is_some());
     view! {
-        {access}{parts::bullets(&settings_changed(caller, from, to))}
-        {lines("Grants added", to, from)}{lines("Grants removed", from, to)}
+        {access}
+        {parts::bullets(&settings_changed(caller, from, to))}
+        {lines("Grants added", to, from)}
+        {lines("Grants removed", from, to)}
         {bases.then(|| view! { <p class="hint">"Both versions are taken with their base role as it is today."</p> })}
     }
     .into_any()

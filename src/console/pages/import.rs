@@ -32,13 +32,26 @@ fn draw(viewer: &Viewer, form: Form) -> Reply {
             {form.alert()}
             <div class="field">
                 <label for="file">"CSV or Excel file"</label>
-                <input type="file" id="file" name="file" accept=".csv,.tsv,.txt,.xlsx" required aria-describedby="file-note" />
-                <p class="hint" id="file-note">"A header, then an email or user id and a role in each row. Other columns are ignored. Up to 100,000 rows."</p>
+                <input
+                    type="file"
+                    id="file"
+                    name="file"
+                    accept=".csv,.tsv,.txt,.xlsx"
+                    required
+                    aria-describedby="file-note"
+                />
+                <p class="hint" id="file-note">
+                    "A header, then an email or user id and a role in each row. Other columns are ignored. Up to 100,000 rows."
+                </p>
             </div>
             <pre>"Email,Role\nada@example.com,Read-Only User"</pre>
             <div class="actions">{form::submit_or_cancel("primary", "Preview", "/users")}</div>
         </form>
-        <p class="hint">"To start from today's assignments, "<a href="/users.csv" download>"export the users"</a>" and edit the Role column."</p>
+        <p class="hint">
+            "To start from today's assignments, "<a href="/users.csv" download>
+                "export the users"
+            </a>" and edit the Role column."
+        </p>
     };
     let intro =
         "Give existing users their roles from a spreadsheet. You see each row's outcome before anything changes.";
@@ -89,7 +102,13 @@ async fn preview(viewer: &Viewer, file: &[u8], fields: &Fields, refusal: Option<
     let window = fields.window(PER_PAGE);
     let page = window.of(rows);
     let turn = |exists: bool, number: usize, label: &'static str| {
-        exists.then(|| view! { <button class="button small" formaction="/import/preview" name="page" value=number>{label}</button> })
+        exists.then(|| {
+            view! {
+                <button class="button small" formaction="/import/preview" name="page" value=number>
+                    {label}
+                </button>
+            }
+        })
     };
     let current = window.offset / PER_PAGE + 1;
     let range = format!(
@@ -101,14 +120,21 @@ async fn preview(viewer: &Viewer, file: &[u8], fields: &Fields, refusal: Option<
     let form = Form { fields: Fields::default(), error: refusal };
     let content = view! {
         <form class="stack" method="post" action="/import/apply">
-            {form.alert()}{carry(file).with("shown", fingerprint(&report)).hidden()}
-            <div role="status">{summary}</div>{parts::stopped_keys(&report.stopped_keys)}
+            {form.alert()}
+            {carry(file).with("shown", fingerprint(&report)).hidden()}
+            <div role="status">{summary}</div>
+            {parts::stopped_keys(&report.stopped_keys)}
             <div class="actions">
-                {(errors == 0 && changes > 0).then(|| form::submit("primary", format!("Apply {}", counted(changes, "change"))))}
+                {(errors == 0 && changes > 0)
+                    .then(|| form::submit("primary", format!("Apply {}", counted(changes, "change"))))}
                 {link_button("", "/import", "Choose another file")}
             </div>
             {table("import", &["Line", "User", "Role", "Outcome"], each(&page.items, |each| row(each)))}
-            <div class="pager"><span>{range}</span>{turn(current > 1, current - 1, "Previous")}{turn(page.has_more, current + 1, "Next")}</div>
+            <div class="pager">
+                <span>{range}</span>
+                {turn(current > 1, current - 1, "Previous")}
+                {turn(page.has_more, current + 1, "Next")}
+            </div>
         </form>
     };
     viewer.page_with(form.status(), head(), content)
@@ -124,8 +150,12 @@ fn row(row: &ImportRow) -> AnyView {
     };
     view! {
         <tr>
-            <td data-label="Line" class="number">{row.line}</td><td data-label="User">{row.email.clone()}</td>
-            <td data-label="Role">{row.role_name.clone()}</td><td>{mark}{note.map(|note| view! { <small>{note}</small> })}</td>
+            <td data-label="Line" class="number">
+                {row.line}
+            </td>
+            <td data-label="User">{row.email.clone()}</td>
+            <td data-label="Role">{row.role_name.clone()}</td>
+            <td>{mark}{note.map(|note| view! { <small>{note}</small> })}</td>
         </tr>
     }
     .into_any()
@@ -143,7 +173,12 @@ pub async fn apply(viewer: Viewer, fields: Fields) -> Reply {
         return preview(&viewer, &file, &Fields::default(), Some(refusal)).await;
     }
     let (sender, mut receiver) = mpsc::unbounded_channel::<String>();
-    let content = view! { <div class="card narrow steps" role="status">{progress(0, 1)}<output></output></div> };
+    let content = view! {
+        <div class="card narrow steps" role="status">
+            {progress(0, 1)}
+            <output></output>
+        </div>
+    };
     Ok(viewer.document(head(), content).respond_with(StatusCode::OK, |html| {
         let (start, end) = html.split_once(PLACE).unwrap_or((&html, ""));
         // Sending fails once the browser has left, which must not stop the import.
@@ -165,8 +200,13 @@ fn progress(done: usize, total: usize) -> AnyView {
     } else {
         format!("{} of {} written…", number(done), number(total))
     };
-    view! { <div class="stack"><p>{text}</p><progress value=done max=total aria-label="Progress"></progress></div> }
-        .into_any()
+    view! {
+        <div class="stack">
+            <p>{text}</p>
+            <progress value=done max=total aria-label="Progress"></progress>
+        </div>
+    }
+    .into_any()
 }
 
 fn outcome(result: Result<ImportReport>) -> AnyView {

@@ -20,9 +20,18 @@ fn draw(viewer: &Viewer, form: Form) -> Reply {
     });
     let hint = "Optional. Give the id that your application already uses; otherwise one is generated.";
     let fields = view! {
-        {form.input(Input { has_focus: true, ..Input::new("email", "Email") })}{name_fields(&form)}
+        {form
+            .input(Input {
+                has_focus: true,
+                ..Input::new("email", "Email")
+            })}
+        {name_fields(&form)}
         {form.select("role_name", "Role", "", roles)}
-        {form.input(Input { hint, ..Input::optional("user_id", "User id") })}
+        {form
+            .input(Input {
+                hint,
+                ..Input::optional("user_id", "User id")
+            })}
     };
     let head =
         Head::new("Invite a user").under("Users", "/users").intro("You get a link to pass on. Remit sends no mail.");
@@ -50,9 +59,17 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     };
     let user = &invitation.user;
     let content = view! {
-        <p>{format!("{} has the role {}. With this link they set their password.", user.email, quoted(&user.role_name))}</p>
+        <p>
+            {format!(
+                "{} has the role {}. With this link they set their password.",
+                user.email,
+                quoted(&user.role_name),
+            )}
+        </p>
         {secret(invitation.link, "It works once, for three days.")}
-        <div class="actions">{link_button("", "/users", "Done")}{link_button("quiet", "/invite", "Invite another")}</div>
+        <div class="actions">
+            {link_button("", "/users", "Done")}{link_button("quiet", "/invite", "Invite another")}
+        </div>
     };
     viewer.page(Head::new(format!("Invited {}", user.display_name())).under("Users", "/users"), sheet(content))
 }

@@ -28,14 +28,23 @@ async fn draw(viewer: &Viewer, form: Form) -> Reply {
             {form.input(Input::optional("name", "Name"))}{form.select("role_name", "Role", "", roles)}
             {form.select("duration", "Expires in", "", form::fixed(DAYS))}
         </div>
-        <p class="hint">"For access checks, a role that allows only Access:CheckAccess is enough. The key works while you are active and outrank its role."</p>
+        <p class="hint">
+            "For access checks, a role that allows only Access:CheckAccess is enough. The key works while you are active and outrank its role."
+        </p>
     };
     let creation = caller
         .could(CREATE_KEY)
         .then(|| card("New key", form.post("/keys", fields, form::submit("primary", "Create key"))));
     let head = Head::new("API keys")
         .intro("A key has a role. Applications use it to ask about access, or to sign in as a user.");
-    viewer.page_with(form.status(), head, view! { {listing}{creation} })
+    viewer.page_with(
+        form.status(),
+        head,
+        view! {
+            {listing}
+            {creation}
+        },
+    )
 }
 
 fn row(viewer: &Viewer, listed: &ListedKey) -> AnyView {
@@ -43,20 +52,26 @@ fn row(viewer: &Viewer, listed: &ListedKey) -> AnyView {
     let left = viewer.service.now().duration_until(key.expires_at);
     let state = match (left.is_positive(), listed.is_backed) {
         (false, _) => badge("", "Expired"),
-        (true, true) => {
-            view! { {badge("allow", "Live")}<small>{format!("Expires in {}", span(left))}</small> }.into_any()
+        (true, true) => view! {
+            {badge("allow", "Live")}
+            <small>{format!("Expires in {}", span(left))}</small>
         }
-        (true, false) => {
-            view! { {badge("deny", "Stopped")}<small>"Its creator left, or no longer outranks its role"</small> }
-                .into_any()
+        .into_any(),
+        (true, false) => view! {
+            {badge("deny", "Stopped")}
+            <small>"Its creator left, or no longer outranks its role"</small>
         }
+        .into_any(),
     };
     let may_revoke = caller.may(DELETE_KEY, About::role(&role.name)) && caller.require_rank_over_role(role).is_ok();
     let creator = listed.creator.as_ref().map(|user| view! { <small>{format!("By {}", user.display_name())}</small> });
     view! {
         <tr>
-            <td class="main">{key.label().to_owned()}{creator}</td><td data-label="Role">{role.name.clone()}</td>
-            <td data-label="Status"><span>{state}</span></td>
+            <td class="main">{key.label().to_owned()}{creator}</td>
+            <td data-label="Role">{role.name.clone()}</td>
+            <td data-label="Status">
+                <span>{state}</span>
+            </td>
             <td data-label="Last used">{key.last_used_at.map_or_else(|| "Never".into_any(), time)}</td>
             <td>{may_revoke.then(|| link_button("small", format!("/keys/{}/revoke", key.id), "Revoke"))}</td>
         </tr>
@@ -96,7 +111,14 @@ pub async fn ask_revoke(viewer: Viewer, Path(id): Path<String>) -> Reply {
         .key;
     let usage = key.last_used_at.map_or_else(
         || "It has never been used.".into_any(),
-        |at| view! { "It was last used at "{time(at)}"." }.into_any(),
+        |at| {
+            view! {
+                "It was last used at "
+                {time(at)}
+                "."
+            }
+            .into_any()
+        },
     );
     let effect = view! { <p>"The key and every token that it signed in for stop at once. "{usage}</p> };
     let form = Form::default().post(&viewer.path, effect, form::submit_or_cancel("danger", "Revoke key", "/keys"));

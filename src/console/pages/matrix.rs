@@ -14,7 +14,10 @@ pub fn compare_page(viewer: &Viewer, content: impl IntoView + 'static) -> Reply 
     );
     viewer.page(
         Head::new("Compare").intro("By what roles mean, however their grants are written."),
-        view! { {views}{content.into_any()} },
+        view! {
+            {views}
+            {content.into_any()}
+        },
     )
 }
 
@@ -36,7 +39,13 @@ fn mark(extent: Option<Extent>) -> AnyView {
         Some(Extent::Never) => ("mark", icon::MINUS, "Never"),
         None => ("mark", icon::WARNING, "Too complex to tell"),
     };
-    view! { <span class=class title=word>{icon(path)}<span class="unseen">{word}</span></span> }.into_any()
+    view! {
+        <span class=class title=word>
+            {icon(path)}
+            <span class="unseen">{word}</span>
+        </span>
+    }
+    .into_any()
 }
 
 pub async fn show(viewer: Viewer) -> Reply {
@@ -51,13 +60,28 @@ pub async fn show(viewer: Viewer) -> Reply {
     let extents: Vec<Option<Vec<Extent>>> = roles.items.iter().map(|role| caller.extents(role.policy()).ok()).collect();
 
     let columns = each(&roles.items, |role| {
-        view! { <th scope="col"><a class="clamp" href=role_href(&role.name) title=role.name.clone()>{breakable(&role.name)}</a></th> }.into_any()
+        view! {
+            <th scope="col">
+                <a class="clamp" href=role_href(&role.name) title=role.name.clone()>
+                    {breakable(&role.name)}
+                </a>
+            </th>
+        }
+        .into_any()
     });
     let rows = each(&permissions.items, |(position, permission)| {
         let cells = each(&extents, |extents| {
             view! { <td>{mark(extents.as_ref().map(|extents| extents[*position]))}</td> }.into_any()
         });
-        view! { <tr><th scope="row"><code>{breakable(&permission.name)}</code></th>{cells}</tr> }.into_any()
+        view! {
+            <tr>
+                <th scope="row">
+                    <code>{breakable(&permission.name)}</code>
+                </th>
+                {cells}
+            </tr>
+        }
+        .into_any()
     });
     let legend = each(
         [(Extent::Always, "Always"), (Extent::Conditional, "Under conditions"), (Extent::Never, "Never")],
@@ -66,16 +90,36 @@ pub async fn show(viewer: Viewer) -> Reply {
     let matrix = match roles.items.is_empty() || permissions.items.is_empty() {
         true => empty("Nothing to compare", "No role or no permission fits the search."),
         false => view! {
-            <div class="card-head"><div class="legend">{legend}</div>{pager(&viewer, "columns", "Roles", across, &roles)}</div>
+            <div class="card-head">
+                <div class="legend">{legend}</div>
+                {pager(&viewer, "columns", "Roles", across, &roles)}
+            </div>
             <div class="scroller" tabindex="0" role="region" aria-label="Permissions by role">
-                <table class="matrix"><thead><tr><th scope="col">"Permission"</th>{columns}</tr></thead><tbody>{rows}</tbody></table>
+                <table class="matrix">
+                    <thead>
+                        <tr>
+                            <th scope="col">"Permission"</th>
+                            {columns}
+                        </tr>
+                    </thead>
+                    <tbody>{rows}</tbody>
+                </table>
             </div>
             {pager(&viewer, "page", "Permissions", down, &permissions)}
         }
         .into_any(),
     };
-    let controls = view! { {role_search(&viewer)}{search_box(query, "q", "Permissions", false)} };
-    compare_page(&viewer, view! { {filters("/compare", controls)}{results(matrix)} })
+    let controls = view! {
+        {role_search(&viewer)}
+        {search_box(query, "q", "Permissions", false)}
+    };
+    compare_page(
+        &viewer,
+        view! {
+            {filters("/compare", controls)}
+            {results(matrix)}
+        },
+    )
 }
 
 /// Splits after spaces and inside `DefaultUserRole`: the places where a name may wrap.
@@ -87,5 +131,11 @@ pub fn words_of(name: &str) -> Vec<String> {
 }
 
 fn breakable(name: &str) -> AnyView {
-    each(words_of(name), |word| view! { {word}<wbr /> }.into_any())
+    each(words_of(name), |word| {
+        view! {
+            {word}
+            <wbr />
+        }
+        .into_any()
+    })
 }

@@ -24,10 +24,17 @@ fn draw(viewer: &Viewer, form: &Form) -> Reply {
             Some(format!("temporary, {} left", span(viewer.service.now().duration_until(each.expires_at)))),
         )
     });
-    let grants = view! { {muted(&role.description)}{grants_of(caller, role)}<ul class="lines">{temporary}</ul> };
+    let grants = view! {
+        {muted(&role.description)}
+        {grants_of(caller, role)}
+        <ul class="lines">{temporary}</ul>
+    };
     let current =
         Input { kind: "password", autocomplete: Some("current-password"), ..Input::new("current", "Current password") };
-    let passwords = view! { {form.input(current)}{form.new_password("New password")} };
+    let passwords = view! {
+        {form.input(current)}
+        {form.new_password("New password")}
+    };
     let token = muted("For trying the API. It acts as you, and lasts one hour.");
     let content = view! {
         <div class="columns">
@@ -37,7 +44,10 @@ fn draw(viewer: &Viewer, form: &Form) -> Reply {
             </div>
             <div class="stack">
                 {card("Password", form.post("/me/password", passwords, form::submit("", "Change password")))}
-                {card("API token", Form::default().post("/me/token", token, form::submit("", "Create a one-hour token")))}
+                {card(
+                    "API token",
+                    Form::default().post("/me/token", token, form::submit("", "Create a one-hour token")),
+                )}
             </div>
         </div>
     };
@@ -58,7 +68,10 @@ pub async fn token(viewer: Viewer) -> Reply {
     let base = format!("{}/v1/{}", viewer.service.public_url(), viewer.caller.org().id);
     let content = view! {
         {secret(token.text, "Whoever has it can act as you.")}
-        <p>"Send it as "<code>"Authorization: Bearer …"</code>" to "<code>{base}</code>" until "{time(token.expires_at)}"."</p>
+        <p>
+            "Send it as "<code>"Authorization: Bearer …"</code>" to "<code>{base}</code>" until "
+            {time(token.expires_at)}"."
+        </p>
         <div class="actions">{link_button("", "/me", "Done")}{link_button("quiet", "/docs", "API reference")}</div>
     };
     viewer.page(Head::new("Your API token").under("My access", "/me"), sheet(content))

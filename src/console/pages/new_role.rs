@@ -14,28 +14,54 @@ pub async fn show(viewer: Viewer) -> Reply {
     ];
     let starts = each(starts, |(template, title, text)| {
         let href = Fields::of([("template", template)]).href(EDITOR);
-        view! { <a class="card start" href=href><strong>{title}</strong><small>{text}</small></a> }.into_any()
+        view! {
+            <a class="card start" href=href>
+                <strong>{title}</strong>
+                <small>{text}</small>
+            </a>
+        }
+        .into_any()
     });
     let ticks = each(caller.roles().filter(|role| !role.is_owner()), |role| {
         let name = role.name.clone();
-        view! { <label class="tick"><input type="checkbox" name="for" value=name.clone() />{name}</label> }.into_any()
+        view! {
+            <label class="tick">
+                <input type="checkbox" name="for" value=name.clone() />
+                {name}
+            </label>
+        }
+        .into_any()
     });
     let support = view! {
         <form class="stack" action=EDITOR>
             {Fields::of([("template", "support")]).hidden()}
-            {muted("Support staff must hold whatever they hand out. This builds a role that outranks the ones you tick.")}
-            <fieldset><legend>"Roles that its holders can assign"</legend><div class="ticks">{ticks}</div></fieldset>
+            {muted(
+                "Support staff must hold whatever they hand out. This builds a role that outranks the ones you tick.",
+            )}
+            <fieldset>
+                <legend>"Roles that its holders can assign"</legend>
+                <div class="ticks">{ticks}</div>
+            </fieldset>
             <div class="actions">{form::submit("", "Build support role")}</div>
         </form>
     };
     let copy = view! {
         <form class="filters" action=EDITOR>
-            <select name="copy" aria-label="Role to copy" required>{role_options(caller, |_| None)("")}</select>
+            <select name="copy" aria-label="Role to copy" required>
+                {role_options(caller, |_| None)("")}
+            </select>
             {form::submit("", "Copy")}
         </form>
     };
     let head = Head::new("New role")
         .under("Roles", "/roles")
         .intro("Choose a starting point. Nothing is saved until you have reviewed it.");
-    viewer.page(head, view! { <div class="starts">{starts}</div>{card("Support for chosen roles", support)}{card("Copy of a role", copy)} })
+    viewer.page(
+        head,
+        view! {
+            <div class="starts">{starts}</div>
+            {card("Support for chosen roles", support)}
+            {card("Copy of a role", copy)}
+        },
+    )
 }

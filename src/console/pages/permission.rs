@@ -82,14 +82,19 @@ fn editor(viewer: &Viewer, form: &Form, is_new: bool) -> AnyView {
         ..Input::new("name", "Name")
     };
     let fields = view! {
-        {is_new.then(|| form.input(name))}{form.input(Input::optional("description", "Description"))}
+        {is_new.then(|| form.input(name))}
+        {form.input(Input::optional("description", "Description"))}
         <h2>"Attributes"</h2>
-        <p class="hint">"What your application sends with a request. Every permission has org_id already. Suggestions, with commas between, are offered in the editor. To remove an attribute, clear its name."</p>
+        <p class="hint">
+            "What your application sends with a request. Every permission has org_id already. Suggestions, with commas between, are offered in the editor. To remove an attribute, clear its name."
+        </p>
         {rows}
     };
     let buttons = view! {
         {form::submit("primary", if is_new { "Add permission" } else { "Save" })}
-        <button class="button" name="more" value="rows" formnovalidate>"More rows"</button>
+        <button class="button" name="more" value="rows" formnovalidate>
+            "More rows"
+        </button>
         {link_button("quiet", "/permissions", "Cancel")}
     };
     form.post(&viewer.path, fields, buttons)
@@ -150,10 +155,23 @@ fn draw(viewer: &Viewer, permission: &Permission, form: Form) -> Reply {
         let lines = each(
             permission.attribute_names().filter_map(|name| Some((name, permission.attribute(name)?))),
             |(name, attribute)| {
-                view! { <li><span><code>{name.to_owned()}</code><small>{suggestions(attribute)}</small></span>{badge("", type_name(attribute))}</li> }.into_any()
+                view! {
+                    <li>
+                        <span>
+                            <code>{name.to_owned()}</code>
+                            <small>{suggestions(attribute)}</small>
+                        </span>
+                        {badge("", type_name(attribute))}
+                    </li>
+                }
+                .into_any()
             },
         );
-        view! { {form.alert()}{card("Attributes", view! { <ul class="lines spread">{lines}</ul> })} }.into_any()
+        view! {
+            {form.alert()}
+            {card("Attributes", view! { <ul class="lines spread">{lines}</ul> })}
+        }
+        .into_any()
     };
     let roles: Vec<AnyView> =
         used_by(caller, &permission.name).map(|role| view! { <li>{role_link(caller, role)}</li> }.into_any()).collect();
@@ -169,7 +187,12 @@ fn draw(viewer: &Viewer, permission: &Permission, form: Form) -> Reply {
     viewer.page_with(
         form.status(),
         head,
-        view! { <div class="columns"><div class="stack">{main}</div>{card("Used by", roles)}</div> },
+        view! {
+            <div class="columns">
+                <div class="stack">{main}</div>
+                {card("Used by", roles)}
+            </div>
+        },
     )
 }
 

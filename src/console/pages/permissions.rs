@@ -41,7 +41,12 @@ pub async fn list(viewer: Viewer) -> Reply {
     let content = view! {
         {(!has_own).then(|| notice(Tone::Neutral, advice))}
         {filters("/permissions", search_box(query, "q", "Search permissions", false))}
-        {results(view! { {listing}{pager(&viewer, "page", "Permissions", window, &page)} })}
+        {results(
+            view! {
+                {listing}
+                {pager(&viewer, "page", "Permissions", window, &page)}
+            },
+        )}
     };
     viewer.page(head, content)
 }
@@ -56,16 +61,33 @@ fn row(caller: &Caller, permission: &Permission) -> AnyView {
             .any(|grant| grant.permission_name != "*" && grant.pattern().matches(&permission.name))
     });
     let more = users.len().saturating_sub(ROLES_SHOWN);
-    let attributes =
-        each(permission.attributes.keys(), |name| view! { <span class="value">{name.clone()}</span>" " }.into_any());
+    let attributes = each(permission.attributes.keys(), |name| {
+        view! {
+            <span class="value">{name.clone()}</span>
+            " "
+        }
+        .into_any()
+    });
     view! {
         <tr>
             <td class="main">
-                <a href=href(&permission.name)><code class="permission">{permission.name.clone()}</code></a>" "
-                {is_permission(&permission.name).then(|| badge("", "Built in"))}<small class="clamp">{permission.description.clone()}</small>
+                <a href=href(&permission.name)>
+                    <code class="permission">{permission.name.clone()}</code>
+                </a>
+                " "
+                {is_permission(&permission.name).then(|| badge("", "Built in"))}
+                <small class="clamp">{permission.description.clone()}</small>
             </td>
-            <td data-label="Attributes"><span>{attributes}</span></td>
-            <td data-label="Used by"><span>{users.is_empty().then(|| muted("No role names it"))}{role_links(caller, users.into_iter().take(ROLES_SHOWN))}{(more > 0).then(|| format!(" and {} more", number(more)))}</span></td>
+            <td data-label="Attributes">
+                <span>{attributes}</span>
+            </td>
+            <td data-label="Used by">
+                <span>
+                    {users.is_empty().then(|| muted("No role names it"))}
+                    {role_links(caller, users.into_iter().take(ROLES_SHOWN))}
+                    {(more > 0).then(|| format!(" and {} more", number(more)))}
+                </span>
+            </td>
         </tr>
     }
     .into_any()

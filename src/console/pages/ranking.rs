@@ -23,7 +23,13 @@ type Class<'a> = Vec<&'a Arc<Role>>;
 pub async fn show(viewer: Viewer) -> Reply {
     let content = draw(&viewer)
         .unwrap_or_else(|_| notice(Tone::Warning, "These roles are too complex to rank together. Narrow the search."));
-    compare_page(&viewer, view! { {filters("/compare/rank", role_search(&viewer))}{results(content)} })
+    compare_page(
+        &viewer,
+        view! {
+            {filters("/compare/rank", role_search(&viewer))}
+            {results(content)}
+        },
+    )
 }
 
 fn draw(viewer: &Viewer) -> Result<AnyView> {
@@ -34,7 +40,13 @@ fn draw(viewer: &Viewer) -> Result<AnyView> {
         .map(|class| view! { <li>{role_links(&viewer.caller, class.iter().copied())}</li> }.into_any())
         .collect();
     let equal = (!equal.is_empty()).then(|| {
-        card("Equal roles", view! { {muted("The roles on each line give exactly the same access, so one of them may be enough.")}<div class="lines">{parts::folded(equal)}</div> })
+        card(
+            "Equal roles",
+            view! {
+                {muted("The roles on each line give exactly the same access, so one of them may be enough.")}
+                <div class="lines">{parts::folded(equal)}</div>
+            },
+        )
     });
     let window = viewer.query.window(PER_PAGE);
     let page = window.of(classes);
@@ -52,10 +64,17 @@ fn draw(viewer: &Viewer) -> Result<AnyView> {
     let partial = (page.has_more || window.offset > 0)
         .then_some(" Lines join only the roles on this page; search to bring others together.");
     let content = view! {
-        <p class="muted">"A role outranks those that its lines lead to on the right, and all that these outrank."{partial}</p>
-        <div class="scroller" tabindex="0" role="region" aria-label="Diagram">{diagram(&page.items, &ranking)}</div>
+        <p class="muted">
+            "A role outranks those that its lines lead to on the right, and all that these outrank."{partial}
+        </p>
+        <div class="scroller" tabindex="0" role="region" aria-label="Diagram">
+            {diagram(&page.items, &ranking)}
+        </div>
         {pager(viewer, "page", "Roles", window, &page)}
-        <details><summary>"The diagram in words"</summary>{parts::bullets(&in_words.collect::<Vec<_>>())}</details>
+        <details>
+            <summary>"The diagram in words"</summary>
+            {parts::bullets(&in_words.collect::<Vec<_>>())}
+        </details>
         {equal}
     };
     Ok(content.into_any())
@@ -104,7 +123,12 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
         });
         let first_y = y + (HEIGHT - texts.len() * LINE_HEIGHT) / 2 + 11;
         let texts = each(texts.into_iter().enumerate(), |(line, (class, text))| {
-            view! { <text class=class x=x + WIDTH / 2 y=first_y + line * LINE_HEIGHT>{text}</text> }.into_any()
+            view! {
+                <text class=class x=x + WIDTH / 2 y=first_y + line * LINE_HEIGHT>
+                    {text}
+                </text>
+            }
+            .into_any()
         });
         let kind = if class.len() > 1 { "node equal" } else { "node" };
         view! {
@@ -118,6 +142,18 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
     });
     let (width, height) =
         (layout.columns * COLUMN - (COLUMN - WIDTH) + 2 * MARGIN, layout.rows * ROW - (ROW - HEIGHT) + 2 * MARGIN);
-    view! { <svg class="diagram" width=width height=height viewBox=format!("0 0 {width} {height}") role="group" aria-label="Which role outranks which">{lines}{boxes}</svg> }
-        .into_any()
+    view! {
+        <svg
+            class="diagram"
+            width=width
+            height=height
+            viewBox=format!("0 0 {width} {height}")
+            role="group"
+            aria-label="Which role outranks which"
+        >
+            {lines}
+            {boxes}
+        </svg>
+    }
+    .into_any()
 }

@@ -29,7 +29,13 @@ pub fn frame(viewer: &Viewer, role: &Arc<Role>, content: impl IntoView + 'static
         )
         .action(may_edit(caller, role), link_button("primary", format!("{href}/edit"), "Edit"));
     let views = tabs(viewer, [("Overview", href.clone()), ("History", format!("{href}/history"))]);
-    viewer.page(head, view! { {views}{content.into_any()} })
+    viewer.page(
+        head,
+        view! {
+            {views}
+            {content.into_any()}
+        },
+    )
 }
 
 pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {

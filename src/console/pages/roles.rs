@@ -33,12 +33,26 @@ pub async fn list(viewer: Viewer) -> Reply {
         false => table("roles", &["Role", "View", "Base", "Holders", "Rank"], rows),
     };
     let orders = [("", "By name"), ("name-descending", "By name, Z to A"), ("holders", "Most holders first")];
-    let controls = view! { {search_box(query, "q", "Search roles", false)}{filter_select(query, "sort", "Order", form::fixed(orders))} };
+    let controls = view! {
+        {search_box(query, "q", "Search roles", false)}
+        {filter_select(query, "sort", "Order", form::fixed(orders))}
+    };
     let head = Head::new("Roles")
         .intro("A role is a set of Allow and Deny grants. Each user has exactly one.")
         .action(caller.could(CREATE_ROLE), link_button("primary", "/new-role", "New role"));
     let pages = pager(&viewer, "page", "Roles", window, &page);
-    viewer.page(head, view! { {filters("/roles", controls)}{results(view! { {listing}{pages} })} })
+    viewer.page(
+        head,
+        view! {
+            {filters("/roles", controls)}
+            {results(
+                view! {
+                    {listing}
+                    {pages}
+                },
+            )}
+        },
+    )
 }
 
 fn row(caller: &Caller, role: &Arc<Role>, holders: usize) -> AnyView {
@@ -49,10 +63,15 @@ fn row(caller: &Caller, role: &Arc<Role>, holders: usize) -> AnyView {
     };
     view! {
         <tr>
-            <td class="main"><a href=role_href(&role.name)>{role.name.clone()}</a><small class="clamp">{role.description.clone()}</small></td>
+            <td class="main">
+                <a href=role_href(&role.name)>{role.name.clone()}</a>
+                <small class="clamp">{role.description.clone()}</small>
+            </td>
             <td data-label="View">{role.substance.frontend_view.name()}</td>
             <td data-label="Base">{base}</td>
-            <td data-label="Holders" class="number">{holders_link(role, holders)}</td>
+            <td data-label="Holders" class="number">
+                {holders_link(role, holders)}
+            </td>
             <td data-label="Rank">{rank(caller, role)}</td>
         </tr>
     }
@@ -61,7 +80,12 @@ fn row(caller: &Caller, role: &Arc<Role>, holders: usize) -> AnyView {
 
 pub fn holders_link(role: &Role, count: usize) -> AnyView {
     let label = format!("{} with the role {}", counted(count, "user"), role.name);
-    view! { <a class="tally" href=Fields::of([("role", &role.name)]).href("/users") aria-label=label>{number(count)}</a> }.into_any()
+    view! {
+        <a class="tally" href=Fields::of([("role", &role.name)]).href("/users") aria-label=label>
+            {number(count)}
+        </a>
+    }
+    .into_any()
 }
 
 /// How the role ranks against the caller's.

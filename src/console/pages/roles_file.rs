@@ -21,14 +21,26 @@ fn draw(viewer: &Viewer, error: Option<Error>) -> Reply {
         other => other.iter().map(Error::to_string).collect(),
     };
     let export = view! {
-        {muted("Your application's permissions and the roles, as YAML without ids. Keep it in git, or apply it to another organization.")}
-        <div class="actions"><a class="button" href="/roles-file.yaml" download>"Export roles file"</a></div>
+        {muted(
+            "Your application's permissions and the roles, as YAML without ids. Keep it in git, or apply it to another organization.",
+        )}
+        <div class="actions">
+            <a class="button" href="/roles-file.yaml" download>
+                "Export roles file"
+            </a>
+        </div>
     };
     let import = view! {
         <form class="stack" method="post" action="/roles-file" enctype="multipart/form-data">
             {each(lines, |line| view! { <div role="alert">{notice(Tone::Bad, line)}</div> }.into_any())}
-            <div class="field"><label for="file">"YAML or JSON file"</label><input type="file" id="file" name="file" accept=".yaml,.yml,.json" required /></div>
-            <label class="tick"><input type="checkbox" name="prune" />"Delete the roles and permissions that the file leaves out"</label>
+            <div class="field">
+                <label for="file">"YAML or JSON file"</label>
+                <input type="file" id="file" name="file" accept=".yaml,.yml,.json" required />
+            </div>
+            <label class="tick">
+                <input type="checkbox" name="prune" />
+                "Delete the roles and permissions that the file leaves out"
+            </label>
             <div class="actions">{form::submit("primary", "Show the plan")}</div>
         </form>
     };
@@ -62,7 +74,14 @@ pub async fn plan(viewer: Viewer, form: Multipart) -> Reply {
     } else {
         form::submit_or_cancel("primary", "Apply the plan", "/roles-file")
     };
-    let content = Form::default().post("/roles-file/apply", view! { {fields.hidden()}{steps(&plan)} }, buttons);
+    let content = Form::default().post(
+        "/roles-file/apply",
+        view! {
+            {fields.hidden()}
+            {steps(&plan)}
+        },
+        buttons,
+    );
     viewer.page(Head::new("The plan").under("Roles file", "/roles-file"), content)
 }
 
@@ -78,15 +97,29 @@ fn steps(plan: &Plan) -> AnyView {
     };
     let mark = |action: StepAction| badge(if action == StepAction::Delete { "deny" } else { "accent" }, action.verb());
     let permissions = each(&plan.permissions, |step| {
-        view! { <li>{mark(step.action)}" "<code class="permission">{step.name.clone()}</code>{parts::bullets(&step.notes)}</li> }.into_any()
+        view! {
+            <li>
+                {mark(step.action)}" "<code class="permission">{step.name.clone()}</code>{parts::bullets(&step.notes)}
+            </li>
+        }
+        .into_any()
     });
     let roles = each(&plan.roles, |step| {
         let reach = (step.action == StepAction::Change).then(|| parts::reach(&step.review));
-        card_with(&step.name, mark(step.action), view! { {reach}{parts::consequences(&step.review)} })
+        card_with(
+            &step.name,
+            mark(step.action),
+            view! {
+                {reach}
+                {parts::consequences(&step.review)}
+            },
+        )
     });
     view! {
-        {notice(Tone::Neutral, summary)}{parts::stopped_keys(&plan.stopped_keys)}
-        {(!plan.permissions.is_empty()).then(|| card("Permissions", view! { <ul class="lines">{permissions}</ul> }))}{roles}
+        {notice(Tone::Neutral, summary)}
+        {parts::stopped_keys(&plan.stopped_keys)}
+        {(!plan.permissions.is_empty()).then(|| card("Permissions", view! { <ul class="lines">{permissions}</ul> }))}
+        {roles}
     }
     .into_any()
 }

@@ -18,10 +18,22 @@ fn draw(form: Form) -> Reply {
     let hint = "Lower-case letters, digits and hyphens. It is part of every API address, and never changes.";
     let fields = view! {
         {Fields::of([("token", form.fields.get("token"))]).hidden()}
-        {form.input(Input { has_focus: true, ..Input::new("name", "Organization name") })}
-        {form.input(Input { hint, ..Input::new("org_id", "Organization id") })}
+        {form
+            .input(Input {
+                has_focus: true,
+                ..Input::new("name", "Organization name")
+            })}
+        {form
+            .input(Input {
+                hint,
+                ..Input::new("org_id", "Organization id")
+            })}
         {super::invite::name_fields(&form)}
-        {form.input(Input { autocomplete: Some("username"), ..Input::new("email", "Email") })}
+        {form
+            .input(Input {
+                autocomplete: Some("username"),
+                ..Input::new("email", "Email")
+            })}
         {form.new_password("Password")}
     };
     let content = view! {

@@ -16,7 +16,14 @@ fn draw(viewer: &Viewer, form: Form) -> Reply {
     ];
     fixed.extend(org.is_operator.then(|| ("Kind", "The operator: its roles can reach other organizations".into_any())));
     let name = form.post("/settings", form.text("name", "Organization name"), form::submit("primary", "Save"));
-    viewer.page_with(form.status(), Head::new("Settings"), view! { {sheet(name)}{sheet(facts(fixed))} })
+    viewer.page_with(
+        form.status(),
+        Head::new("Settings"),
+        view! {
+            {sheet(name)}
+            {sheet(facts(fixed))}
+        },
+    )
 }
 
 pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {

@@ -34,7 +34,9 @@ async fn draw(service: &Service, form: Form) -> Reply {
         Input { kind: "password", autocomplete: Some("current-password"), ..Input::new("password", "Password") };
     let fields = view! {
         {Fields::of([("next", form.fields.get("next"))]).hidden()}
-        {asks_for_org.then(|| form.input(org))}{form.input(email)}{form.input(password)}
+        {asks_for_org.then(|| form.input(org))}
+        {form.input(email)}
+        {form.input(password)}
     };
     let content = view! {
         {form.post("/sign-in", fields, form::submit("primary wide", "Sign in"))}
@@ -76,12 +78,17 @@ pub async fn sign_out(session: Session) -> Reply {
 /// For a form sent after the login ended. It is kept in the page, unless it holds a password or a file.
 pub fn ended(address: &str, fields: Option<Fields>) -> Response {
     let content = match fields.filter(|fields| !fields.has("password")) {
-        None => view! { {muted("Nothing was changed.")}{link_button("primary", "/sign-in", "Sign in")} }.into_any(),
+        None => view! {
+            {muted("Nothing was changed.")}
+            {link_button("primary", "/sign-in", "Sign in")}
+        }
+        .into_any(),
         Some(fields) => {
             let advice = view! {
                 <p>
-                    "Nothing was changed, and what you entered is kept here. "
-                    <a href="/sign-in" target="_blank">"Sign in in a new tab"</a>", then come back and continue."
+                    "Nothing was changed, and what you entered is kept here. " <a href="/sign-in" target="_blank">
+                        "Sign in in a new tab"
+                    </a>", then come back and continue."
                 </p>
                 {fields.hidden()}
             };

@@ -24,9 +24,22 @@ pub fn listing(viewer: &Viewer, subject: &Subject) -> Option<AnyView> {
     let line = |each: &TemporaryGrant| {
         let left = span(viewer.service.now().duration_until(each.expires_at));
         let revoke = (may(DELETE_TEMPORARY) && outranks).then(|| {
-            view! { <form method="post" action=format!("{}/revoke", user_href(&user.id))>{Fields::of([("id", &each.id)]).hidden()}{form::submit("small", "Revoke")}</form> }
+            view! {
+                <form method="post" action=format!("{}/revoke", user_href(&user.id))>
+                    {Fields::of([("id", &each.id)]).hidden()}
+                    {form::submit("small", "Revoke")}
+                </form>
+            }
         });
-        view! { <li><span>{parts::sentence(&each.grant)}<small>{format!("{left} left · {}", each.justification)}</small></span>{revoke}</li> }.into_any()
+        view! {
+            <li>
+                <span>
+                    {parts::sentence(&each.grant)}<small>{format!("{left} left · {}", each.justification)}</small>
+                </span>
+                {revoke}
+            </li>
+        }
+        .into_any()
     };
     let lines = match subject.temporary.as_slice() {
         [] => muted("None. A temporary grant allows one more thing, for up to 30 days."),
@@ -53,10 +66,18 @@ async fn draw(viewer: &Viewer, id: &str, form: Form) -> Reply {
         <div class="fields three">
             {form.select("attribute", "Only when", "", form::fixed(attributes))}
             {form.select("operator", "Operator", "", form::fixed(operators))}
-            {form.input(Input { hint: "Commas between several.", ..Input::optional("value", "Value") })}
+            {form
+                .input(Input {
+                    hint: "Commas between several.",
+                    ..Input::optional("value", "Value")
+                })}
         </div>
         {form.select("duration", "For", "", form::fixed(HOURS))}
-        {form.input(Input { hint: "It goes into the audit log.", ..Input::new("justification", "Justification") })}
+        {form
+            .input(Input {
+                hint: "It goes into the audit log.",
+                ..Input::new("justification", "Justification")
+            })}
     };
     let back = user_href(&user.id);
     let head = Head::new("Give a temporary grant")

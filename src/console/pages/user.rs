@@ -36,7 +36,13 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
     };
     let role_card = view! {
         {assign::role_button(viewer, user, picker)}
-        {caller.sees_role(role).then(|| view! { <p class="muted">{role.description.clone()}" "<a href=role_href(&role.name)>"See its grants"</a></p> })}
+        {caller
+            .sees_role(role)
+            .then(|| {
+                view! {
+                    <p class="muted">{role.description.clone()}" "<a href=role_href(&role.name)>"See its grants"</a></p>
+                }
+            })}
     };
     let check = caller
         .could(CHECK_ACCESS)
@@ -64,8 +70,7 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
     let content = view! {
         <div class="columns">
             <div class="stack">
-                {card("Role", role_card)}
-                {temporary::listing(viewer, &subject)}
+                {card("Role", role_card)} {temporary::listing(viewer, &subject)}
                 {card_with("Effective permissions", check, access)}{trail}
             </div>
             <div class="stack">{card("About", about)}{rename}{account(caller, user)}</div>
@@ -80,7 +85,12 @@ fn account(caller: &Caller, user: &User) -> Option<AnyView> {
         |permission: &str| caller.may(permission, About::user(user)) && caller.require_rank_over_user(user).is_ok();
     let href = |action: &str| format!("{}/{action}", user_href(&user.id));
     let post = |action: &str, label: &'static str| {
-        view! { <form method="post" action=href(action)>{form::submit("", label)}</form> }.into_any()
+        view! {
+            <form method="post" action=href(action)>
+                {form::submit("", label)}
+            </form>
+        }
+        .into_any()
     };
     let actions = [
         (may(RESET_PASSWORD) && user.active, post("password-link", "Issue password link")),
@@ -100,7 +110,16 @@ pub fn effective(caller: &Caller, policy: &Policy) -> Result<AnyView> {
     let lines: Vec<AnyView> = allowed
         .map(|(permission, extent)| {
             let mark = if extent == Extent::Always { badge("allow", "Always") } else { badge("partly", "Conditional") };
-            view! { <li><span><code class="permission">{permission.name.clone()}</code><small>{permission.description.clone()}</small></span>{mark}</li> }.into_any()
+            view! {
+                <li>
+                    <span>
+                        <code class="permission">{permission.name.clone()}</code>
+                        <small>{permission.description.clone()}</small>
+                    </span>
+                    {mark}
+                </li>
+            }
+            .into_any()
         })
         .collect();
     Ok(if lines.is_empty() {

@@ -18,7 +18,12 @@ pub async fn password_link(viewer: Viewer, Path(id): Path<String>) -> Reply {
     let user = viewer.service.user(&viewer.caller, &id).await?.user.clone();
     let link = viewer.service.issue_password_link(&viewer.caller, &user.id).await?;
     let content = view! {
-        <p>{format!("Whoever opens this link sets the password of {}. Pass it on in a way that you trust.", user.email)}</p>
+        <p>
+            {format!(
+                "Whoever opens this link sets the password of {}. Pass it on in a way that you trust.",
+                user.email,
+            )}
+        </p>
         {secret(link, "It works once, for three days.")}
         <div class="actions">{link_button("", user_href(&id), "Done")}</div>
     };
@@ -57,7 +62,11 @@ async fn ask(viewer: &Viewer, id: &str, permission: &str, verb: &str, effect: &'
     let user = viewer.service.user(&viewer.caller, id).await?.user.clone();
     viewer.caller.require(permission, About::user(&user))?;
     let keys = viewer.service.keys_stopped_by_leaving(&viewer.caller, &user).await?;
-    let content = view! { {person(&user)}<p>{effect}</p>{parts::stopped_keys(&keys)} };
+    let content = view! {
+        {person(&user)}
+        <p>{effect}</p>
+        {parts::stopped_keys(&keys)}
+    };
     let form = Form::default().post(
         &viewer.path,
         content,

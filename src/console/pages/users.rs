@@ -33,27 +33,40 @@ pub async fn list(viewer: Viewer) -> Reply {
         let open = picker.take_if(|_| fields.get("pick") == user.id);
         let tick = may_assign.then(|| {
             let (label, value) = (format!("Select {}", user.display_name()), format!("{}:{}", user.revision, user.id));
-            view! { <td class="tick-cell"><input type="checkbox" form="bulk" name="user" value=value aria-label=label /></td> }
+            view! {
+                <td class="tick-cell">
+                    <input type="checkbox" form="bulk" name="user" value=value aria-label=label />
+                </td>
+            }
         });
         view! {
             <tr>
                 {tick}<td class="main">{person(user)}</td>
-                <td data-label="Role">{assign::role_button(&viewer, user, open)}</td><td data-label="Status">{status(user)}</td>
+                <td data-label="Role">{assign::role_button(&viewer, user, open)}</td>
+                <td data-label="Status">{status(user)}</td>
             </tr>
         }
         .into_any()
     });
     let all = may_assign.then(|| {
-        view! { <th scope="col" class="tick-cell"><span class="unseen">"Select"</span><input type="checkbox" class="with-scripts" data-select-all="" aria-label="Select all on this page" /></th> }
+        view! {
+            <th scope="col" class="tick-cell">
+                <span class="unseen">"Select"</span>
+                <input type="checkbox" class="with-scripts" data-select-all="" aria-label="Select all on this page" />
+            </th>
+        }
     });
     let listing = match page.items.is_empty() {
         true => empty("Nobody found", "Try part of a name or an email, or clear the filters."),
         false => view! {
             <table class="table users">
-                <thead><tr>{all}<th scope="col">"User"</th><th scope="col">"Role"</th><th scope="col">"Status"</th></tr></thead>
+                <thead>
+                    <tr>{all}<th scope="col">"User"</th><th scope="col">"Role"</th><th scope="col">"Status"</th></tr>
+                </thead>
                 <tbody>{rows}</tbody>
             </table>
-            {pager(&viewer, "page", "Users", window, &page)}{may_assign.then(|| bulk(&viewer))}
+            {pager(&viewer, "page", "Users", window, &page)}
+            {may_assign.then(|| bulk(&viewer))}
         }
         .into_any(),
     };
@@ -67,11 +80,28 @@ pub async fn list(viewer: Viewer) -> Reply {
         {filter_select(fields, "state", "Status", form::fixed(states))}
     };
     // A link that follows the filter, so it is redrawn with the results.
-    let export = view! { <p class="hint"><a href=fields.only(&FILTERS).href("/users.csv") download>"Export this list as CSV"</a></p> };
+    let export = view! {
+        <p class="hint">
+            <a href=fields.only(&FILTERS).href("/users.csv") download>
+                "Export this list as CSV"
+            </a>
+        </p>
+    };
     let head = Head::new("Users")
         .action(may_assign, link_button("", "/import", "Import"))
         .action(caller.could(INVITE_USER), link_button("primary", "/invite", "Invite"));
-    viewer.page(head, view! { {filters("/users", controls)}{results(view! { {listing}{export} })} })
+    viewer.page(
+        head,
+        view! {
+            {filters("/users", controls)}
+            {results(
+                view! {
+                    {listing}
+                    {export}
+                },
+            )}
+        },
+    )
 }
 
 fn bulk(viewer: &Viewer) -> AnyView {
@@ -83,8 +113,12 @@ fn bulk(viewer: &Viewer) -> AnyView {
             <select id="bulk-role" name="to" aria-label="Give many users the role" required>
                 {role_options(caller, |role| caller.require_rank_over_role(role).err())("")}
             </select>
-            <button class="button" name="scope" value="selected">"To the selected"</button>
-            <button class="button" name="scope" value="matching">"To everyone matching"</button>
+            <button class="button" name="scope" value="selected">
+                "To the selected"
+            </button>
+            <button class="button" name="scope" value="matching">
+                "To everyone matching"
+            </button>
         </form>
     }
     .into_any()

@@ -25,8 +25,14 @@ fn review(state: State, review: &Review) -> AnyView {
     let (name, is_new) = (quoted(draft.name.trim()), draft.seen.is_none());
     view! {
         <section class="card stack review">
-            <h2>{if is_new { format!("Review the new role {name}") } else { format!("Review your change to {name}") }}</h2>
-            {if is_new { view! { <p class="reach">"Nobody holds it until it is assigned."</p> }.into_any() } else { reach(review) }}
+            <h2>
+                {if is_new { format!("Review the new role {name}") } else { format!("Review your change to {name}") }}
+            </h2>
+            {if is_new {
+                view! { <p class="reach">"Nobody holds it until it is assigned."</p> }.into_any()
+            } else {
+                reach(review)
+            }}
             {consequences(review)}
             <div class="actions">
                 {button("button primary", "save".into(), None, if is_new { "Create role" } else { "Save changes" })}
@@ -55,7 +61,10 @@ fn refusal(error: &Error) -> AnyView {
         Error::Unauthenticated(_) => notice(
             Tone::Warning,
             view! {
-                "Your login has ended. Your draft is kept: "<a href="/sign-in" target="_blank">"sign in in a new tab"</a>
+                "Your login has ended. Your draft is kept: "
+                <a href="/sign-in" target="_blank">
+                    "sign in in a new tab"
+                </a>
                 ", then come back and save."
             },
         ),

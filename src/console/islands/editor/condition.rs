@@ -58,7 +58,13 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
         each(settled.get().into_iter().enumerate(), |(at, text)| {
             let shown = words::value(&Value::String(text));
             let (action, label) = (format!("{}.{at}", name("remove-value")), Some(format!("Remove {shown}")));
-            view! { <span class="chip"><span>{shown}</span>{button("icon-button", action, label, icon(icon::CLOSE))}</span> }.into_any()
+            view! {
+                <span class="chip">
+                    <span>{shown}</span>
+                    {button("icon-button", action, label, icon(icon::CLOSE))}
+                </span>
+            }
+            .into_any()
         })
     };
     let choices = Callback::new(move |()| {
@@ -99,7 +105,12 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
             let labels = [("", "Choose…"), ("true", "true"), ("false", "false")];
             options(labels.map(|(value, label)| (value.into(), label.into())), &row.read().values().concat())
         };
-        view! { <select id=name("value") name=name("value") aria-label="Value">{truths}</select> }.into_any()
+        view! {
+            <select id=name("value") name=name("value") aria-label="Value">
+                {truths}
+            </select>
+        }
+        .into_any()
     };
     let faults = move || {
         let ending = format!(".conditions.{}", row.read().attribute);
@@ -109,11 +120,17 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
     view! {
         <div class="condition" role="group" aria-label=format!("Condition {}", index + 1)>
             <span class="joint">{if index == 0 { "when" } else { "and" }}</span>
-            <select id=name("attribute") name=name("attribute") aria-label="Attribute">{attribute_options}</select>
-            <select name=name("operator") aria-label="Operator">{operator_options}</select>
+            <select id=name("attribute") name=name("attribute") aria-label="Attribute">
+                {attribute_options}
+            </select>
+            <select name=name("operator") aria-label="Operator">
+                {operator_options}
+            </select>
             {value}
             {button("icon-button", name("remove-condition"), Some("Remove condition".into()), icon(icon::CLOSE))}
-            <div class="remarks" aria-live="polite">{faults}</div>
+            <div class="remarks" aria-live="polite">
+                {faults}
+            </div>
         </div>
     }
     .into_any()

@@ -70,25 +70,48 @@ pub fn view(state: State, position: usize) -> AnyView {
         let faults = each(faults, |fault| view! { <p class="fault">{fault.message}</p> }.into_any());
         let advice =
             each(remarks.advice, |text| view! { <p class="advice">{icon(icon::WARNING)}{text}</p> }.into_any());
-        view! { {faults}{advice} }
+        view! {
+            {faults}
+            {advice}
+        }
     };
     let row = move |index: usize| condition::view(state, grant, remarks, position, index);
     view! {
         <li class=move || if action.get() == Action::Deny { "grant denies" } else { "grant" }>
             <div role="group" aria-label=format!("Grant {}", position + 1)>
                 <div class="grant-head">
-                    <select class="action" id=name("action") name=name("action") aria-label="Action">{actions}</select>
+                    <select class="action" id=name("action") name=name("action") aria-label="Action">
+                        {actions}
+                    </select>
                     {picker(state, name("permission"), "Permission".into(), permission, true)}
                     {button("icon-button", name("remove-grant"), Some("Remove grant".into()), icon(icon::CLOSE))}
                 </div>
                 <For each=move || 0..count.get() key=|index| *index children=row />
                 <div class="grant-foot">
-                    <button class="button quiet small" id=name("add-condition") name="do" value=name("add-condition") formaction=name("#add-condition") disabled=is_full>
-                        {icon(icon::PLUS)}"Add condition"
+                    <button
+                        class="button quiet small"
+                        id=name("add-condition")
+                        name="do"
+                        value=name("add-condition")
+                        formaction=name("#add-condition")
+                        disabled=is_full
+                    >
+                        {icon(icon::PLUS)}
+                        "Add condition"
                     </button>
-                    <input type="text" class="note" name=name("note") aria-label="Note" placeholder="Add a note" value=note prop:value=note />
+                    <input
+                        type="text"
+                        class="note"
+                        name=name("note")
+                        aria-label="Note"
+                        placeholder="Add a note"
+                        value=note
+                        prop:value=note
+                    />
                 </div>
-                <div class="remarks" aria-live="polite">{own_remarks}</div>
+                <div class="remarks" aria-live="polite">
+                    {own_remarks}
+                </div>
             </div>
         </li>
     }

@@ -63,23 +63,41 @@ pub fn Editor(setting: Setting, draft: Draft, answer: Option<Answer>) -> impl In
     let is_reviewing = Memo::new(move |_| matches!(*state.answer.read(), Some(Answer::Review(_) | Answer::Saved(_))));
     let verdict = Memo::new(move |_| state.judgement.read().verdict.clone());
     view! {
-        <form id="editor" method="post" action=action autocomplete="off" novalidate on:input=on_input on:submit=on_submit
-            data-hydrated=move || state.live.get().then_some("true") aria-busy=move || state.is_waiting.get().then_some("true")>
+        <form
+            id="editor"
+            method="post"
+            action=action
+            autocomplete="off"
+            novalidate
+            on:input=on_input
+            on:submit=on_submit
+            data-hydrated=move || state.live.get().then_some("true")
+            aria-busy=move || state.is_waiting.get().then_some("true")
+        >
             // Enter in a field presses the form's first button.
             <button class="default-button" name="do" value="check" tabindex="-1" aria-hidden="true"></button>
             <input type="hidden" name="draft" value=posted />
             {permissions}
-            <div id=ANSWER tabindex="-1">{move || answer::view(state)}</div>
+            <div id=ANSWER tabindex="-1">
+                {move || answer::view(state)}
+            </div>
             <div class="editor" hidden=is_reviewing>
                 <div class="stack">{details(state)}{grants(state)}</div>
                 <div class="stack editor-side">
                     <section class="card stack">
                         <h2>"May I save this?"</h2>
-                        <div id="verdict" role="status">{move || { let (tone, text) = verdict.get(); notice(tone, text) }}</div>
+                        <div id="verdict" role="status">
+                            {move || {
+                                let (tone, text) = verdict.get();
+                                notice(tone, text)
+                            }}
+                        </div>
                         <div class="actions">
                             {button("button primary", "review".into(), None, "Review and save")}
                             <span hidden=state.live>{button("button", "check".into(), None, "Check")}</span>
-                            <a class="button quiet" href=back>"Cancel"</a>
+                            <a class="button quiet" href=back>
+                                "Cancel"
+                            </a>
                         </div>
                     </section>
                     {trial::view(state)}
@@ -100,7 +118,14 @@ fn text_field(state: State, name: &'static str, label: &'static str, text: Memo<
     view! {
         <div class="field wide">
             <label for=name>{label}</label>
-            <input type="text" id=name name=name value=text prop:value=text aria-invalid=move || fault.get().map(|_| "true") />
+            <input
+                type="text"
+                id=name
+                name=name
+                value=text
+                prop:value=text
+                aria-invalid=move || fault.get().map(|_| "true")
+            />
             {move || fault.get().map(|message| view! { <p class="fault">{message}</p> })}
         </div>
     }
@@ -125,15 +150,22 @@ fn details(state: State) -> AnyView {
     }
     view! {
         <section class="card fields" aria-label="Details">
-            {draft.seen.is_none().then(|| text_field(state, "role_name", "Name", state.part(|draft| draft.name.clone())))}
+            {draft
+                .seen
+                .is_none()
+                .then(|| text_field(state, "role_name", "Name", state.part(|draft| draft.name.clone())))}
             {text_field(state, "description", "Description", state.part(|draft| draft.description.clone()))}
             <div class="field">
                 <label for="view">"Console view"</label>
-                <select id="view" name="view">{options(views, draft.view.name())}</select>
+                <select id="view" name="view">
+                    {options(views, draft.view.name())}
+                </select>
             </div>
             <div class="field">
                 <label for="base">"Inheritance"</label>
-                <select id="base" name="base">{options(bases, &draft.base)}</select>
+                <select id="base" name="base">
+                    {options(bases, &draft.base)}
+                </select>
             </div>
         </section>
     }
@@ -144,7 +176,12 @@ fn grants(state: State) -> AnyView {
     let is_json = state.part(|draft| draft.json.is_some());
     let tab = move |action: &'static str, label: &'static str, shows_json: bool| {
         let is_open = move || if is_json.get() == shows_json { "true" } else { "false" };
-        view! { <button id=action name="do" value=action aria-pressed=is_open>{label}</button> }.into_any()
+        view! {
+            <button id=action name="do" value=action aria-pressed=is_open>
+                {label}
+            </button>
+        }
+        .into_any()
     };
     let base = state.part(|draft| draft.base.clone());
     let inherited = move || {
@@ -152,7 +189,12 @@ fn grants(state: State) -> AnyView {
         let grants = setting.inherited(&base);
         let lines = each(grants, |grant| view! { <li>{sentence(grant)}</li> }.into_any());
         (!grants.is_empty()).then(|| {
-            view! { <div class="inherited"><h3>{format!("Inherited from {base}")}</h3><ul class="lines">{lines}</ul></div> }
+            view! {
+                <div class="inherited">
+                    <h3>{format!("Inherited from {base}")}</h3>
+                    <ul class="lines">{lines}</ul>
+                </div>
+            }
         })
     };
     view! {
@@ -175,11 +217,31 @@ fn builder(state: State) -> AnyView {
     view! {
         {empty}
         <ol class="grants">
-            <For each=move || 0..count.get() key=|position| *position children=move |position| grant::view(state, position) />
+            <For
+                each=move || 0..count.get()
+                key=|position| *position
+                children=move |position| grant::view(state, position)
+            />
         </ol>
         <div class="actions">
-            {button("button", "add-allow".into(), None, view! { {icon(icon::PLUS)}"Add Allow" })}
-            {button("button", "add-deny".into(), None, view! { {icon(icon::PLUS)}"Add Deny" })}
+            {button(
+                "button",
+                "add-allow".into(),
+                None,
+                view! {
+                    {icon(icon::PLUS)}
+                    "Add Allow"
+                },
+            )}
+            {button(
+                "button",
+                "add-deny".into(),
+                None,
+                view! {
+                    {icon(icon::PLUS)}
+                    "Add Deny"
+                },
+            )}
         </div>
     }
     .into_any()
@@ -198,8 +260,12 @@ fn json(state: State) -> AnyView {
         each(faults.chain(advice).take(crate::model::limits::ERRORS_PER_ANSWER), |(tone, text)| notice(tone, text))
     };
     view! {
-        <textarea class="json" id="json" name="json" rows="20" spellcheck="false" aria-label="Grants as JSON">{text}</textarea>
-        <div class="stack" role="status">{remarks}</div>
+        <textarea class="json" id="json" name="json" rows="20" spellcheck="false" aria-label="Grants as JSON">
+            {text}
+        </textarea>
+        <div class="stack" role="status">
+            {remarks}
+        </div>
     }
     .into_any()
 }

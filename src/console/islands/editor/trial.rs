@@ -21,7 +21,9 @@ pub fn view(state: State) -> AnyView {
             {grant::picker(state, "trial".into(), "Permission to try".into(), name, false)}
             {fields}
             <div hidden=state.live>{button("button", "try".into(), None, "Try")}</div>
-            <div class="stack" role="status">{move || permission.read().as_ref().map(|permission| outcome(state, permission))}</div>
+            <div class="stack" role="status">
+                {move || permission.read().as_ref().map(|permission| outcome(state, permission))}
+            </div>
         </section>
     }
     .into_any()
@@ -40,8 +42,18 @@ pub fn attribute_field(catalog: &Catalog, permission: &str, attribute: &str, tex
     let (name, list) = (format!("given.{attribute}"), format!("given-choices.{attribute}"));
     view! {
         <div class="field inline">
-            <label for=name.clone()><code>{attribute.to_owned()}</code></label>
-            <input type="text" id=name.clone() name=name list=list.clone() placeholder="Not given" autocomplete="off" value=text.to_owned() />
+            <label for=name.clone()>
+                <code>{attribute.to_owned()}</code>
+            </label>
+            <input
+                type="text"
+                id=name.clone()
+                name=name
+                list=list.clone()
+                placeholder="Not given"
+                autocomplete="off"
+                value=text.to_owned()
+            />
             {datalist(list, suggestions(catalog, permission, attribute))}
         </div>
     }
