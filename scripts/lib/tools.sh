@@ -59,7 +59,7 @@ need_wasm_clippy() {
 postgres_bin() {
     local initdb
     initdb=$(command -v initdb || printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort -V | tail -n 1)
-    [[ -x $initdb ]] && dirname "$initdb"
+    [[ -x $initdb ]] && dirname "$(realpath "$initdb")"
 }
 
 need_postgres() {

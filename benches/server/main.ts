@@ -1,0 +1,17 @@
+// The benchmarks of a running server. scripts/bench prepares what they need and names the part.
+
+import { checks } from "./checks";
+import { hardPair } from "./hard-pair";
+import { scale } from "./scale";
+import { stopAll } from "./programs";
+
+const PARTS: Record<string, () => Promise<void>> = {
+  checks,
+  "hard-pair": hardPair,
+  scale: () => scale("SQLite"),
+  "scale-postgres": () => scale("Postgres"),
+};
+
+const part = PARTS[process.argv[2] ?? ""];
+if (!part) throw new Error(`Name one of ${Object.keys(PARTS).join(", ")}.`);
+void part().finally(stopAll);

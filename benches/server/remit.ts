@@ -1,0 +1,109 @@
+// The real binary, serving a demo of a given size.
+
+import { randomUUID } from "node:crypto";
+
+import { send } from "./http";
+import { Daemon, run, scratch, setting } from "./programs";
+
+export type Database = "SQLite" | "Postgres";
+export type Value = string | number | boolean;
+export type Condition = { type: "Equals" | "NotEquals"; value: Value } | { type: "In"; values: Value[] };
+
+export interface Grant {
+  action?: "Allow" | "Deny";
+  permission_name: string;
+  conditions?: Record<string, Condition>;
+}
+
+export interface User {
+  user_id: string;
+  email: string;
+  role_name: string;
+  active: boolean;
+}
+
+export const ORG = "acme";
+const PASSWORD = "plum kettle orbit";
+
+const psql = (url: string, statement: string) => run(setting("BENCH_PSQL"), [url, "--command", statement]);
+
+async function emptyDatabase(database: Database): Promise<string> {
+  const name = `bench_${randomUUID().slice(0, 8)}`;
+  if (database === "SQLite") return `sqlite://${scratch(name)}.db`;
+  await psql(setting("BENCH_POSTGRES"), `CREATE DATABASE ${name}`);
+  return setting("BENCH_POSTGRES").replace(/\w+$/, name);
+}
+
+async function start(args: string[]): Promise<[Daemon, string]> {
+  const options = ["--listen", "127.0.0.1:0", "--rate-limits", "off"];
+  const daemon = new Daemon(setting("REMIT_BINARY"), [...args, ...options], { REMIT_PASSWORD: PASSWORD });
+  return [daemon, await daemon.until(() => /^Listening on (\S+)\n/m.exec(daemon.output)?.[1])];
+}
+
+export class Remit {
+  private constructor(
+    readonly daemon: Daemon,
+    readonly url: string,
+    private readonly token: string,
+  ) {}
+
+  /** One process makes the demo and another serves it, so that the second's memory is only that of serving. */
+  static async demo(database: Database, users: number, roles = 16): Promise<Remit> {
+    const url = await emptyDatabase(database);
+    const at = ["--database-url", url];
+    const [maker] = await start(["demo", "--users", String(users), "--roles", String(roles), ...at]);
+    await maker.stop();
+    // Autovacuum would do this within a minute, in the middle of a measurement.
+    if (database === "Postgres") await psql(url, "VACUUM ANALYZE");
+    const token = await run(setting("REMIT_BINARY"), ["token", "--org", ORG, "--user", "owner@acme.example", ...at]);
+    return new Remit(...(await start(["serve", ...at])), token);
+  }
+
+  /** As the owner. Text is sent as CSV, and anything else as JSON. */
+  async call<T>(path: string, body?: object | string, expected?: number): Promise<T> {
+    const [type, text] = typeof body === "object" ? ["application/json", JSON.stringify(body)] : ["text/csv", body];
+    const headers = { authorization: `Bearer ${this.token}`, "content-type": type };
+    return JSON.parse((await send(`${this.url}/v1/${ORG}${path}`, headers, text, expected)).text || "null") as T;
+  }
+
+  /** Gives a way to get the console's pages as that login of the demo. */
+  async signIn(login: string): Promise<(path: string) => Promise<string>> {
+    const form = new URLSearchParams({ org: ORG, email: `${login}@acme.example`, password: PASSWORD });
+    const headers = { origin: this.url, "content-type": "application/x-www-form-urlencoded" };
+    const answer = await send(`${this.url}/sign-in`, headers, form.toString(), 303);
+    const cookie = answer.headers["set-cookie"]?.map((line) => line.split(";")[0]).join("; ") ?? "";
+    return async (path) => (await send(this.url + path, { cookie })).text;
+  }
+
+  /** The headers of an application that asks by API key. */
+  async keyHeaders(): Promise<Record<string, string>> {
+    const key = { role_name: "Application", duration: "P1D" };
+    const { api_key } = await this.call<{ api_key: string }>("/organization/api_key/", key);
+    return { authorization: `Bearer ${api_key}`, "content-type": "application/json" };
+  }
+
+  async createRole(role_name: string, permission_grants: Grant[]) {
+    await this.call("/role/", { role_name, description: "A benchmark.", frontend_view: "admin", permission_grants });
+  }
+
+  async assign({ user_id }: User, role: string) {
+    await this.call(`/role/${encodeURIComponent(role)}/assign`, { user_id });
+  }
+
+  async user(email: string): Promise<User> {
+    const [user] = (await this.call<{ users: User[] }>(`/user/?email=${email}`)).users;
+    if (!user) throw new Error(`The demo has no ${email}.`);
+    return user;
+  }
+
+  async users(): Promise<User[]> {
+    const users: User[] = [];
+    for (let token: number | null = 0; token !== null; ) {
+      const path: string = `/user/?limit=100&continuation_token=${token}`;
+      const page = await this.call<{ users: User[]; continuation_token: number | null }>(path);
+      users.push(...page.users);
+      token = page.continuation_token;
+    }
+    return users;
+  }
+}
