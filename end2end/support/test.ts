@@ -13,7 +13,7 @@ export { expect };
 /** Runs a test with scripts on, and again with them off. */
 export const BOTH = { tag: "@both" };
 
-interface Fixtures {
+export interface Fixtures {
   /** Whether the database starts as the demo, or else empty. */
   hasDemo: boolean;
   server: Server;

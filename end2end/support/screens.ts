@@ -1,0 +1,190 @@
+// A tour of every screen and open state, for checks that hold everywhere.
+
+import type { Page } from "@playwright/test";
+
+import { type Api, allow, deny, is, oneOf } from "./api";
+import { alert, button, field, fill, follow, link, signIn, submit, upload } from "./console";
+import { addGrant, answer, choices, choose, editorOf, grants, json, review } from "./editor";
+import { type Fixtures, expect, visit } from "./test";
+import { picker, roleButton, roleChoice } from "./users";
+
+/** What the tour's own role, user, permission and so on are called. */
+export interface Names {
+  role: string;
+  person: string;
+  permission: string;
+  attribute: string;
+  text: string;
+}
+
+interface Guide extends Pick<Fixtures, "open" | "api" | "expectStatus"> {
+  names: Names;
+  /** The link that sets the password of the tour's user. */
+  invitation: string;
+  inspect: (page: Page, state: string) => Promise<void>;
+}
+
+const USER = "/users/guest";
+const EMAIL = "guest@test.example";
+
+/** Gives the user's invitation. */
+export async function setScene(api: Api, { role, person, permission, attribute, text }: Names): Promise<string> {
+  const attributes = { [attribute]: { type: "string", suggestions: [text] } };
+  await api.call("/permission/", { name: permission, description: text, attributes });
+  await api.createRole(role, [allow("Report:GetReport")], { description: text, is_base_role: true });
+  await api.modifyRole(role, [allow(permission, { [attribute]: oneOf(text, "other") }), deny("Billing:*")]);
+  await api.createRole("Twin", [], { inherited_from: (await api.role(role)).id });
+  const invitation = await api.invite("guest", person, role);
+  const permission_grant = allow(permission, { [attribute]: is(text) });
+  await api.call("/role/temporary_permission_grant/", { user_id: "guest", duration: "P1D", justification: text, permission_grant });
+  return invitation;
+}
+
+async function walk(page: Page, inspect: Guide["inspect"], paths: Record<string, string>): Promise<void> {
+  for (const [state, path] of Object.entries(paths)) {
+    await visit(page, path);
+    await inspect(page, state);
+  }
+}
+
+export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
+  async "signing in"({ open, inspect, invitation, expectStatus }) {
+    expectStatus(401, 404);
+    const page = await open("stranger", "/");
+    await inspect(page, "sign in");
+    await signIn(page, EMAIL);
+    await inspect(page, "sign in, refused");
+    await walk(page, inspect, { "set password": invitation, "not found": "/nowhere", "API reference": "/docs" });
+  },
+
+  async roles({ open, inspect, names }) {
+    const role = `/roles/${encodeURIComponent(names.role)}`;
+    await walk(await open("admin", "/roles"), inspect, {
+      roles: "/roles",
+      role,
+      history: `${role}/history`,
+      "new role": "/new-role",
+      "delete a role in use": `${role}/delete`,
+      "delete a role, choosing": "/roles/Analyst/delete",
+      "delete a role, preview": `/roles/Analyst/delete?move_to=${encodeURIComponent(names.role)}`,
+    });
+  },
+
+  async "the editor"({ open, api, inspect, names }) {
+    const page = await open("admin", editorOf(names.role));
+    await choose(field(page, "Permission to try"), names.permission);
+    await inspect(page, "editor, with advice and a tried request");
+    await button(page, "Add Allow").click();
+    await expect(choices(page).first()).toBeVisible();
+    await inspect(page, "editor, picker open");
+    await button(page, "JSON").click();
+    await expect(json(page)).toBeVisible();
+    await inspect(page, "editor, JSON with a fault");
+    await button(page, "Builder").click();
+    await button(grants(page).last(), "Remove grant").click();
+    await button(page, "Remove other").click();
+    await addGrant(page, "Allow", "Conversation:*");
+    await review(page);
+    await inspect(page, "review");
+    await api.modifyRole(names.role, [allow(names.permission)]);
+    await button(page, "Save changes").click();
+    await expect(answer(page)).toContainText("What they changed");
+    await inspect(page, "editor, overtaken");
+  },
+
+  async assigning({ open, inspect, names }) {
+    const support = await open("support", "/users?q=uma+patel");
+    await roleButton(support, "Uma Patel").click();
+    await expect(picker(support)).toBeVisible();
+    await inspect(support, "role picker");
+
+    const page = await open("admin", "/users");
+    await inspect(page, "users");
+    await visit(page, `/users?q=${EMAIL}`);
+    await roleButton(page, names.person).click();
+    await roleChoice(page, "Support Lead").click();
+    await expect(button(page, "Confirm")).toBeVisible();
+    await inspect(page, "confirmation");
+    await button(page, "Confirm").click();
+    await expect(button(page, "Undo")).toBeVisible();
+    await inspect(page, "undo");
+    await fill(page, { "Give many users the role": names.role });
+    await submit(page, "To everyone matching");
+    await inspect(page, "assign many");
+
+    const file = `Email,Role\n${EMAIL},${names.role}\n`;
+    await walk(page, inspect, { "nobody found": "/users?q=zzz", import: "/import" });
+    await upload(page, "team.csv", `${file}${names.text},Employee\n`, "Preview");
+    await inspect(page, "import, preview");
+    await follow(link(page, "Choose another file"));
+    await upload(page, "team.csv", file, "Preview");
+    await submit(page, "Apply 1 change");
+    await inspect(page, "import, done");
+  },
+
+  async accounts({ open, inspect, names, expectStatus }) {
+    expectStatus(403, 422);
+    const page = await open("owner", "/settings");
+    await fill(page, { "Organization name": names.text });
+    await submit(page, "Save");
+    await inspect(page, "settings");
+    await walk(page, inspect, {
+      "temporary grant": `${USER}/temporary-grant`,
+      deactivate: `${USER}/deactivate`,
+      audit: "/audit",
+      user: USER,
+    });
+    await submit(page, "Issue password link");
+    await inspect(page, "password link");
+    await visit(page, "/invite");
+    await fill(page, { Email: "no email", Role: names.role });
+    await submit(page, "Invite");
+    await inspect(page, "invite, with a fault");
+
+    await visit(page, "/keys");
+    await fill(page, { Name: names.text, Role: names.role });
+    await submit(page, "Create key");
+    await inspect(page, "new key");
+    await follow(link(page, "Done"));
+    await inspect(page, "keys");
+    await follow(link(page.getByRole("row", { name: names.text }), "Revoke"));
+    await inspect(page, "revoke a key");
+
+    const user = await open("user", "/me");
+    await inspect(user, "my access");
+    await submit(user, "Create a one-hour token");
+    await inspect(user, "token");
+    await walk(user, inspect, { "not allowed": "/roles" });
+  },
+
+  async "checking and comparing"({ open, inspect, names }) {
+    const question = new URLSearchParams({ permission: names.permission, [`given.${names.attribute}`]: "other" }).toString();
+    await walk(await open("admin", "/check"), inspect, {
+      "check access": `/check?user=guest&${question}`,
+      "check access, which user": `/check?user=jose&${question}`,
+      "who can": `/check/who?${question}`,
+      matrix: "/compare",
+      diagram: "/compare/rank",
+    });
+  },
+
+  async "the catalog"({ open, inspect, names, expectStatus }) {
+    expectStatus(409);
+    const page = await open("admin", "/permissions");
+    await inspect(page, "permissions");
+    await walk(page, inspect, {
+      "new permission": "/new-permission",
+      "built-in permission": "/permissions/Role:AssignRole",
+      permission: `/permissions/${names.permission}`,
+    });
+    await follow(link(page, "Delete"));
+    await submit(page, "Delete permission");
+    await expect(alert(page)).toBeVisible();
+    await inspect(page, "delete a permission, refused");
+
+    await walk(page, inspect, { "roles file": "/roles-file" });
+    const exported = await (await page.request.get("/roles-file.yaml")).text();
+    await upload(page, "roles.yaml", exported.replace(/\bother\]/, "another]"), "Show the plan");
+    await inspect(page, "plan");
+  },
+};
