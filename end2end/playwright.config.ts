@@ -2,6 +2,21 @@ import { defineConfig } from "@playwright/test";
 
 import { chromium } from "./support/programs";
 
+const UNWANTED = [
+  // A full Chromium draws its address bar as web pages and replaces frames on each load, at much cost in time.
+  ...["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "RenderDocument", "SpareRendererForSitePerProcess"],
+  // This list replaces Playwright's own, of which these keep the browser steady and off the network.
+  ...["AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose", "PaintHolding", "HttpsUpgrades"],
+  ...[
+    "AimEnabled",
+    "LensOverlay",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PreconnectToSearch",
+  ],
+];
+
 export default defineConfig({
   testDir: "tests",
   globalSetup: "./support/demo.ts",
@@ -12,13 +27,10 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   reporter: "list",
   use: {
-    launchOptions: { executablePath: chromium() },
+    launchOptions: { executablePath: chromium(), args: [`--disable-features=${UNWANTED.join(",")}`] },
     viewport: { width: 1280, height: 900 },
     actionTimeout: 20_000,
     screenshot: "only-on-failure",
   },
-  projects: [
-    { name: "scripts-on" },
-    { name: "scripts-off", grep: /@both/, use: { javaScriptEnabled: false } },
-  ],
+  projects: [{ name: "scripts-on" }, { name: "scripts-off", grep: /@both/, use: { javaScriptEnabled: false } }],
 });

@@ -25,7 +25,10 @@ async function makeRole(api: Api): Promise<void> {
   for (let index = 0; index < PERMISSIONS; index++) {
     await api.call("/permission/", { name: permission(index), description: `Permission ${index}`, attributes });
   }
-  await api.createRole("Large", Array.from({ length: GRANTS }, (_, index) => grant(index)));
+  await api.createRole(
+    "Large",
+    Array.from({ length: GRANTS }, (_, index) => grant(index)),
+  );
 }
 
 /** Sets up the measurement of the next key. */

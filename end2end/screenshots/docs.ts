@@ -16,7 +16,10 @@ async function shoot(page: Page, name: string, height: number): Promise<void> {
     if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
     scrollTo(0, 0);
   });
-  await page.screenshot({ path: path.join(import.meta.dirname, `../../docs/images/${name}.png`), animations: "disabled" });
+  await page.screenshot({
+    path: path.join(import.meta.dirname, `../../docs/images/${name}.png`),
+    animations: "disabled",
+  });
 }
 
 test("the editor and the review", async ({ open }) => {
@@ -42,5 +45,9 @@ test("the users", async ({ open }) => {
 });
 
 test("the comparison", async ({ open }) => {
-  await shoot(await open("admin", "/compare?roles=support+agent,lead,moderator,billing,analyst,editor,read-only"), "compare", 800);
+  await shoot(
+    await open("admin", "/compare?roles=support+agent,lead,moderator,billing,analyst,editor,read-only"),
+    "compare",
+    800,
+  );
 });

@@ -36,7 +36,12 @@ export async function setScene(api: Api, { role, person, permission, attribute, 
   await api.createRole("Twin", [], { inherited_from: (await api.role(role)).id });
   const invitation = await api.invite("guest", person, role);
   const permission_grant = allow(permission, { [attribute]: is(text) });
-  await api.call("/role/temporary_permission_grant/", { user_id: "guest", duration: "P1D", justification: text, permission_grant });
+  await api.call("/role/temporary_permission_grant/", {
+    user_id: "guest",
+    duration: "P1D",
+    justification: text,
+    permission_grant,
+  });
   return invitation;
 }
 
@@ -158,7 +163,10 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
   },
 
   async "checking and comparing"({ open, inspect, names }) {
-    const question = new URLSearchParams({ permission: names.permission, [`given.${names.attribute}`]: "other" }).toString();
+    const question = new URLSearchParams({
+      permission: names.permission,
+      [`given.${names.attribute}`]: "other",
+    }).toString();
     await walk(await open("admin", "/check"), inspect, {
       "check access": `/check?user=guest&${question}`,
       "check access, which user": `/check?user=jose&${question}`,

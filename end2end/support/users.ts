@@ -9,7 +9,9 @@ export const picker = (page: Page) => page.getByRole("dialog");
 export const roleButton = (page: Page, name: string) => page.getByRole("link", { name: `change the role of ${name}` });
 
 export function roleChoice(page: Page, role: string) {
-  return picker(page).getByRole("link").filter({ has: page.getByText(role, { exact: true }) });
+  return picker(page)
+    .getByRole("link")
+    .filter({ has: page.getByText(role, { exact: true }) });
 }
 
 /** Up to the confirmation. */

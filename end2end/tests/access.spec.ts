@@ -9,7 +9,12 @@ const READ = "Conversation:GetConversation";
 
 test("a check is explained grant by grant", BOTH, async ({ open, api }) => {
   await api.invite("lea", "Lea Lead", "Support Lead");
-  const grant = { user_id: "lea", duration: "PT1H", justification: "Helps with the audit", permission_grant: allow(READ) };
+  const grant = {
+    user_id: "lea",
+    duration: "PT1H",
+    justification: "Helps with the audit",
+    permission_grant: allow(READ),
+  };
   await api.call("/role/temporary_permission_grant/", grant);
   const page = await open("admin", "/check");
   const [result, findings] = [page.locator("#results"), page.locator(".finding")];
@@ -87,10 +92,24 @@ test("no screen holds a role or a user that the caller may not see", async ({ op
   const uma = (await api.user(emailOf("user"))).user_id;
   const question = "permission=Report:GetReport";
   const paths = [
-    "/roles", "/roles/Employee", "/roles/Employee/delete", "/roles/Open%20Heir", "/roles/Open%20Heir/edit", "/new-role",
-    "/new-role/edit?copy=Open+Heir", "/users?q=spy", "/users.csv", `/users/${uma}?pick=${uma}`, "/invite", "/keys",
-    `/check?user=spy&${question}`, `/check/who?${question}`, "/compare?columns=2", "/compare/rank",
-    "/permissions/Report:GetReport", "/roles-file.yaml",
+    "/roles",
+    "/roles/Employee",
+    "/roles/Employee/delete",
+    "/roles/Open%20Heir",
+    "/roles/Open%20Heir/edit",
+    "/new-role",
+    "/new-role/edit?copy=Open+Heir",
+    "/users?q=spy",
+    "/users.csv",
+    `/users/${uma}?pick=${uma}`,
+    "/invite",
+    "/keys",
+    `/check?user=spy&${question}`,
+    `/check/who?${question}`,
+    "/compare?columns=2",
+    "/compare/rank",
+    "/permissions/Report:GetReport",
+    "/roles-file.yaml",
   ];
   // The caller's own role names the hidden roles in its conditions, and the editor and the export carry it.
   const withoutOwnGrants = (text: string) => text.replace(/Skunkworks Base\W+(quot\W+)*Skunkworks Heir/g, "");
@@ -100,5 +119,7 @@ test("no screen holds a role or a user that the caller may not see", async ({ op
     expect.soft((await read(blinkered)).match(/.{0,60}Skunkworks.{0,30}/)?.[0], path).toBeUndefined();
   }
   await visit(blinkered, "/roles/Open%20Heir/edit");
-  await expect(field(blinkered, "Inheritance").locator(":checked")).toHaveText("Inherits from a role that you may not see");
+  await expect(field(blinkered, "Inheritance").locator(":checked")).toHaveText(
+    "Inherits from a role that you may not see",
+  );
 });

@@ -2,7 +2,19 @@
 
 import type { Api } from "../support/api";
 import {
-  alert, button, card, field, fill, flash, follow, link, row, secret, signIn, submit, title,
+  alert,
+  button,
+  card,
+  field,
+  fill,
+  flash,
+  follow,
+  link,
+  row,
+  secret,
+  signIn,
+  submit,
+  title,
 } from "../support/console";
 import { emailOf } from "../support/demo";
 import { BOTH, expect, test, visit } from "../support/test";
@@ -22,7 +34,11 @@ test("an API key is shown once, works, records its use, and stops when revoked",
   await follow(link(page, "Done"));
   await expect(row(page, "Checkout")).toContainText(/Live.*Expires in 7 days.*Never/);
   expect(await page.content()).not.toContain(key);
-  const question = { user_id: await umaId(api), permission_name: "Article:GetArticle", attributes: { published: true } };
+  const question = {
+    user_id: await umaId(api),
+    permission_name: "Article:GetArticle",
+    attributes: { published: true },
+  };
   expect(await (await api.send("/access/check", question, key)).json()).toMatchObject({ allowed: true });
   await expect(async () => {
     await page.reload();
@@ -53,28 +69,34 @@ test("an owner renames the organization", async ({ open, expectStatus }) => {
   await expect(page.getByRole("banner")).toContainText("Acme & <Sons>");
 });
 
-test("a temporary grant shows its time left, counts at once, and can be revoked", BOTH, async ({ open, api, expectStatus }) => {
-  expectStatus(422);
-  const user_id = await umaId(api);
-  const question = { user_id, permission_name: "Billing:RequestRefund", attributes: { tier: 2 } };
-  const isAllowed = async () => (await api.call<{ allowed: boolean }>("/access/check", question)).allowed;
-  const page = await open("admin", `/users/${user_id}`);
-  await follow(link(page, "Give one"));
-  await fill(page, { Allow: "Billing:RequestRefund", "Only when": "tier", Operator: "is-one-of", Value: "1, two" });
-  await fill(page, { For: "8", Justification: "Covers for Sam" });
-  await submit(page, "Give grant");
-  await expect(field(page, "Value")).toHaveAccessibleDescription(/takes an integer/);
-  await fill(page, { Value: "1, 2" });
-  await submit(page, "Give grant");
+test(
+  "a temporary grant shows its time left, counts at once, and can be revoked",
+  BOTH,
+  async ({ open, api, expectStatus }) => {
+    expectStatus(422);
+    const user_id = await umaId(api);
+    const question = { user_id, permission_name: "Billing:RequestRefund", attributes: { tier: 2 } };
+    const isAllowed = async () => (await api.call<{ allowed: boolean }>("/access/check", question)).allowed;
+    const page = await open("admin", `/users/${user_id}`);
+    await follow(link(page, "Give one"));
+    await fill(page, { Allow: "Billing:RequestRefund", "Only when": "tier", Operator: "is-one-of", Value: "1, two" });
+    await fill(page, { For: "8", Justification: "Covers for Sam" });
+    await submit(page, "Give grant");
+    await expect(field(page, "Value")).toHaveAccessibleDescription(/takes an integer/);
+    await fill(page, { Value: "1, 2" });
+    await submit(page, "Give grant");
 
-  await expect(card(page, "Temporary grants")).toContainText(/when tier is one of 1, 2.*8 hours left · Covers for Sam/);
-  await expect(card(page, "Effective permissions")).toContainText("Billing:RequestRefund");
-  await expect(card(page, "Audit trail").getByRole("listitem").first()).toContainText(emailOf("admin"));
-  expect(await isAllowed()).toBe(true);
-  await submit(page, "Revoke");
-  await expect(card(page, "Effective permissions")).not.toContainText("Billing:RequestRefund");
-  expect(await isAllowed()).toBe(false);
-});
+    await expect(card(page, "Temporary grants")).toContainText(
+      /when tier is one of 1, 2.*8 hours left · Covers for Sam/,
+    );
+    await expect(card(page, "Effective permissions")).toContainText("Billing:RequestRefund");
+    await expect(card(page, "Audit trail").getByRole("listitem").first()).toContainText(emailOf("admin"));
+    expect(await isAllowed()).toBe(true);
+    await submit(page, "Revoke");
+    await expect(card(page, "Effective permissions")).not.toContainText("Billing:RequestRefund");
+    expect(await isAllowed()).toBe(false);
+  },
+);
 
 test("deactivating ends a user's login until they are reactivated", async ({ open, api, expectStatus }) => {
   expectStatus(401);
@@ -110,7 +132,10 @@ test("a user is renamed and deleted, but the last owner stays", async ({ open, a
 test("maintenance mode shows a plain page until it ends", async ({ open, server, expectStatus }) => {
   expectStatus(503);
   const page = await open("admin", "/roles");
-  for (const [mode, heading] of [["on", "Down for maintenance"], ["off", "Roles"]] as const) {
+  for (const [mode, heading] of [
+    ["on", "Down for maintenance"],
+    ["off", "Roles"],
+  ] as const) {
     await server.run("maintenance", mode);
     await expect.poll(() => page.reload().then(() => title(page).innerText())).toBe(heading);
   }

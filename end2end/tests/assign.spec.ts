@@ -1,7 +1,20 @@
 // The support desk: one user, and many.
 
 import {
-  act, alert, button, field, fill, filter, flash, follow, gained, link, lost, row, rows, submit,
+  act,
+  alert,
+  button,
+  field,
+  fill,
+  filter,
+  flash,
+  follow,
+  gained,
+  link,
+  lost,
+  row,
+  rows,
+  submit,
 } from "../support/console";
 import { emailOf } from "../support/demo";
 import { BOTH, expect, test, visit } from "../support/test";
@@ -39,7 +52,9 @@ test("the confirmation says what is gained and lost, and the change can be undon
   await pickRole(page, "Uma Patel", "Content Moderator");
   await expect(gained(page)).toHaveText(["Conversation:GetConversation", "Conversation:ModifyConversation"]);
   await expect(lost(page)).toHaveText([
-    "Billing:RequestRefund", "Conversation:CreateConversation", "Conversation:InteractWithConversation",
+    "Billing:RequestRefund",
+    "Conversation:CreateConversation",
+    "Conversation:InteractWithConversation",
   ]);
   expect(await api.roleOf(UMA)).toBe("Support Agent EU");
 
@@ -125,7 +140,11 @@ test.describe("many users", () => {
     await submit(page, "Assign to 2 users");
     await expect(flash(page)).toHaveText("Gave 2 users the role “Read-Only User”.");
     await expect(row(page, "Bob Team")).toContainText("Read-Only User");
-    expect(await Promise.all(TEAM.map((email) => api.roleOf(email)))).toEqual(["Read-Only User", "Read-Only User", "Employee"]);
+    expect(await Promise.all(TEAM.map((email) => api.roleOf(email)))).toEqual([
+      "Read-Only User",
+      "Read-Only User",
+      "Employee",
+    ]);
   });
 
   test("everyone matching means every page", BOTH, async ({ open }) => {
@@ -158,6 +177,10 @@ test.describe("many users", () => {
     await selectAll();
     await expect(alert(page)).toContainText(/cyd@|Cyd/);
     await expect(alert(page)).toContainText("does not outrank");
-    expect(await Promise.all(TEAM.map((email) => api.roleOf(email)))).toEqual(["Employee", "Content Moderator", "Analyst"]);
+    expect(await Promise.all(TEAM.map((email) => api.roleOf(email)))).toEqual([
+      "Employee",
+      "Content Moderator",
+      "Analyst",
+    ]);
   });
 });

@@ -20,7 +20,10 @@ test("the log has changes and refusals, with filters that its exports follow", B
   await filter(page, { Outcome: "false", "Target (email or name)": emailOf("user") });
   await expect(rows(page)).toHaveText([/AfterRead-Only User$/]);
   expect(JSON.parse(await download(link(page, "JSON Lines")))).toMatchObject({
-    kind: "role.assign", channel: "console", before: "Employee", after: "Read-Only User",
+    kind: "role.assign",
+    channel: "console",
+    before: "Employee",
+    after: "Read-Only User",
   });
 
   await filter(page, { To: "2020-01-01" });

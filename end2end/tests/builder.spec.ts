@@ -5,7 +5,19 @@ import type { Locator } from "@playwright/test";
 import { allow, deny, is, isNot, oneOf } from "../support/api";
 import { act, alert, button, field, fill, flash, submit } from "../support/console";
 import {
-  NEW_ROLE, addCondition, addGrant, check, chips, choices, conditions, editorOf, grants, json, review, verdict, writeJson,
+  NEW_ROLE,
+  addCondition,
+  addGrant,
+  check,
+  chips,
+  choices,
+  conditions,
+  editorOf,
+  grants,
+  json,
+  review,
+  verdict,
+  writeJson,
 } from "../support/editor";
 import { BOTH, expect, hasScripts, live, test } from "../support/test";
 
@@ -17,7 +29,9 @@ test("the picker is grouped by category, has wildcards, and searches names and d
   const picker = field(grants(page), "Permission");
   await expect(picker).toBeFocused();
   await expect(page.getByRole("group", { name: "Report" }).getByRole("option")).toHaveText([
-    /^Report:ExportReport/, /^Report:GetReport/, /^Report:\*/,
+    /^Report:ExportReport/,
+    /^Report:GetReport/,
+    /^Report:\*/,
   ]);
   await expect(choices(page).last()).toContainText("Every permission");
 
@@ -67,7 +81,10 @@ test("a condition offers the permission's attributes, and an input that fits the
 test("a list is made of chips, from suggestions or typed", async ({ open }) => {
   const page = await open("admin", NEW_ROLE);
   const region = await addCondition(await addGrant(page, "Allow", "Billing:GetInvoice"), "region", "is one of");
-  const [value, suggested] = [field(region, "Value"), page.getByRole("group", { name: "Suggestions" }).getByRole("option")];
+  const [value, suggested] = [
+    field(region, "Value"),
+    page.getByRole("group", { name: "Suggestions" }).getByRole("option"),
+  ];
   await value.click();
   await expect(suggested).toHaveText(["eu", "uk", "us", "apac"]);
   await suggested.nth(1).click();
@@ -109,7 +126,9 @@ test("the JSON tab and the builder edit one draft", BOTH, async ({ open, expectS
   const page = await open("admin", NEW_ROLE);
   await addCondition(await addGrant(page, "Allow", "Billing:RequestRefund"), "tier", "is one of", "1, 2");
   await act(button(page, "JSON"));
-  expect(JSON.parse(await json(page).inputValue())).toMatchObject([allow("Billing:RequestRefund", { tier: oneOf(1, 2) })]);
+  expect(JSON.parse(await json(page).inputValue())).toMatchObject([
+    allow("Billing:RequestRefund", { tier: oneOf(1, 2) }),
+  ]);
 
   await json(page).fill('[{"permission_name": ');
   await act(button(page, "Builder"));
@@ -214,7 +233,10 @@ test("the wasm is compressed, cached for ever under a hashed name, and under 350
   for (const encoding of ["br", "gzip"]) {
     const response = await page.request.get(wasm, { headers: { "accept-encoding": encoding } });
     const headers = response.headers();
-    expect(headers).toMatchObject({ "content-encoding": encoding, "cache-control": "public, max-age=31536000, immutable" });
+    expect(headers).toMatchObject({
+      "content-encoding": encoding,
+      "cache-control": "public, max-age=31536000, immutable",
+    });
     expect((await response.body()).subarray(0, 4).toString()).toBe("\0asm");
     expect.soft(Number(headers["content-length"]), `bytes in ${encoding}`).toBeLessThan(350_000);
   }

@@ -1,7 +1,20 @@
 // The catalog of permissions, and the roles file.
 
 import {
-  alert, card, download, field, fill, filter, flash, follow, gained, link, row, rows, submit, upload,
+  alert,
+  card,
+  download,
+  field,
+  fill,
+  filter,
+  flash,
+  follow,
+  gained,
+  link,
+  row,
+  rows,
+  submit,
+  upload,
 } from "../support/console";
 import { NEW_ROLE, addCondition, addGrant, choices } from "../support/editor";
 import { BOTH, expect, hasScripts, test, visit } from "../support/test";
@@ -62,7 +75,9 @@ test("the roles file is exported, planned and applied", BOTH, async ({ open, api
   await expect(gained(card(page, "Knowledge Editor"))).toHaveText(["Article:PublishArticle"]);
   await submit(page, "Apply the plan");
   await expect(flash(page)).toContainText("Applied the file.");
-  expect((await api.grants("Knowledge Editor")).at(-1)?.conditions.language).toMatchObject({ values: ["en", "de", "es"] });
+  expect((await api.grants("Knowledge Editor")).at(-1)?.conditions.language).toMatchObject({
+    values: ["en", "de", "es"],
+  });
 
   await visit(page, "/roles-file");
   await upload(page, "roles.yaml", changed, "Show the plan");

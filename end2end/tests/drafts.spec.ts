@@ -1,36 +1,50 @@
 // A draft is never lost.
 
-import type { Dialog } from "@playwright/test";
-
 import { allow } from "../support/api";
-import { act, alert, button, field, fill, flash, follow, gained, link, lost, signIn, submit, title } from "../support/console";
+import {
+  act,
+  alert,
+  button,
+  field,
+  fill,
+  flash,
+  follow,
+  gained,
+  link,
+  lost,
+  signIn,
+  submit,
+  title,
+} from "../support/console";
 import { emailOf } from "../support/demo";
 import { NEW_ROLE, addGrant, answer, editorOf, grants, review } from "../support/editor";
 import { BOTH, expect, hasScripts, test, visit } from "../support/test";
 
-test("the second of two admins is stopped, sees the first's change, and keeps the draft", BOTH, async ({
-  open, api, expectStatus,
-}) => {
-  if (!hasScripts()) expectStatus(412);
-  const before = await api.grants("Analyst");
-  const [first, second] = [await open("owner", editorOf("Analyst")), await open("admin", editorOf("Analyst"))];
-  await addGrant(second, "Allow", "Article:EditArticle");
-  await review(second);
-  await addGrant(first, "Allow", "Billing:GetInvoice");
-  await review(first);
-  await submit(first, "Save changes");
+test(
+  "the second of two admins is stopped, sees the first's change, and keeps the draft",
+  BOTH,
+  async ({ open, api, expectStatus }) => {
+    if (!hasScripts()) expectStatus(412);
+    const before = await api.grants("Analyst");
+    const [first, second] = [await open("owner", editorOf("Analyst")), await open("admin", editorOf("Analyst"))];
+    await addGrant(second, "Allow", "Article:EditArticle");
+    await review(second);
+    await addGrant(first, "Allow", "Billing:GetInvoice");
+    await review(first);
+    await submit(first, "Save changes");
 
-  await act(button(second, "Save changes"));
-  await expect(alert(second)).toContainText("owner@acme.example saved version 2 while you were editing.");
-  await expect(gained(second)).toHaveText(["Billing:GetInvoice"]);
-  await expect(field(grants(second).last(), "Permission")).toHaveValue("Article:EditArticle");
-  expect(await api.grants("Analyst")).toEqual([...before, allow("Billing:GetInvoice")]);
+    await act(button(second, "Save changes"));
+    await expect(alert(second)).toContainText("owner@acme.example saved version 2 while you were editing.");
+    await expect(gained(second)).toHaveText(["Billing:GetInvoice"]);
+    await expect(field(grants(second).last(), "Permission")).toHaveValue("Article:EditArticle");
+    expect(await api.grants("Analyst")).toEqual([...before, allow("Billing:GetInvoice")]);
 
-  await review(second);
-  await expect(lost(second), "the review is against the first's version").toHaveText(["Billing:GetInvoice"]);
-  await submit(second, "Save changes");
-  expect(await api.grants("Analyst")).toEqual([...before, allow("Article:EditArticle")]);
-});
+    await review(second);
+    await expect(lost(second), "the review is against the first's version").toHaveText(["Billing:GetInvoice"]);
+    await submit(second, "Save changes");
+    expect(await api.grants("Analyst")).toEqual([...before, allow("Article:EditArticle")]);
+  },
+);
 
 test("an ended login keeps the draft", BOTH, async ({ open, api, expectStatus }) => {
   expectStatus(401);
@@ -76,13 +90,13 @@ test("a refusal names the field and keeps the draft", BOTH, async ({ open, expec
 test("leaving asks first, and only when there are changes", async ({ open }) => {
   const page = await open("admin", editorOf("Analyst"));
   const asked: string[] = [];
-  page.on("dialog", (dialog: Dialog) => {
+  page.on("dialog", (dialog) => {
     asked.push(dialog.type());
     void dialog.dismiss();
   });
   const description = await field(page, "Description").inputValue();
   await fill(page, { Description: "Changed" });
-  await Promise.all([page.waitForEvent("dialog"), link(page, "Cancel").click({ noWaitAfter: true })]);
+  await Promise.all([page.waitForEvent("dialog"), link(page, "Cancel").click()]);
   await expect(field(page, "Description")).toHaveValue("Changed");
 
   await fill(page, { Description: description });

@@ -6,33 +6,42 @@ import { BOTH, expect, test } from "../support/test";
 
 const UMA = emailOf("user");
 
-test("the preview gives each line's outcome, and only a file without errors is applied", BOTH, async ({ open, api }) => {
-  await api.invite("ann", "Ann One", "Employee");
-  const page = await open("support", "/users");
-  await follow(link(page, "Import"));
-  const good = "Team changes\r\nE-Mail;Role Name\r\nUma <USER@acme.example>; read-only user\r\nowner@acme.example;DefaultSuperAdministratorRole\r\n";
-  const bad = "ann@test.example;Analyst\r\nghost@test.example;Employee\r\nadmin@acme.example;Employe\r\n";
-  await upload(page, "team.csv", good + bad, "Preview");
-  await expect(page.getByText("1 change, 1 unchanged, 3 errors.")).toBeVisible();
-  await expect(rows(page)).toHaveText([
-    /^5ann@test.exampleAnalystErrorYour role does not outrank “Analyst”/,
-    /^6ghost@test.exampleEmployeeError.*no user/,
-    /^7admin@acme.exampleEmployeError.*Did you mean “Employee”\?/,
-    /^3user@acme.exampleRead-Only UserChangeFrom Employee$/,
-    /^4owner@acme.example.*Unchanged$/,
-  ]);
-  await expect(page.getByRole("button", { name: "Apply" })).toHaveCount(0);
+test(
+  "the preview gives each line's outcome, and only a file without errors is applied",
+  BOTH,
+  async ({ open, api }) => {
+    await api.invite("ann", "Ann One", "Employee");
+    const page = await open("support", "/users");
+    await follow(link(page, "Import"));
+    const good =
+      "Team changes\r\nE-Mail;Role Name\r\nUma <USER@acme.example>; read-only user\r\nowner@acme.example;DefaultSuperAdministratorRole\r\n";
+    const bad = "ann@test.example;Analyst\r\nghost@test.example;Employee\r\nadmin@acme.example;Employe\r\n";
+    await upload(page, "team.csv", good + bad, "Preview");
+    await expect(page.getByText("1 change, 1 unchanged, 3 errors.")).toBeVisible();
+    await expect(rows(page)).toHaveText([
+      /^5ann@test.exampleAnalystErrorYour role does not outrank “Analyst”/,
+      /^6ghost@test.exampleEmployeeError.*no user/,
+      /^7admin@acme.exampleEmployeError.*Did you mean “Employee”\?/,
+      /^3user@acme.exampleRead-Only UserChangeFrom Employee$/,
+      /^4owner@acme.example.*Unchanged$/,
+    ]);
+    await expect(page.getByRole("button", { name: "Apply" })).toHaveCount(0);
 
-  await follow(link(page, "Choose another file"));
-  await upload(page, "team.csv", Buffer.from(`\ufeff${good}`, "utf16le"), "Preview");
-  expect(await api.roleOf(UMA)).toBe("Employee");
-  await submit(page, "Apply 1 change");
-  await expect(page.getByText("Done: 1 change applied.")).toBeVisible();
-  await expect(page.getByRole("progressbar")).toHaveCount(0);
-  expect(await api.roleOf(UMA)).toBe("Read-Only User");
-});
+    await follow(link(page, "Choose another file"));
+    await upload(page, "team.csv", Buffer.from(`\ufeff${good}`, "utf16le"), "Preview");
+    expect(await api.roleOf(UMA)).toBe("Employee");
+    await submit(page, "Apply 1 change");
+    await expect(page.getByText("Done: 1 change applied.")).toBeVisible();
+    await expect(page.getByRole("progressbar")).toHaveCount(0);
+    expect(await api.roleOf(UMA)).toBe("Read-Only User");
+  },
+);
 
-test("a file without a header, and a preview that has gone stale, change nothing", async ({ open, api, expectStatus }) => {
+test("a file without a header, and a preview that has gone stale, change nothing", async ({
+  open,
+  api,
+  expectStatus,
+}) => {
   expectStatus(412, 422);
   const page = await open("support", "/import");
   await upload(page, "team.csv", "a,b\n1,2\n", "Preview");

@@ -3,7 +3,17 @@
 import { allow, deny, is, oneOf } from "../support/api";
 import { act, alert, button, card, field, fill, flash, gained, lost, submit } from "../support/console";
 import {
-  NEW_ROLE, addCondition, addGrant, answer, check, choose, editorOf, grants, review, verdict, writeJson,
+  NEW_ROLE,
+  addCondition,
+  addGrant,
+  answer,
+  check,
+  choose,
+  editorOf,
+  grants,
+  review,
+  verdict,
+  writeJson,
 } from "../support/editor";
 import { BOTH, expect, hasScripts, test } from "../support/test";
 
@@ -19,7 +29,9 @@ test("the verdict follows the typing, with a witness, and needs no server", asyn
 
   await page.context().setOffline(true);
   const grant = await addGrant(page, "Allow", READ);
-  await expect(verdict(page)).toContainText(`You may not save this. Your role does not outrank this role: it allows ${READ}`);
+  await expect(verdict(page)).toContainText(
+    `You may not save this. Your role does not outrank this role: it allows ${READ}`,
+  );
   const region = await addCondition(grant, "region", "is", "eu");
   await expect(verdict(page)).toHaveText("You may save this: your role outranks it.");
   await choose(field(region, "Value"), "us");
@@ -35,24 +47,35 @@ test("the verdict follows the typing, with a witness, and needs no server", asyn
   await expect(verdict(page)).toContainText("it gives exactly the access that yours does");
 });
 
-test("advice names a grant that never applies, is redundant or is cancelled, and an idle Deny", BOTH, async ({ open }) => {
-  const page = await open("admin", NEW_ROLE);
-  await writeJson(page, [
-    allow("Report:*"),
-    allow("Article:GetArticle", { org_id: is("another-org") }),
-    allow("Report:GetReport", { topic: is("volume") }),
-    allow("Billing:GetInvoice", { region: is("eu") }),
-    deny("Billing:*"),
-    deny("Conversation:DeleteConversation"),
-  ]);
-  await act(button(page, "Builder"));
-  const advice = grants(page).locator("> .remarks");
-  await expect(advice).toHaveText(["", /can never apply/, /is redundant/, /cancelled by a Deny/, "", /removes nothing/]);
+test(
+  "advice names a grant that never applies, is redundant or is cancelled, and an idle Deny",
+  BOTH,
+  async ({ open }) => {
+    const page = await open("admin", NEW_ROLE);
+    await writeJson(page, [
+      allow("Report:*"),
+      allow("Article:GetArticle", { org_id: is("another-org") }),
+      allow("Report:GetReport", { topic: is("volume") }),
+      allow("Billing:GetInvoice", { region: is("eu") }),
+      deny("Billing:*"),
+      deny("Conversation:DeleteConversation"),
+    ]);
+    await act(button(page, "Builder"));
+    const advice = grants(page).locator("> .remarks");
+    await expect(advice).toHaveText([
+      "",
+      /can never apply/,
+      /is redundant/,
+      /cancelled by a Deny/,
+      "",
+      /removes nothing/,
+    ]);
 
-  await fill(grants(page).last(), { Action: "Allow" });
-  await check(page);
-  await expect(advice.last()).toHaveText("");
-});
+    await fill(grants(page).last(), { Action: "Allow" });
+    await check(page);
+    await expect(advice.last()).toHaveText("");
+  },
+);
 
 test("a request is tried against the draft, grant by grant", BOTH, async ({ open }) => {
   const page = await open("admin", editorOf("Support Lead"));

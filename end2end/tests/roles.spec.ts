@@ -2,7 +2,20 @@
 
 import { allow, is } from "../support/api";
 import {
-  alert, card, field, fill, filter, flash, follow, gained, link, lost, row, rows, submit, title,
+  alert,
+  card,
+  field,
+  fill,
+  filter,
+  flash,
+  follow,
+  gained,
+  link,
+  lost,
+  row,
+  rows,
+  submit,
+  title,
 } from "../support/console";
 import { emailOf } from "../support/demo";
 import { editorOf, review } from "../support/editor";
@@ -78,12 +91,21 @@ test("templates are built from the organization's own catalog", async ({ open, a
   };
   const allowing = (...names: string[]) => [...names.map((name) => allow(name)), SEE_ONESELF];
   expect(await create("Read-Only User", "Reader")).toEqual(
-    allowing("Article:GetArticle", "Billing:GetInvoice", "Conversation:GetConversation", "Parcel:ListParcels", "Report:GetReport"),
+    allowing(
+      "Article:GetArticle",
+      "Billing:GetInvoice",
+      "Conversation:GetConversation",
+      "Parcel:ListParcels",
+      "Report:GetReport",
+    ),
   );
   expect(await create("Content Moderator", "Moderator")).toEqual(
     allowing(
-      "Article:GetArticle", "Comment:HideComment", "Conversation:GetConversation",
-      "Conversation:InteractWithConversation", "Conversation:ModifyConversation",
+      "Article:GetArticle",
+      "Comment:HideComment",
+      "Conversation:GetConversation",
+      "Conversation:InteractWithConversation",
+      "Conversation:ModifyConversation",
     ),
   );
 });
@@ -129,7 +151,10 @@ test("deleting a role moves its holders, after saying what they gain and lose", 
   await submit(page, "Move holders and delete role");
   await expect(flash(page)).toHaveText("Deleted “Retired”.");
   await expect(link(page, "Retired")).toHaveCount(0);
-  expect([await api.roleOf("ann@test.example"), await api.roleOf("bob@test.example")]).toEqual(["Employee", "Employee"]);
+  expect([await api.roleOf("ann@test.example"), await api.roleOf("bob@test.example")]).toEqual([
+    "Employee",
+    "Employee",
+  ]);
 
   await visit(page, "/roles/Employee/delete");
   await expect(page.getByText(/still used by .*10 inheriting roles/)).toBeVisible();

@@ -1,30 +1,47 @@
 import {
-  alert, button, card, field, fill, flash, follow, link, secret, sections, setPassword, signIn, submit, title,
+  alert,
+  button,
+  card,
+  field,
+  fill,
+  flash,
+  follow,
+  link,
+  secret,
+  sections,
+  setPassword,
+  signIn,
+  submit,
+  title,
 } from "../support/console";
 import { emailOf } from "../support/demo";
 import { PASSWORD } from "../support/server";
 import { BOTH, expect, test, visit } from "../support/test";
 
-test("signing in returns to the page that was asked for, and signing out closes it", BOTH, async ({ open, expectStatus }) => {
-  expectStatus(401);
-  const page = await open("stranger", "/users?q=okafor");
-  await expect(title(page)).toHaveText("Sign in");
-  await expect(field(page, "Organization")).toHaveCount(0);
+test(
+  "signing in returns to the page that was asked for, and signing out closes it",
+  BOTH,
+  async ({ open, expectStatus }) => {
+    expectStatus(401);
+    const page = await open("stranger", "/users?q=okafor");
+    await expect(title(page)).toHaveText("Sign in");
+    await expect(field(page, "Organization")).toHaveCount(0);
 
-  await signIn(page, emailOf("admin"), "not the password");
-  const refusal = await alert(page).innerText();
-  await expect(field(page, "Email")).toHaveValue(emailOf("admin"));
-  await signIn(page, "nobody@acme.example");
-  await expect(alert(page), "an unknown email reads like a wrong password").toHaveText(refusal);
+    await signIn(page, emailOf("admin"), "not the password");
+    const refusal = await alert(page).innerText();
+    await expect(field(page, "Email")).toHaveValue(emailOf("admin"));
+    await signIn(page, "nobody@acme.example");
+    await expect(alert(page), "an unknown email reads like a wrong password").toHaveText(refusal);
 
-  await signIn(page, emailOf("admin"));
-  await expect(page).toHaveURL("/users?q=okafor");
-  await expect(link(page, "Sam Okafor")).toBeVisible();
+    await signIn(page, emailOf("admin"));
+    await expect(page).toHaveURL("/users?q=okafor");
+    await expect(link(page, "Sam Okafor")).toBeVisible();
 
-  await submit(page, "Sign out");
-  await visit(page, "/users");
-  await expect(title(page)).toHaveText("Sign in");
-});
+    await submit(page, "Sign out");
+    await visit(page, "/users");
+    await expect(title(page)).toHaveText("Sign in");
+  },
+);
 
 test("with several organizations, signing in asks which", async ({ open, server }) => {
   const printed = await server.run("init", "--org", "globex", "--email", "hank@globex.example");
@@ -73,7 +90,12 @@ test("an invitation's link sets a password, once", BOTH, async ({ open, expectSt
   const support = await open("support", "/users");
   await follow(link(support, "Invite"));
   await expect(support.getByRole("option", { name: "Analyst (your role does not outrank it)" })).toBeDisabled();
-  await fill(support, { Email: emailOf("user"), "First name": "Nia", "Last name": "<b>Bold</b>", Role: "Read-Only User" });
+  await fill(support, {
+    Email: emailOf("user"),
+    "First name": "Nia",
+    "Last name": "<b>Bold</b>",
+    Role: "Read-Only User",
+  });
   await submit(support, "Invite");
   await expect(alert(support)).toContainText("already");
   await fill(support, { Email: "nia@test.example" });
@@ -121,26 +143,34 @@ test("changing one's password needs the present one, and ends other logins", asy
 test.describe("the first run", () => {
   test.use({ hasDemo: false });
 
-  test("the printed link creates the organization and its owner, once", BOTH, async ({ open, server, expectStatus }) => {
-    expectStatus(404, 422);
-    const page = await open("stranger", "/");
-    await expect(page.getByText("Open the set-up link that the server printed")).toBeVisible();
+  test(
+    "the printed link creates the organization and its owner, once",
+    BOTH,
+    async ({ open, server, expectStatus }) => {
+      expectStatus(404, 422);
+      const page = await open("stranger", "/");
+      await expect(page.getByText("Open the set-up link that the server printed")).toBeVisible();
 
-    const setUp = /http\S+set-up\S+/.exec(server.output)?.[0] ?? "";
-    await visit(page, setUp);
-    await fill(page, { "Organization name": "Initech", "Organization id": "Not An Id", Email: "ada@initech.example" });
-    await fill(page, { Password: PASSWORD });
-    await submit(page, "Create organization");
-    await expect(field(page, "Organization id")).toHaveAttribute("aria-invalid", "true");
-    await expect(field(page, "Organization name")).toHaveValue("Initech");
+      const setUp = /http\S+set-up\S+/.exec(server.output)?.[0] ?? "";
+      await visit(page, setUp);
+      await fill(page, {
+        "Organization name": "Initech",
+        "Organization id": "Not An Id",
+        Email: "ada@initech.example",
+      });
+      await fill(page, { Password: PASSWORD });
+      await submit(page, "Create organization");
+      await expect(field(page, "Organization id")).toHaveAttribute("aria-invalid", "true");
+      await expect(field(page, "Organization name")).toHaveValue("Initech");
 
-    await fill(page, { "Organization id": "initech", Password: PASSWORD });
-    await submit(page, "Create organization");
-    await expect(title(page)).toHaveText("Roles");
-    await expect(page.getByRole("row", { name: "DefaultSuperAdministratorRole" })).toContainText("Your role");
+      await fill(page, { "Organization id": "initech", Password: PASSWORD });
+      await submit(page, "Create organization");
+      await expect(title(page)).toHaveText("Roles");
+      await expect(page.getByRole("row", { name: "DefaultSuperAdministratorRole" })).toContainText("Your role");
 
-    await visit(page, setUp);
-    await expect(title(page)).toHaveText("Not found");
-    await expect(button(page, "Create organization")).toHaveCount(0);
-  });
+      await visit(page, setUp);
+      await expect(title(page)).toHaveText("Not found");
+      await expect(button(page, "Create organization")).toHaveCount(0);
+    },
+  );
 });
