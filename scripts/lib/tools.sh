@@ -36,6 +36,11 @@ need_linters() {
     { cargo fmt --version && cargo clippy --version; } &>/dev/null || rustup component add rustfmt clippy
 }
 
+# The examples in docs/, which the tests run, use these.
+need_example_tools() {
+    { has curl && has jq && has python3; } || apt_install curl jq python3 || missing "curl, jq and Python 3"
+}
+
 has_wasm_target() { [[ -d $(rustc --print sysroot)/lib/rustlib/$WASM_TARGET ]]; }
 
 # build.rs can also compile the standard library for the browser from Debian's sources.

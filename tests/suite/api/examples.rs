@@ -64,6 +64,8 @@ fn run_page(name: &str, page: &str) {
     let binaries = Path::new(env!("CARGO_BIN_EXE_remit")).parent().unwrap();
     let mut shell = Command::new("bash");
     shell.env_clear().env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    // The commands that call a server must not fall back on the default port, where another may be running.
+    shell.env("REMIT_URL", &demo.url);
     let finished = run(shell.current_dir(place.folder()).args(["-euo", "pipefail", "-c", &script]));
     let outputs: Vec<&str> = finished.stdout.split(END_OF_BLOCK).map(str::trim).collect();
     if let Some(failed) = examples.get(outputs.len() - 1) {
