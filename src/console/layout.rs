@@ -1,6 +1,6 @@
 //! Places the boxes of a graph without cycles in columns, so that its lines run left to right and behind no box.
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
     pub column: usize,
     /// In halves, so that a short column can sit in the middle.

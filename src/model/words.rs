@@ -28,6 +28,14 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
 }
 
+/// "2 permissions and 1 role", without the kinds of which there are none.
+#[cfg(feature = "ssr")]
+pub fn tally(counts: &[(usize, &str)]) -> String {
+    let parts: Vec<String> =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(*count, noun)).collect();
+    if parts.is_empty() { "nothing".into() } else { parts.join(" and ") }
+}
+
 /// The first few of a list, and how many more there are.
 #[cfg(feature = "ssr")]
 pub fn some_of(items: &[String]) -> String {

@@ -172,7 +172,7 @@ pub(super) fn misfit(grants: &[Grant], catalog: &Catalog) -> Option<String> {
     let mut faults = Faults::default();
     validate::grants(grants, catalog, "", &mut faults);
     let message = faults.finish().err()?.fields().first()?.message.clone();
-    Some(format!("Afterwards, {}", message.split(" Did you mean").next().unwrap_or_default()))
+    Some(format!("With this change, {}", message.split(" Did you mean").next().unwrap_or_default()))
 }
 
 fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {

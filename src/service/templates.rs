@@ -46,7 +46,7 @@ impl Caller {
             own.clone().filter(|each| chosen(each)).map(|each| allow(&each.name)).chain([see_oneself]).collect()
         };
         let role = |name: &str, description: &str, grants: Vec<Grant>| NewRole {
-            name: name.into(),
+            name: self.free_name(name),
             description: description.into(),
             grants,
             ..NewRole::default()
@@ -79,6 +79,12 @@ impl Caller {
                 }
             }
         })
+    }
+
+    /// `name`, with a number if a role that the caller may see has it.
+    fn free_name(&self, name: &str) -> String {
+        let mut candidates = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
+        candidates.find(|candidate| self.role(candidate).is_err()).unwrap_or_default()
     }
 
     /// Every Allow of the roles, and those of their Denies that take nothing from any of them or from `tools`.

@@ -83,6 +83,7 @@ impl Combobox {
                 ("ArrowDown", mark, count) => marked.set(Some(mark.map_or(0, |mark| (mark + 1) % count))),
                 ("ArrowUp", mark, count) => marked.set(Some((mark.unwrap_or(0) + count - 1) % count)),
                 ("Enter", mark, _) => pick(mark.unwrap_or(usize::MAX)),
+                ("Tab", Some(mark), count) if mark < count => return pick(mark),
                 ("Escape", ..) => open(None, None),
                 _ => return,
             }
@@ -137,6 +138,7 @@ impl Combobox {
                     <div
                         class="listbox"
                         role="listbox"
+                        tabindex="-1"
                         aria-label="Choices"
                         id=list_id.get_value()
                         on:mousedown=|event| event.prevent_default()

@@ -1,7 +1,7 @@
 //! Makes plain links and forms quicker, by attributes in the page. Everything works without it.
 //!
 //! - `data-live="ids"` on a GET form or one of its fields: typing reloads those regions.
-//! - `data-soft` on a link: it reloads the results in place. With `data-dismiss`, so does Escape.
+//! - `data-soft` on a link: it reloads the results in place. With `data-dismiss`, so do Escape and a click beside it.
 //! - `data-assign` on a form: it assigns through the server function.
 //! - `data-copy="id"` on a button, and `data-select-all` on a checkbox.
 
@@ -26,8 +26,12 @@ mod live {
 
     use crate::console::islands::browser::{self, around, by_id, find, find_all, focus};
     use crate::console::islands::calls::assign_role;
+    use crate::model::Error;
 
     const PAUSE_IN_TYPING: std::time::Duration = std::time::Duration::from_millis(80);
+    const PICKER: &str = "picker";
+    const DISMISS: &str = "a[data-dismiss]";
+    const TICKS: &str = "tbody [type=checkbox]";
     const RESULTS: &str = "flash results";
 
     /// Only the answer to the latest request is shown.
@@ -38,12 +42,6 @@ mod live {
         window_event_listener(ev::click, |event| drop(on_click(&event)));
         window_event_listener(ev::submit, |event| drop(on_submit(&event)));
         window_event_listener(ev::keydown, |event| drop(on_key(&event)));
-        // A jump to a fragment has no state, and needs no reload.
-        window_event_listener(ev::popstate, |event| {
-            if event.state().is_truthy() {
-                let _ = window().location().reload();
-            }
-        });
         if let Some(root) = document().document_element() {
             let _ = root.set_attribute("data-scripts", "on");
         }
@@ -52,7 +50,7 @@ mod live {
         typed.filter(|field| field.value() != field.default_value()).and_then(|field| search(&field));
     }
 
-    async fn swap(url: &str, regions: &str, is_new_step: bool) -> Option<()> {
+    async fn swap(url: &str, regions: &str) -> Option<()> {
         let number = LATEST.fetch_add(1, Ordering::Relaxed) + 1;
         let page = browser::fetch_page(url).await;
         if LATEST.load(Ordering::Relaxed) != number {
@@ -63,33 +61,39 @@ mod live {
             browser::go_to(url);
             return None;
         };
+        let ticked: Vec<String> =
+            find_all(TICKS).into_iter().filter(HtmlInputElement::checked).map(|tick| tick.value()).collect();
         // The regions themselves stay, so that screen readers announce their new content.
         pairs.iter().for_each(|(region, fresh)| region.set_inner_html(&fresh.inner_html()));
-        let history = window().history().ok()?;
-        if is_new_step {
-            history.replace_state(&JsValue::TRUE, "").ok()?;
-            history.push_state_with_url(&JsValue::TRUE, "", Some(url)).ok()
-        } else {
-            history.replace_state_with_url(&JsValue::TRUE, "", Some(url)).ok()
-        }
+        find_all::<HtmlInputElement>(TICKS).iter().for_each(|tick| tick.set_checked(ticked.contains(&tick.value())));
+        // Not a step of its own: Back must never lead to a confirmation that is already spent.
+        window().history().ok()?.replace_state_with_url(&JsValue::NULL, "", Some(url)).ok()
     }
 
     /// Afterwards the focus goes where the new content asks, or else to the element with the id `opener`.
     async fn visit(url: String, opener: Option<String>) {
-        if swap(&url, RESULTS, true).await.is_some() {
+        if swap(&url, RESULTS).await.is_some() {
             focus(find("#results [autofocus]").or_else(|| by_id(&opener?)));
+            browser::reveal(PICKER);
         }
+    }
+
+    fn press(selector: &str) -> Option<()> {
+        find(selector).map(|link| link.unchecked_ref::<HtmlElement>().click())
+    }
+
+    /// The address that a GET form stands for now.
+    fn address(form: &Element) -> Option<String> {
+        Some(format!("{}?{}", form.get_attribute("action")?, String::from(browser::form_fields(form)?.to_string())))
     }
 
     fn search(field: &Element) -> Option<()> {
         let regions = field.closest("[data-live]").ok()??.get_attribute("data-live")?;
-        let form = field.closest("form").ok()??;
-        let url =
-            format!("{}?{}", form.get_attribute("action")?, String::from(browser::form_fields(&form)?.to_string()));
+        let url = address(&field.closest("form").ok()??)?;
         let number = LATEST.fetch_add(1, Ordering::Relaxed) + 1;
         let unless_superseded = move || {
             if LATEST.load(Ordering::Relaxed) == number {
-                spawn_local(async move { swap(&url, &regions, false).await.unwrap_or_default() });
+                spawn_local(async move { swap(&url, &regions).await.unwrap_or_default() });
             }
         };
         set_timeout(unless_superseded, PAUSE_IN_TYPING);
@@ -99,13 +103,16 @@ mod live {
     fn on_input(event: &Event) -> Option<()> {
         let Some(all) = around(event, "[data-select-all]") else { return search(&around(event, "*")?) };
         let is_checked = all.unchecked_ref::<HtmlInputElement>().checked();
-        find_all::<HtmlInputElement>("tbody [type=checkbox]").iter().for_each(|each| each.set_checked(is_checked));
+        find_all::<HtmlInputElement>(TICKS).iter().for_each(|each| each.set_checked(is_checked));
         Some(())
     }
 
     fn on_click(event: &MouseEvent) -> Option<()> {
         if let Some(button) = around(event, "[data-copy]") {
             return copy(button);
+        }
+        if around(event, "#picker, a, button, input, select, label, summary").is_none() {
+            return press(DISMISS);
         }
         let is_plain = !(event.ctrl_key() || event.meta_key() || event.shift_key() || event.alt_key());
         let link = around(event, "a[data-soft]").filter(|_| is_plain)?;
@@ -132,12 +139,25 @@ mod live {
     }
 
     fn on_key(event: &KeyboardEvent) -> Option<()> {
-        let link = (event.key() == "Escape").then(|| find("a[data-dismiss]"))??;
-        link.unchecked_ref::<HtmlElement>().click();
+        (event.key() == "Escape").then(|| press(DISMISS))?
+    }
+
+    /// Enter in the picker's search takes the role, if only one fits.
+    fn choose(search: &Element) -> Option<()> {
+        let url = address(search)?;
+        spawn_local(async move {
+            if swap(&url, "choices").await.is_some() && find_all::<Element>("#choices a").len() == 1 {
+                press("#choices a");
+            }
+        });
         Some(())
     }
 
     fn on_submit(event: &SubmitEvent) -> Option<()> {
+        if let Some(search) = around(event, "form[data-live=choices]") {
+            event.prevent_default();
+            return choose(&search);
+        }
         let form = around(event, "form[data-assign]")?;
         let (fields, button) = (browser::form_fields(&form)?, event.submitter()?);
         let (user_id, role_name, back) = (fields.get("user")?, fields.get("role")?, fields.get("back")?);
@@ -147,6 +167,8 @@ mod live {
         spawn_local(async move {
             match assign_role(user_id, role_name, revision).await {
                 Ok(()) => visit(back, form.get_attribute("data-assign")).await,
+                // The server leads from there to the sign-in page, and back again.
+                Err(Error::Unauthenticated(_)) => browser::go_to(&back),
                 Err(error) => {
                     let _ = button.remove_attribute("disabled");
                     if let Ok(Some(alert)) = form.query_selector("[role=alert]") {

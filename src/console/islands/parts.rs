@@ -111,12 +111,15 @@ pub fn access_change(change: &AccessChange) -> AnyView {
     }
     let line = |shift: &AccessShift| {
         let name = shift.permission_name.clone();
-        let example =
-            (shift.example != name).then(|| view! { <small>{format!("For example {}", shift.example)}</small> });
+        let example = match shift.example.strip_prefix(&name) {
+            Some("") => "For example on any request".into(),
+            Some(when) if when.starts_with(' ') => format!("For example{when}"),
+            _ => format!("For example {}", shift.example),
+        };
         view! {
             <li>
                 <code class="permission">{name}</code>
-                {example}
+                <small>{example}</small>
             </li>
         }
         .into_any()

@@ -80,6 +80,9 @@ pub async fn picker(viewer: &Viewer, users: &[User]) -> Option<AnyView> {
     let back = query.without(&STEPS).href(&viewer.path);
     let content = match query.filled("to") {
         None => choices(viewer, user),
+        Some(role_name) if role_name == user.role_name => {
+            notice(Tone::Neutral, format!("They have the role {} now.", quoted(role_name)))
+        }
         Some(role_name) => confirmation(viewer, user, seen, role_name, &back).await.unwrap_or_else(|error| {
             let error = crate::console::failure::for_the_caller(error);
             view! {
@@ -97,7 +100,7 @@ pub async fn picker(viewer: &Viewer, users: &[User]) -> Option<AnyView> {
         </a>
     };
     let panel = view! {
-        <div class="picker stack" role="dialog" aria-label=title.clone()>
+        <div id="picker" class="picker stack" role="dialog" aria-label=title.clone()>
             <div class="card-head">
                 <strong>{title.clone()}</strong>
                 {close}
@@ -137,6 +140,9 @@ fn choices(viewer: &Viewer, user: &User) -> AnyView {
     let note = match (has_more, open.is_empty() && refused.is_empty()) {
         (true, _) => Some(muted("There are more. Type to narrow the list.")),
         (_, true) => Some(muted("No other role matches.")),
+        _ if open.len() > 3 && !refused.is_empty() => {
+            Some(muted(format!("Listed last: {} that you cannot give, and why.", counted(refused.len(), "role"))))
+        }
         _ => None,
     };
     view! {
@@ -190,8 +196,13 @@ async fn confirmation(viewer: &Viewer, user: &User, seen: i64, role_name: &str, 
         </a>
     };
     let access = preview.groups.first().map(|(.., access)| super::assign_many::access(access.as_ref()));
+    let tally = preview.groups.first().and_then(|(.., access)| access.as_ref()).filter(|access| !access.is_empty());
+    let tally = tally.map(|access| {
+        let (gained, lost) = (counted(access.gained.len(), "permission"), number(access.lost.len()));
+        view! { <small>{format!("Gains access on {gained}, and loses it on {lost}.")}</small> }
+    });
     let content = view! {
-        <p>"From "<strong>{user.role_name.clone()}</strong>" to "<strong>{preview.role.name.clone()}</strong></p>
+        <p>"From "<strong>{user.role_name.clone()}</strong>" to "<strong>{preview.role.name.clone()}</strong>{tally}</p>
         <div class="scrolls stack" tabindex="0" role="group" aria-label="What changes">
             {access}
             {parts::stopped_keys(&preview.stopped_keys)}

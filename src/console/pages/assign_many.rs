@@ -23,6 +23,18 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     let (service, caller, role_name) = (&viewer.service, &viewer.caller, fields.get("to"));
     let (selection, back) = (selection(caller, &fields)?, fields.only(&FILTERS).href("/users"));
     let head = Head::new("Assign a role").under("Users", &back);
+    if role_name.is_empty() {
+        caller.require_could(ASSIGN_ROLE)?;
+        let form = Form::default();
+        let content = view! {
+            {fields.without(&["to", "count"]).hidden()}
+            {form.select("to", "Role to give", "", offered(caller))}
+        };
+        return viewer.page(
+            head,
+            sheet(form.post("/assign-many", content, form::submit_or_cancel("primary", "Preview", &back))),
+        );
+    }
     // The count is the preview's, so a request that has it was confirmed there.
     let outcome = match fields.has("count") {
         false => service.preview_assignment(caller, &selection, role_name).await,
@@ -60,6 +72,10 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
             )
         }
     }
+}
+
+pub fn offered(caller: &Caller) -> impl FnOnce(&str) -> AnyView {
+    role_options(caller, |role| caller.require_rank_over_role(role).err())
 }
 
 fn changing(preview: &AssignmentPreview) -> usize {

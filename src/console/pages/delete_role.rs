@@ -25,9 +25,8 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
     });
 
     let content = if reach.keys > 0 || !reach.heirs.is_empty() {
-        let (keys, heirs) = (counted(reach.keys, "API key"), counted(reach.heirs.len(), "inheriting role"));
-        let advice =
-            format!("It is still used by {keys} and {heirs}. Revoke the keys and give the roles another base first.");
+        let uses = crate::model::words::tally(&[(reach.keys, "API key"), (reach.heirs.len(), "inheriting role")]);
+        let advice = format!("It is still used by {uses}. A role can be deleted only once no key or heir has it.");
         view! {
             {notice(Tone::Warning, advice)}
             {parts::bullets(&reach.heirs)}

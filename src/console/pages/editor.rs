@@ -36,6 +36,9 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     let caller = &viewer.caller;
     let role = caller.role(&name)?;
     caller.require(MODIFY_ROLE, About::role(&role.name))?;
+    if role.is_owner() {
+        return Err(Error::Forbidden("The owners' role cannot be changed.".into()).into());
+    }
     let mut draft = stored(caller, role);
     let Ok(number) = viewer.query.get("restore").parse() else { return draw(&viewer, Some(role), draft, None) };
 
@@ -166,10 +169,15 @@ fn wish(caller: &Caller, draft: &Draft) -> Result<Wish> {
     })
 }
 
+/// All that a new role can conflict with is another's name.
+fn at_the_name(error: Error) -> Error {
+    if let Error::Conflict(message) = error { Error::invalid("role_name", message) } else { error }
+}
+
 pub async fn review(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
     let (service, caller) = (&viewer.service, &viewer.caller);
     let review = match wish(caller, draft)? {
-        Wish::Create(new) => service.review_new_role(caller, &new).await,
+        Wish::Create(new) => service.review_new_role(caller, &new).await.map_err(at_the_name),
         Wish::Modify(edit) => service.review_edit(caller, &draft.name, &edit).await,
     };
     match review {
@@ -181,7 +189,7 @@ pub async fn review(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
 pub async fn save(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
     let (service, caller) = (&viewer.service, &viewer.caller);
     let saved = match wish(caller, draft)? {
-        Wish::Create(new) => service.create_role(caller, new).await,
+        Wish::Create(new) => service.create_role(caller, new).await.map_err(at_the_name),
         Wish::Modify(edit) => service.modify_role(caller, &draft.name, edit).await,
     };
     let role = match saved {

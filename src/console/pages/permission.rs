@@ -222,9 +222,22 @@ pub async fn ask_delete(viewer: Viewer, Path(name): Path<String>) -> Reply {
 
 fn draw_delete(viewer: &Viewer, name: &str, form: Form) -> Reply {
     let name = &stored(viewer, name)?.name;
-    let effect = view! { <p>"Applications that ask about it will get an error. It can be deleted only while no grant names it."</p> };
+    let names_it = |role: &&std::sync::Arc<crate::model::role::Role>| {
+        role.substance.grants.iter().any(|grant| grant.permission_name == *name)
+    };
+    let blockers: Vec<_> = viewer.caller.roles().filter(names_it).collect();
+    let head = Head::new(format!("Delete {name}")).under(name, href(name));
+    if !blockers.is_empty() {
+        let advice = view! {
+            "First remove it from the grants of "
+            {role_links(&viewer.caller, blockers)}
+            "."
+        };
+        return viewer.page_with(form.status(), head, sheet(notice(Tone::Warning, advice)));
+    }
+    let effect = view! { <p>"Applications that ask about it will get an error."</p> };
     let content = form.post(&viewer.path, effect, form::submit_or_cancel("danger", "Delete permission", &href(name)));
-    viewer.page_with(form.status(), Head::new(format!("Delete {name}")).under(name, href(name)), sheet(content))
+    viewer.page_with(form.status(), head, sheet(content))
 }
 
 pub async fn delete(viewer: Viewer, Path(name): Path<String>) -> Reply {

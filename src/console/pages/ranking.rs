@@ -101,7 +101,7 @@ fn two_lines(name: &str) -> Vec<String> {
 fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
     let layout = Layout::of(ranking);
     let corner = |point: &Point| (MARGIN + point.column * COLUMN, MARGIN + point.half_rows * ROW / 2);
-    let lines = each(&layout.lines, |line| {
+    let line = |line: &Vec<Point>| {
         let (x, y) = corner(&line[0]);
         let (mut path, mut y) = (format!("M{} {}", x + WIDTH, y + HEIGHT / 2), y + HEIGHT / 2);
         for (position, point) in line.iter().enumerate().skip(1) {
@@ -112,7 +112,7 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
             y = next_y;
         }
         view! { <path class="edge" d=path /> }.into_any()
-    });
+    };
     let boxes = each(classes.iter().zip(&layout.nodes), |(class, point)| {
         let (x, y) = corner(point);
         let mut texts: Vec<(&str, String)> = two_lines(&class[0].name).into_iter().map(|line| ("", line)).collect();
@@ -130,13 +130,16 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
             }
             .into_any()
         });
+        let own_lines = each(layout.lines.iter().filter(|each| each[0] == *point), line);
         let kind = if class.len() > 1 { "node equal" } else { "node" };
         view! {
-            <a class=kind href=role_href(&class[0].name) aria-label=names(class)>
-                <title>{names(class)}</title>
-                <rect x=x y=y width=WIDTH height=HEIGHT rx="7" />
-                {texts}
-            </a>
+            <g>
+                {own_lines}<a class=kind href=role_href(&class[0].name) aria-label=names(class)>
+                    <title>{names(class)}</title>
+                    <rect x=x y=y width=WIDTH height=HEIGHT rx="7" />
+                    {texts}
+                </a>
+            </g>
         }
         .into_any()
     });
@@ -151,7 +154,6 @@ fn diagram(classes: &[Class], ranking: &Ranking) -> AnyView {
             role="group"
             aria-label="Which role outranks which"
         >
-            {lines}
             {boxes}
         </svg>
     }

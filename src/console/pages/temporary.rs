@@ -68,14 +68,14 @@ async fn draw(viewer: &Viewer, id: &str, form: Form) -> Reply {
             {form.select("operator", "Operator", "", form::fixed(operators))}
             {form
                 .input(Input {
-                    hint: "Commas between several.",
+                    hint: "For “is one of”, put commas between.",
                     ..Input::optional("value", "Value")
                 })}
         </div>
         {form.select("duration", "For", "", form::fixed(HOURS))}
         {form
             .input(Input {
-                hint: "It goes into the audit log.",
+                hint: "At least 10 characters. It goes into the audit log.",
                 ..Input::new("justification", "Justification")
             })}
     };

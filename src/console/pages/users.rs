@@ -9,6 +9,8 @@ use crate::model::user::{User, UserQuery, UserState};
 use crate::sheet::{BOM, csv_line};
 
 const PER_PAGE: usize = 25;
+/// Past this many roles they are typed, since listing them all would slow every page.
+const ROLES_LISTED: usize = 50;
 pub const FILTERS: [&str; 3] = ["q", "role", "state"];
 
 pub fn query(caller: &Caller, fields: &Fields) -> Result<UserQuery> {
@@ -25,7 +27,12 @@ pub fn query(caller: &Caller, fields: &Fields) -> Result<UserQuery> {
 pub async fn list(viewer: Viewer) -> Reply {
     let (caller, fields) = (&viewer.caller, &viewer.query);
     let window = fields.window(PER_PAGE);
-    let page = viewer.service.users(caller, &query(caller, fields)?, window).await?;
+    let page = match query(caller, fields) {
+        Ok(query) => viewer.service.users(caller, &query, window).await?,
+        // A role's name that is still being typed.
+        Err(_) => window.cut([]),
+    };
+    let lists_roles = caller.roles().nth(ROLES_LISTED).is_none();
     let mut picker = assign::picker(&viewer, &page.items).await;
     let may_assign = caller.could(ASSIGN_ROLE);
 
@@ -65,28 +72,27 @@ pub async fn list(viewer: Viewer) -> Reply {
                 </thead>
                 <tbody>{rows}</tbody>
             </table>
-            {pager(&viewer, "page", "Users", window, &page)}
-            {may_assign.then(|| bulk(&viewer))}
         }
         .into_any(),
     };
 
-    let role_names = caller.roles().map(|role| (role.name.as_str(), role.name.as_str()));
     let states =
         [("", "Any status"), ("active", "Not deactivated"), ("invited", "Invited"), ("deactivated", "Deactivated")];
     let controls = view! {
         {search_box(fields, "q", "Search by name or email", !fields.has("pick"))}
-        {filter_select(fields, "role", "Role", form::fixed([("", "Any role")].into_iter().chain(role_names)))}
+        {role_filter(&viewer, lists_roles)}
         {filter_select(fields, "state", "Status", form::fixed(states))}
     };
     // A link that follows the filter, so it is redrawn with the results.
-    let export = view! {
-        <p class="hint">
-            <a href=fields.only(&FILTERS).href("/users.csv") download>
-                "Export this list as CSV"
-            </a>
-        </p>
-    };
+    let export = (!page.items.is_empty()).then(|| {
+        view! {
+            <p class="hint">
+                <a href=fields.only(&FILTERS).href("/users.csv") download>
+                    "Export this list as CSV"
+                </a>
+            </p>
+        }
+    });
     let head = Head::new("Users")
         .action(may_assign, link_button("", "/import", "Import"))
         .action(caller.could(INVITE_USER), link_button("primary", "/invite", "Invite"));
@@ -97,6 +103,8 @@ pub async fn list(viewer: Viewer) -> Reply {
             {results(
                 view! {
                     {listing}
+                    {pager(&viewer, "page", "Users", window, &page)}
+                    {(may_assign && !page.items.is_empty()).then(|| bulk(&viewer, lists_roles))}
                     {export}
                 },
             )}
@@ -104,15 +112,44 @@ pub async fn list(viewer: Viewer) -> Reply {
     )
 }
 
-fn bulk(viewer: &Viewer) -> AnyView {
-    let caller = &viewer.caller;
+fn role_filter(viewer: &Viewer, lists_roles: bool) -> AnyView {
+    let names = viewer.caller.roles().map(|role| role.name.as_str());
+    if lists_roles {
+        let choices = [("", "Any role")].into_iter().chain(names.map(|name| (name, name)));
+        return filter_select(&viewer.query, "role", "Role", form::fixed(choices));
+    }
+    let (finds, typed) = (viewer.query.search("role"), viewer.query.get("role").to_owned());
+    let offered = names.filter(|name| finds(name)).take(ROLES_LISTED).map(|name| (name.to_owned(), String::new()));
+    view! {
+        <input
+            type="search"
+            name="role"
+            list="role-names"
+            aria-label="Role"
+            placeholder="Any role"
+            autocomplete="off"
+            value=typed
+            data-live="role-names results"
+        />
+        <datalist id="role-names">{parts::options(offered, "")}</datalist>
+    }
+    .into_any()
+}
+
+/// Without the list of roles, the next page asks for one.
+fn bulk(viewer: &Viewer, lists_roles: bool) -> AnyView {
+    let roles = lists_roles.then(|| {
+        view! {
+            <select name="to" aria-label="Give many users the role" required>
+                {super::assign_many::offered(&viewer.caller)("")}
+            </select>
+        }
+    });
     view! {
         <form class="bulk" id="bulk" method="post" action="/assign-many">
             {viewer.query.only(&FILTERS).hidden()}
-            <label for="bulk-role">"Give"</label>
-            <select id="bulk-role" name="to" aria-label="Give many users the role" required>
-                {role_options(caller, |role| caller.require_rank_over_role(role).err())("")}
-            </select>
+            <span>{if lists_roles { "Give" } else { "Give a role" }}</span>
+            {roles}
             <button class="button" name="scope" value="selected">
                 "To the selected"
             </button>

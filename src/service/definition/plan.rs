@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::document::WrittenRole;
 use crate::auth::secrets;
 use crate::model::role::{Review, Role};
-use crate::model::words::{counted, quoted, some_of};
+use crate::model::words::{quoted, some_of, tally};
 use crate::model::{Error, Result};
 use crate::policy::{Action, Grant, Pattern};
 use crate::service::catalog::PermissionChange;
@@ -79,7 +79,7 @@ impl Plan {
 
     /// "2 permissions and 1 role"
     pub fn extent(&self) -> String {
-        format!("{} and {}", counted(self.permissions.len(), "permission"), counted(self.roles.len(), "role"))
+        tally(&[(self.permissions.len(), "permission"), (self.roles.len(), "role")])
     }
 }
 

@@ -30,6 +30,8 @@ fn review(state: State, review: &Review) -> AnyView {
             </h2>
             {if is_new {
                 view! { <p class="reach">"Nobody holds it until it is assigned."</p> }.into_any()
+            } else if *review == Review::default() {
+                view! { <p class="reach">"The draft is the same as the stored role."</p> }.into_any()
             } else {
                 reach(review)
             }}
@@ -69,6 +71,9 @@ fn refusal(error: &Error) -> AnyView {
             },
         ),
         Error::Invalid(faults) => notice(Tone::Bad, faults.iter().map(in_words).collect::<Vec<_>>().join(" ")),
+        Error::NotFound(cause) => {
+            notice(Tone::Bad, format!("{cause} Your draft is kept. Its JSON tab can be pasted into a new role."))
+        }
         other => notice(Tone::Bad, format!("{other} Your draft is kept.")),
     }
 }

@@ -1,5 +1,6 @@
 //! One condition row: an attribute, an operator, and an input that fits the attribute's type.
 
+use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 
 use super::button;
@@ -53,7 +54,7 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
         options(OPERATORS.map(|(operator, value)| (value.into(), words::operator(operator).into())), chosen)
     };
 
-    let settled = Memo::new(move |_| row.read().chips.clone());
+    let settled = Memo::new(move |_| row.read().chips_in_use().to_vec());
     let chips = move || {
         each(settled.get().into_iter().enumerate(), |(at, text)| {
             let shown = words::value(&Value::String(text));
@@ -72,7 +73,7 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
         let mut choices = suggestions(&state.setting.read_value().catalog, &grant.read().permission, &row.attribute);
         let own = Placeholder::ALL.into_iter().filter(|_| kind.get() == AttributeType::String);
         choices.extend(own.map(|each| choice("The role's holder", &each.text().into())));
-        choices.retain(|choice| !row.chips.contains(&choice.value));
+        choices.retain(|choice| !row.chips_in_use().contains(&choice.value));
         choices
     });
     let input = Combobox {
@@ -95,11 +96,24 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
         is_closed_set: false,
     };
     let input = StoredValue::new(input);
+    let on_key = move |event: KeyboardEvent| {
+        let last = settled.read().len().checked_sub(1).filter(|_| row.read().typed.is_empty());
+        if let Some(last) = last.filter(|_| event.key() == "Backspace" && !event.repeat()) {
+            state.press(&format!("{}.{last}", name("remove-value")));
+        }
+    };
     let is_switch = Memo::new(move |_| kind.get() == AttributeType::Boolean && operator.get() != Operator::In);
     let value = move || {
         if !is_switch.get() {
             let fallback = datalist(name("choices"), untrack(|| choices.run(())));
-            return view! { <div class="values">{chips}{input.get_value().view()}{fallback}</div> }.into_any();
+            return view! {
+                <div class="values" on:keydown=on_key>
+                    {chips}
+                    {input.get_value().view()}
+                    {fallback}
+                </div>
+            }
+            .into_any();
         }
         let truths = move || {
             let labels = [("", "Choose…"), ("true", "true"), ("false", "false")];

@@ -71,10 +71,16 @@ impl ConditionDraft {
         Self { attribute: attribute.into(), operator: condition.operator(), chips, typed }
     }
 
+    /// An operator that takes one value leaves the others in the draft, for when "is one of" comes back.
+    pub fn chips_in_use(&self) -> &[String] {
+        let most = if self.operator == Operator::In { usize::MAX } else { usize::from(self.typed.trim().is_empty()) };
+        &self.chips[..self.chips.len().min(most)]
+    }
+
     pub fn values(&self) -> Vec<String> {
         let typed = self.typed.trim();
         if self.operator != Operator::In {
-            return if typed.is_empty() { self.chips.iter().take(1).cloned().collect() } else { vec![typed.into()] };
+            return if typed.is_empty() { self.chips_in_use().to_vec() } else { vec![typed.into()] };
         }
         let mut values = self.chips.clone();
         for part in typed.split(',').map(str::trim).take(crate::model::limits::VALUES_PER_LIST + 1) {

@@ -6,7 +6,7 @@ use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, CONDITIONS_PER_GRANT};
 use crate::model::role::FrontendView;
 use crate::model::words::quoted;
 use crate::model::{Error, Result, validate};
-use crate::policy::{Action, Grant, Operator};
+use crate::policy::{Action, Conditions, Grant, Operator};
 
 pub const OPERATORS: [(Operator, &str); 3] =
     [(Operator::Equals, "is"), (Operator::NotEquals, "is-not"), (Operator::In, "is-one-of")];
@@ -32,10 +32,6 @@ impl Draft {
     pub fn fill<'a>(&mut self, fields: impl IntoIterator<Item = (&'a str, &'a str)>) {
         for (name, value) in fields {
             self.set(name, value);
-        }
-        let conditions = self.grants.iter_mut().flat_map(|grant| &mut grant.conditions);
-        for single in conditions.filter(|each| each.operator != Operator::In) {
-            single.chips.truncate(usize::from(single.typed.is_empty()));
         }
     }
 
@@ -64,7 +60,11 @@ impl Draft {
             }
             "attribute" => self.condition(grant, condition)?.attribute = value.into(),
             "operator" => self.condition(grant, condition)?.operator = OPERATORS.iter().find(|each| each.1 == value)?.0,
-            "value" => self.condition(grant, condition)?.typed = value.into(),
+            "value" => {
+                let condition = self.condition(grant, condition).filter(|condition| condition.typed != value)?;
+                condition.typed = value.into();
+                condition.chips.retain(|_| condition.operator == Operator::In);
+            }
             _ => {}
         }
         Some(())
@@ -103,6 +103,7 @@ impl Draft {
             }
             "remove-value" => self.condition(position, condition).filter(|each| value < each.chips.len()).map(|each| {
                 each.chips.remove(value);
+                each.chips.retain(|_| each.operator == Operator::In);
                 format!("value.{position}.{condition}")
             }),
             "show-json" => self.show_json(catalog).map(|()| Some(word.into()))?,
@@ -127,7 +128,8 @@ impl Draft {
             let grants = self.grants.iter().map(|each| each.grant(catalog)).collect::<Result<Vec<Grant>, &str>>();
             let twice =
                 |name: &str| Error::BadRequest(format!("First remove one of the conditions on {}.", quoted(name)));
-            self.json = serde_json::to_string_pretty(&grants.map_err(twice)?).ok();
+            self.json =
+                serde_json::to_string_pretty(&grants.map_err(twice)?.iter().map(Terse::from).collect::<Vec<_>>()).ok();
         }
         Ok(())
     }
@@ -139,6 +141,25 @@ impl Draft {
             (self.grants, self.json) = (grants.iter().map(GrantDraft::from).collect(), None);
         }
         Ok(())
+    }
+}
+
+/// A grant without the fields that say nothing.
+#[derive(serde::Serialize)]
+struct Terse<'a> {
+    action: Action,
+    permission_name: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conditions: Option<&'a Conditions>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    description: Option<&'a str>,
+}
+
+impl<'a> From<&'a Grant> for Terse<'a> {
+    fn from(grant: &'a Grant) -> Self {
+        let Grant { action, permission_name, conditions, description } = grant;
+        let conditions = Some(conditions).filter(|conditions| !conditions.0.is_empty());
+        Self { action: *action, permission_name, conditions, description: description.as_deref() }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::console::islands::parts::Tone;
 use crate::model::catalog::Catalog;
 use crate::model::rank::{Arena, Standing};
 use crate::model::{Error, FieldError, words};
-use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Placeholder, Policy, Scope, advise};
+use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Operator, Placeholder, Policy, Scope, advise};
 
 /// What the editor knows beside the draft. All of it is in the page, so it holds only what the caller may see.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,6 +51,13 @@ fn same_substance(a: &Draft, b: &Draft, catalog: &Catalog) -> bool {
     a.view == b.view && a.base == b.base && a.finished_grants(catalog) == b.finished_grants(catalog)
 }
 
+fn looks_like_a_list(grant: &Grant) -> Option<&'static str> {
+    let mut single =
+        grant.conditions.0.values().filter(|each| each.operator() != Operator::In).flat_map(Condition::values);
+    let advice = "A value with a comma counts as one value. For several, choose “is one of”.";
+    single.any(|value| value.as_str().is_some_and(|text| text.contains(','))).then_some(advice)
+}
+
 impl Setting {
     pub fn inherited(&self, base: &str) -> &[Grant] {
         self.bases.iter().find(|(name, _)| name == base).map_or(&[], |(_, grants)| grants)
@@ -87,7 +94,14 @@ impl Setting {
             Err(faults) => Remarks { faults: faults.clone(), advice: Vec::new() },
             Ok(grant) => {
                 let abroad = self.reaches_other_orgs(grant).then_some("This grant reaches other organizations.");
-                let advice = advice.next().flatten().map(words::advice).into_iter().chain(abroad).collect();
+                let advice = advice
+                    .next()
+                    .flatten()
+                    .map(words::advice)
+                    .into_iter()
+                    .chain(abroad)
+                    .chain(looks_like_a_list(grant))
+                    .collect();
                 Remarks { faults: Vec::new(), advice }
             }
         });
