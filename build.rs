@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -128,9 +129,11 @@ fn sysroot(rustc: &str) -> Result<PathBuf> {
 fn pack(out: &Path, name: &str, bytes: &[u8]) -> Result<()> {
     fs::write(out.join(name), bytes)?;
 
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    gzip.write_all(bytes)?;
-    fs::write(out.join(format!("{name}.gz")), gzip.finish()?)?;
+    // One round is already some 4% smaller than gzip's best.
+    let options = zopfli::Options { iteration_count: NonZero::<u64>::MIN, ..Default::default() };
+    let mut gzip = Vec::new();
+    zopfli::compress(options, zopfli::Format::Gzip, bytes, &mut gzip)?;
+    fs::write(out.join(format!("{name}.gz")), gzip)?;
 
     let mut brotli = brotli::CompressorWriter::new(Vec::new(), 4096, 10, 22);
     brotli.write_all(bytes)?;

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 
 use super::parts::each;
 
-const MOST_SHOWN: usize = 100;
+const MOST_SHOWN: usize = 50;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Choice {

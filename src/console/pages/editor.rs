@@ -132,6 +132,7 @@ fn draw(viewer: &Viewer, role: Option<&Arc<Role>>, draft: Draft, answer: Option<
         Some(Answer::Overtaken(_)) => StatusCode::PRECONDITION_FAILED,
         _ => StatusCode::OK,
     };
+    let answer = serde_json::to_string(&answer).map_err(Error::internal)?;
     // Built as the page is rendered, since its signals need the page's owner.
     let editor = move || view! { <Editor setting=setting.clone() draft=draft.clone() answer=answer.clone() /> };
     crate::service::heavy(|| viewer.page_with(status, head, editor))

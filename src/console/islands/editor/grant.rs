@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::draft::GrantDraft;
-use super::state::State;
+use super::state::{State, follow};
 use super::{button, condition};
 use crate::console::islands::combobox::{Choice, Combobox};
 use crate::console::islands::icon::{self, icon};
@@ -50,8 +50,8 @@ pub fn picker(state: State, id: String, label: String, text: Memo<String>, with_
 }
 
 pub fn view(state: State, position: usize) -> AnyView {
-    let grant: Memo<GrantDraft> = state.part(move |draft| draft.grants.get(position).cloned().unwrap_or_default());
-    let remarks = Memo::new(move |_| state.judgement.read().remarks.get(position).cloned().unwrap_or_default());
+    let grant: Memo<GrantDraft> = Memo::new_owning(move |known| follow(known, state.draft.read().grants.get(position)));
+    let remarks = Memo::new_owning(move |known| follow(known, state.judgement.read().remarks.get(position)));
     let action = Memo::new(move |_| grant.read().action);
     let permission = Memo::new(move |_| grant.read().permission.clone());
     let note = Memo::new(move |_| grant.read().description.clone().unwrap_or_default());

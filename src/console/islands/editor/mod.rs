@@ -41,8 +41,10 @@ fn button(class: &'static str, action: String, label: Option<String>, content: i
     .into_any()
 }
 
+/// `answer` is an optional [`Answer`] as JSON, so that the bundle reads it with the code that it has for server functions.
 #[island]
-pub fn Editor(setting: Setting, draft: Draft, answer: Option<Answer>) -> impl IntoView {
+pub fn Editor(setting: Setting, draft: Draft, answer: String) -> impl IntoView {
+    let answer = serde_json::from_slice(answer.as_bytes()).ok().flatten();
     let (action, back) = (setting.action.clone(), setting.back.clone());
     let permissions = datalist(grant::PERMISSIONS.into(), grant::permission_choices(&setting.catalog, true));
     let posted = serde_json::to_string(&draft).unwrap_or_default();

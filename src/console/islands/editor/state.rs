@@ -45,11 +45,33 @@ pub struct State {
     pub is_waiting: RwSignal<bool>,
 }
 
+/// The item as a memo's next value, and whether that is a change. Most are none, and then nothing is copied.
+pub fn follow<T: Clone + Default + PartialEq>(known: Option<T>, item: Option<&T>) -> (T, bool) {
+    match known {
+        Some(known) if item == Some(&known) => (known, false),
+        _ => (item.cloned().unwrap_or_default(), true),
+    }
+}
+
 impl State {
     pub fn new(setting: Setting, draft: Draft, answer: Option<Answer>) -> Self {
         let mine = Policy::new(setting.my_grants.clone());
         let (setting, draft) = (StoredValue::new(setting), RwSignal::new(draft));
-        let judgement = Memo::new_with_compare(move |_| setting.read_value().judge(&draft.read(), &mine), |_, _| true);
+        // Typing a name or trying a request changes nothing that is judged.
+        let substance = Memo::new_owning(move |known: Option<Draft>| {
+            let draft = draft.read();
+            match known {
+                Some(known)
+                    if (&known.grants, &known.json, &known.base, known.view)
+                        == (&draft.grants, &draft.json, &draft.base, draft.view) =>
+                {
+                    (known, false)
+                }
+                _ => (draft.clone(), true),
+            }
+        });
+        let judgement =
+            Memo::new_with_compare(move |_| setting.read_value().judge(&substance.read(), &mine), |_, _| true);
         let (answer, live, is_waiting) = (RwSignal::new(answer), RwSignal::new(false), RwSignal::new(false));
         Self { setting, draft, answer, judgement, live, is_waiting }
     }
