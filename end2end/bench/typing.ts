@@ -2,15 +2,13 @@
 
 import type { Locator } from "@playwright/test";
 
-import { type Api, type Grant, allow, deny, is, isNot, oneOf } from "../support/api";
+import { type Grant, allow, deny, is, isNot, oneOf } from "../support/api";
 import { button, field } from "../support/console";
 import { editorOf, grants, json, verdict } from "../support/editor";
+import { PERMISSIONS, category, enlarge, permission } from "../support/large";
 import { expect, test } from "../support/test";
 
-const [PERMISSIONS, GRANTS, KEYS] = [500, 200, 100];
-
-const category = (index: number) => `Area${Math.floor(index / 20)}`;
-const permission = (index: number) => `${category(index)}:Action${index % 20}`;
+const [GRANTS, KEYS] = [200, 100];
 
 /** Mostly Allows with conditions; every tenth is a Deny, and some are wildcards. */
 function grant(index: number): Grant {
@@ -18,17 +16,6 @@ function grant(index: number): Grant {
   if (index % 10 === 9) return deny(permission(at), { tier: is(3) });
   if (index % 20 === 4) return allow(`${category(at)}:*`, { region: is("eu") });
   return allow(permission(at), { region: oneOf("eu", `region${index % 5}`), owner: isNot("nobody") });
-}
-
-async function makeRole(api: Api): Promise<void> {
-  const attributes = { region: { type: "string" }, owner: { type: "string" }, tier: { type: "integer" } };
-  for (let index = 0; index < PERMISSIONS; index++) {
-    await api.call("/permission/", { name: permission(index), description: `Permission ${index}`, attributes });
-  }
-  await api.createRole(
-    "Large",
-    Array.from({ length: GRANTS }, (_, index) => grant(index)),
-  );
 }
 
 /** Sets up the measurement of the next key. */
@@ -60,7 +47,7 @@ async function measure(name: string, input: Locator, letter: string): Promise<vo
 
 test(`${KEYS} keys a field, in a role of ${GRANTS} grants over ${PERMISSIONS} permissions`, async ({ open, api }) => {
   test.slow();
-  await makeRole(api);
+  await enlarge(api, { Large: Array.from({ length: GRANTS }, (_, index) => grant(index)) });
   const page = await open("admin", editorOf("Large"));
   await expect(verdict(page)).toHaveText("You may save this: your role outranks it.");
   const middle = grants(page).nth(GRANTS / 2);

@@ -31,11 +31,11 @@ test("the editor and the review", async ({ open }) => {
   await choose(field(page, "Permission to try"), "Conversation:ExportConversation");
   await fill(card(page, "Try a request"), { region: "apac" });
   await expect(card(page, "Try a request")).toContainText("Denied.");
-  await shoot(page, "editor", 940);
+  await shoot(page, "editor", 880);
 
   await addCondition(await addGrant(page, "Allow", "Billing:GetInvoice"), "region", "is", "eu");
   await review(page);
-  await shoot(page, "review", 520);
+  await shoot(page, "review", 500);
 });
 
 test("the users", async ({ open }) => {
@@ -45,9 +45,5 @@ test("the users", async ({ open }) => {
 });
 
 test("the comparison", async ({ open }) => {
-  await shoot(
-    await open("admin", "/compare?roles=support+agent,lead,moderator,billing,analyst,editor,read-only"),
-    "compare",
-    800,
-  );
+  await shoot(await open("admin", "/compare?roles=agent,+lead,+moderator,+billing,+analyst,+editor"), "compare", 800);
 });

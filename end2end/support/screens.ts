@@ -3,7 +3,7 @@
 import type { Page } from "@playwright/test";
 
 import { type Api, allow, deny, is, oneOf } from "./api";
-import { alert, button, field, fill, follow, link, signIn, submit, upload } from "./console";
+import { button, field, fill, follow, link, signIn, submit, upload } from "./console";
 import { addGrant, answer, choices, choose, editorOf, grants, json, review } from "./editor";
 import { type Fixtures, expect, visit } from "./test";
 import { picker, roleButton, roleChoice } from "./users";
@@ -176,8 +176,7 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     });
   },
 
-  async "the catalog"({ open, inspect, names, expectStatus }) {
-    expectStatus(409);
+  async "the catalog"({ open, inspect, names }) {
     const page = await open("admin", "/permissions");
     await inspect(page, "permissions");
     await walk(page, inspect, {
@@ -186,11 +185,12 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
       permission: `/permissions/${names.permission}`,
     });
     await follow(link(page, "Delete"));
-    await submit(page, "Delete permission");
-    await expect(alert(page)).toBeVisible();
-    await inspect(page, "delete a permission, refused");
+    await inspect(page, "delete a permission in use");
 
-    await walk(page, inspect, { "roles file": "/roles-file" });
+    await walk(page, inspect, {
+      "delete a permission": "/permissions/Billing:ApproveRefund/delete",
+      "roles file": "/roles-file",
+    });
     const exported = await (await page.request.get("/roles-file.yaml")).text();
     await upload(page, "roles.yaml", exported.replace(/\bother\]/, "another]"), "Show the plan");
     await inspect(page, "plan");

@@ -15,6 +15,7 @@ import {
   row,
   rows,
   submit,
+  title,
 } from "../support/console";
 import { emailOf } from "../support/demo";
 import { BOTH, expect, test, visit } from "../support/test";
@@ -56,6 +57,7 @@ test("the confirmation says what is gained and lost, and the change can be undon
     "Conversation:CreateConversation",
     "Conversation:InteractWithConversation",
   ]);
+  await expect(picker(page)).toContainText("Gains access on 2 permissions, and loses it on 3.");
   expect(await api.roleOf(UMA)).toBe("Support Agent EU");
 
   await act(button(page, "Confirm"));
@@ -79,14 +81,22 @@ test("the picker works by keyboard without a page load, and gives the focus back
   await page.keyboard.press("Enter");
   await expect(field(page, "Find a role")).toBeFocused();
   await page.keyboard.type("read-only");
-  await expect(picker(page).getByRole("listitem")).toHaveCount(1);
-  await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
   await expect(button(page, "Confirm")).toBeFocused();
   await page.keyboard.press("Enter");
   await expect(roleButton(page, "Uma Patel")).toHaveText("Read-Only User");
   await expect(roleButton(page, "Uma Patel")).toBeFocused();
   expect([loads, await api.roleOf(UMA)]).toEqual([0, "Read-Only User"]);
+});
+
+test("a click beside the picker closes it, and the rows stay ticked", async ({ open }) => {
+  const page = await open("support", "/users?q=uma+patel");
+  await field(page, "Select Uma Patel").check();
+  await roleButton(page, "Uma Patel").click();
+  await expect(picker(page)).toBeVisible();
+  await title(page).click();
+  await expect(picker(page)).toHaveCount(0);
+  await expect(field(page, "Select Uma Patel")).toBeChecked();
 });
 
 test("Back after an assignment does not return to its confirmation", async ({ open }) => {

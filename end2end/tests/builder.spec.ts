@@ -154,12 +154,17 @@ test("passing through another operator keeps a list's values", async ({ open }) 
   await expect(chips(grant)).toHaveText(["eu", "uk"]);
 });
 
-test("Tab leaves an open picker for the next control", async ({ open }) => {
+test("Tab leaves an open picker for the next control, and takes the marked choice", async ({ open }) => {
   const page = await open("admin", NEW_ROLE);
   await button(page, "Add Allow").click();
   await expect(choices(page).first()).toBeVisible();
   await page.keyboard.press("Tab");
   await expect(button(page, "Remove grant")).toBeFocused();
+
+  await field(page, "Permission").pressSequentially("getinvoice");
+  await expect(choices(page)).toHaveCount(1);
+  await page.keyboard.press("Tab");
+  await expect(field(page, "Permission")).toHaveValue("Billing:GetInvoice");
 });
 
 test("what is typed while the script loads is kept", async ({ open }) => {

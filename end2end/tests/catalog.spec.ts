@@ -2,6 +2,7 @@
 
 import {
   alert,
+  button,
   card,
   download,
   field,
@@ -58,8 +59,8 @@ test("a permission in use keeps its attribute and cannot be deleted", async ({ o
   await submit(page, "Save");
   await expect(alert(page)).toContainText("Knowledge Editor");
   await follow(link(page, "Delete"));
-  await submit(page, "Delete permission");
-  await expect(alert(page)).toContainText("Knowledge Editor");
+  await expect(page.getByText("First remove it from the grants of Knowledge Editor.")).toBeVisible();
+  await expect(button(page, "Delete permission")).toHaveCount(0);
 });
 
 test("the roles file is exported, planned and applied", BOTH, async ({ open, api, expectStatus }) => {

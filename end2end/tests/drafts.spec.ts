@@ -70,7 +70,7 @@ test("an ended login keeps the draft", BOTH, async ({ open, api, expectStatus })
 });
 
 test("a refusal names the field and keeps the draft", BOTH, async ({ open, expectStatus }) => {
-  expectStatus(409, 422);
+  expectStatus(422);
   const page = await open("admin", NEW_ROLE);
   await addGrant(page, "Allow", "Report:GetReport");
   await act(button(page, "Review and save"));
@@ -79,6 +79,7 @@ test("a refusal names the field and keeps the draft", BOTH, async ({ open, expec
   await fill(page, { Name: "analyst", Description: "A second one." });
   await act(button(page, "Review and save"));
   await expect(answer(page)).toContainText("already");
+  await expect(field(page, "Name")).toHaveAttribute("aria-invalid", "true");
   await expect(field(grants(page), "Permission")).toHaveValue("Report:GetReport");
 
   await fill(page, { Name: "Second analyst" });

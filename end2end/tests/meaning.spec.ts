@@ -102,8 +102,8 @@ test("the review shows gains and losses with examples, and whom they reach", BOT
   await act(button(page, "Remove uk"));
   await choose(field(grants(page), "Value"), "us");
   await review(page);
-  await expect(answer(page).locator(".gained li")).toHaveText([`${READ}For example ${READ} when region is “us”`]);
-  await expect(answer(page).locator(".lost li")).toHaveText([`${READ}For example ${READ} when region is “uk”`]);
+  await expect(answer(page).locator(".gained li")).toHaveText([`${READ}For example when region is “us”`]);
+  await expect(answer(page).locator(".lost li")).toHaveText([`${READ}For example when region is “uk”`]);
   await expect(answer(page)).toContainText("Reaches 2 users, 1 API key and 1 inheriting role (Heir).");
 
   await act(button(page, "Back to editing"));

@@ -81,16 +81,16 @@ test("templates are built from the organization's own catalog", async ({ open, a
   await api.call("/permission/", { name: "Comment:HideComment", description: "Hide a comment" });
   await api.call("/permission/", { name: "Parcel:ListParcels", description: "List parcels" });
   const page = await open("admin", "/roles");
-  const create = async (template: string, name: string) => {
+  const create = async (template: string) => {
     await visit(page, "/new-role");
     await follow(page.getByRole("link", { name: template }));
-    await fill(page, { Name: name });
     await review(page);
     await submit(page, "Create role");
-    return api.grants(name);
+    // The demo has a role of the template's own name.
+    return api.grants(`${template} 2`);
   };
   const allowing = (...names: string[]) => [...names.map((name) => allow(name)), SEE_ONESELF];
-  expect(await create("Read-Only User", "Reader")).toEqual(
+  expect(await create("Read-Only User")).toEqual(
     allowing(
       "Article:GetArticle",
       "Billing:GetInvoice",
@@ -99,7 +99,7 @@ test("templates are built from the organization's own catalog", async ({ open, a
       "Report:GetReport",
     ),
   );
-  expect(await create("Content Moderator", "Moderator")).toEqual(
+  expect(await create("Content Moderator")).toEqual(
     allowing(
       "Article:GetArticle",
       "Comment:HideComment",
@@ -157,7 +157,7 @@ test("deleting a role moves its holders, after saying what they gain and lose", 
   ]);
 
   await visit(page, "/roles/Employee/delete");
-  await expect(page.getByText(/still used by .*10 inheriting roles/)).toBeVisible();
+  await expect(page.getByText("still used by 10 inheriting roles")).toBeVisible();
 });
 
 test("a role's name and values stay text, and its address works whatever it holds", async ({ open, api }) => {
