@@ -10,7 +10,7 @@ import { expect, test } from "../support/test";
 import { pickRole } from "../support/users";
 
 async function shoot(page: Page, name: string, height: number): Promise<void> {
-  await page.setViewportSize({ width: 1280, height });
+  await page.setViewportSize({ width: 1320, height });
   await page.mouse.move(0, 0);
   await page.evaluate(() => {
     if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
@@ -24,18 +24,18 @@ async function shoot(page: Page, name: string, height: number): Promise<void> {
 
 test("the editor and the review", async ({ open }) => {
   const page = await open("admin", editorOf("Support Lead"));
-  await choose(field(grants(page).nth(1), "Value"), "apac");
+  await choose(field(grants(page).nth(1), "Value"), "us");
   await button(grants(page).nth(3), "Remove grant").click();
   await choose(field(grants(page).nth(2), "Value"), "3");
   await addGrant(page, "Allow", "Conversation:GetConversation");
   await choose(field(page, "Permission to try"), "Conversation:ExportConversation");
-  await fill(card(page, "Try a request"), { region: "apac" });
+  await fill(card(page, "Try a request"), { region: "us" });
   await expect(card(page, "Try a request")).toContainText("Denied.");
   await shoot(page, "editor", 880);
 
   await addCondition(await addGrant(page, "Allow", "Billing:GetInvoice"), "region", "is", "eu");
   await review(page);
-  await shoot(page, "review", 500);
+  await shoot(page, "review", 520);
 });
 
 test("the users", async ({ open }) => {
