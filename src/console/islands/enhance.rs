@@ -38,10 +38,10 @@ mod live {
     static LATEST: AtomicU32 = AtomicU32::new(0);
 
     pub fn listen() {
-        window_event_listener(ev::input, |event| drop(on_input(&event)));
-        window_event_listener(ev::click, |event| drop(on_click(&event)));
-        window_event_listener(ev::submit, |event| drop(on_submit(&event)));
-        window_event_listener(ev::keydown, |event| drop(on_key(&event)));
+        window_event_listener(ev::input, |event| _ = on_input(&event));
+        window_event_listener(ev::click, |event| _ = on_click(&event));
+        window_event_listener(ev::submit, |event| _ = on_submit(&event));
+        window_event_listener(ev::keydown, |event| _ = on_key(&event));
         if let Some(root) = document().document_element() {
             let _ = root.set_attribute("data-scripts", "on");
         }
@@ -78,8 +78,11 @@ mod live {
         }
     }
 
+    /// Afterwards, since a click listener cannot be entered while it runs.
     fn press(selector: &str) -> Option<()> {
-        find(selector).map(|link| link.unchecked_ref::<HtmlElement>().click())
+        let link = find(selector)?;
+        spawn_local(async move { link.unchecked_ref::<HtmlElement>().click() });
+        Some(())
     }
 
     /// The address that a GET form stands for now.
@@ -96,7 +99,7 @@ mod live {
                 spawn_local(async move { swap(&url, &regions).await.unwrap_or_default() });
             }
         };
-        set_timeout(unless_superseded, PAUSE_IN_TYPING);
+        _ = set_timeout(unless_superseded, PAUSE_IN_TYPING);
         Some(())
     }
 

@@ -66,12 +66,10 @@ fn page(viewer: &Viewer, asks_for_user: bool, answer: Result<AnyView>) -> Reply 
             ],
         )}
         <div class="columns reversed">
-            <form class="card stack" action=viewer.path.clone() data-live="results">
+            <form class="card stack" action=viewer.path.clone() data-live="attributes results">
                 {asks_for_user.then(|| form.input(user))}
-                <div data-live="attributes results">
-                    {form.select("permission", "Permission", "", permission_options(catalog))}
-                </div>
-                <div class="stack" id="attributes">
+                {form.select("permission", "Permission", "", permission_options(catalog))}
+                <div class="stack" id="attributes" data-live="results">
                     {attributes}
                 </div>
                 <div class="actions">{form::submit("primary", "Check")}</div>

@@ -156,3 +156,19 @@ async fn what_is_built_in_or_in_use_stays() {
     let again = NewUser { id: Some(rita.id), ..new_user("another", "Reader") };
     assert!(refused(service.invite(&app.boss().await, again).await, "conflict").contains("never reused"));
 }
+
+#[tokio::test]
+async fn a_comparison_past_its_budget_refuses_the_write() {
+    use crate::naive::hard;
+    let app = TestApp::new().await;
+    let attributes = hard::attributes().into_iter().map(|name| (name, json!({"type": "integer"})));
+    app.add_permission(hard::PERMISSION, attributes.collect()).await;
+    let (mut more, less) = hard::pair();
+    more.push(allow("Role:*"));
+    let client = app.client_for(&app.holder_of("keeper", &more).await).await;
+
+    let role =
+        json!({"role_name": "Seated", "description": "All.", "frontend_view": "client", "permission_grants": less});
+    assert_eq!(client.post("/v1/acme/role/", role).await.expect(422).json()["code"], "too_complex");
+    refused(app.boss().await.role("Seated"), "not_found");
+}

@@ -80,7 +80,13 @@ pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, posit
         id: name("value"),
         label: "Value".into(),
         placeholder: Signal::derive(move || match (operator.get(), kind.get()) {
-            (Operator::In, _) => "Add a value",
+            (Operator::In, _) => {
+                if settled.read().is_empty() {
+                    "Add a value"
+                } else {
+                    "Add"
+                }
+            }
             _ if !settled.read().is_empty() => "",
             (_, AttributeType::String) => "Text",
             (_, AttributeType::Integer) => "A whole number",
