@@ -77,6 +77,8 @@ CREATE TABLE users (
     UNIQUE (org_id, email)
 );
 CREATE INDEX users_by_role ON users (role_key, email);
+-- A search that walks the users in order reads only the rows that match.
+CREATE INDEX users_to_search ON users (org_id, email, search_key);
 
 CREATE VIRTUAL TABLE user_search USING fts5 (
     search_key, content = 'users', content_rowid = 'seq', tokenize = 'trigram case_sensitive 1'
