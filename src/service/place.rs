@@ -77,7 +77,7 @@ impl Service {
             return found.clone();
         }
         let number = slot.reads_started.fetch_add(1, Ordering::SeqCst) + 1;
-        let found = self.store.reader().org(org_id).await.map(|org| org.map(|org| org.revision));
+        let found = self.store.revision(org_id).await;
         *last_read = Some((number, found.clone()));
         found
     }

@@ -10,6 +10,7 @@ mod links;
 mod logins;
 mod open;
 mod orgs;
+mod revisions;
 mod roles;
 mod settings;
 mod sql;

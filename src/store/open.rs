@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, PgPool, SqlSafeStr, SqlitePool};
+use sqlx::{ConnectOptions, Connection, Database, PgPool, Pool, SqlSafeStr, SqlitePool};
 
 use super::counters::LocalCounters;
 use super::db::{Db, Link, Transaction};
+use super::revisions::Kept;
 use super::sql::sql;
 use crate::model::{Error, Result};
 
@@ -36,8 +37,8 @@ const POSTGRES_WRITERS: u32 = 4;
 /// Writers have a pool of their own, so that a queue of them never holds up a read.
 #[derive(Clone)]
 pub enum Store {
-    Sqlite { readers: SqlitePool, writer: SqlitePool, counters: Arc<LocalCounters> },
-    Postgres { readers: PgPool, writers: PgPool },
+    Sqlite { readers: SqlitePool, writer: SqlitePool, counters: Arc<LocalCounters>, kept: Arc<Kept> },
+    Postgres { readers: PgPool, writers: PgPool, kept: Arc<Kept> },
 }
 
 impl Store {
@@ -86,7 +87,7 @@ impl Store {
             migrator(true).run(&writer).await.map_err(failed_migration)?;
         }
         let readers = pool(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
-        Ok(Self::Sqlite { readers, writer, counters: Arc::default() })
+        Ok(Self::Sqlite { readers, writer, counters: Arc::default(), kept: Arc::default() })
     }
 
     async fn open_postgres(url: &str) -> Result<Self, String> {
@@ -101,7 +102,7 @@ impl Store {
         let pool = |size: u32| {
             PgPoolOptions::new().max_connections(size).acquire_timeout(POSTGRES_WAIT).connect_lazy_with(options.clone())
         };
-        Ok(Self::Postgres { readers: pool(POSTGRES_READERS), writers: pool(POSTGRES_WRITERS) })
+        Ok(Self::Postgres { readers: pool(POSTGRES_READERS), writers: pool(POSTGRES_WRITERS), kept: Arc::default() })
     }
 
     /// Each statement sees the latest commit.
@@ -120,17 +121,25 @@ impl Store {
         }
     }
 
+    pub(super) async fn reading_link(&self) -> Result<Link> {
+        Ok(match self {
+            Self::Sqlite { readers, .. } => Link::Sqlite(readers.acquire().await?),
+            Self::Postgres { readers, .. } => Link::Postgres(readers.acquire().await?),
+        })
+    }
+
+    pub(super) fn kept(&self) -> &Kept {
+        let (Self::Sqlite { kept, .. } | Self::Postgres { kept, .. }) = self;
+        kept
+    }
+
     /// Every statement sees the same moment.
     pub async fn snapshot(&self) -> Result<Transaction> {
-        match self {
-            Self::Sqlite { readers, .. } => {
-                Transaction::begin(Link::Sqlite(readers.acquire().await?), sql!("BEGIN")).await
-            }
-            Self::Postgres { readers, .. } => {
-                let begin = sql!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-                Transaction::begin(Link::Postgres(readers.acquire().await?), begin).await
-            }
-        }
+        let begin = match self {
+            Self::Sqlite { .. } => sql!("BEGIN"),
+            Self::Postgres { .. } => sql!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"),
+        };
+        Transaction::begin(self.reading_link().await?, begin).await
     }
 
     /// For writing. On Postgres, lock the organization next.
@@ -149,14 +158,23 @@ impl Store {
     /// On SQLite this also folds the write-ahead log into the database file.
     pub async fn close(&self) {
         match self {
-            Self::Sqlite { readers, writer, .. } => {
-                readers.close().await;
-                writer.close().await;
-            }
-            Self::Postgres { readers, writers } => {
-                readers.close().await;
-                writers.close().await;
-            }
+            Self::Sqlite { readers, writer, .. } => self.close_pools(readers, writer).await,
+            Self::Postgres { readers, writers, .. } => self.close_pools(readers, writers).await,
+        }
+    }
+
+    async fn close_pools<D: Database>(&self, readers: &Pool<D>, writers: &Pool<D>) {
+        // The pool counts as closed from this call on, and then waits for every connection to come back.
+        let closing = readers.close();
+        self.kept().lock().take();
+        closing.await;
+        writers.close().await;
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        match self {
+            Self::Sqlite { readers, .. } => readers.is_closed(),
+            Self::Postgres { readers, .. } => readers.is_closed(),
         }
     }
 }
