@@ -20,12 +20,6 @@ pub struct Shift {
     pub example: Witness,
 }
 
-impl Difference {
-    pub fn is_empty(&self) -> bool {
-        self.gained.is_empty() && self.lost.is_empty()
-    }
-}
-
 impl<'a> Comparer<'a> {
     pub fn difference(&mut self, before: &'a Policy, after: &'a Policy) -> Result<Difference, TooComplex> {
         Ok(Difference { gained: self.shifts(after, before)?, lost: self.shifts(before, after)? })

@@ -15,7 +15,7 @@ mod region;
 mod request;
 
 pub use advice::{Advice, advise};
-pub use compare::{Budget, Comparer, Scope, Side, TooComplex, Witness, WitnessHolder};
+pub use compare::{Budget, Comparer, Scope, Side, TooComplex, Witness};
 #[cfg(feature = "ssr")]
 pub use compare::{Comparison, Relation};
 pub use compiled::Policy;

@@ -37,7 +37,8 @@ fn it_lists_exactly_the_permissions_that_change() {
 fn splitting_and_reordering_grants_changes_nothing() {
     let read = |condition| allow("Doc:Read").when("region", condition);
     let before = [read(among(&["eu", "us"])), allow("Bill:Pay")];
-    assert!(difference(&before, &[allow("Bill:Pay"), read(equals("us")), read(equals("eu"))], ORDINARY).is_empty());
+    let reordered = [allow("Bill:Pay"), read(equals("us")), read(equals("eu"))];
+    assert_eq!(difference(&before, &reordered, ORDINARY), Default::default());
 }
 
 #[test]
