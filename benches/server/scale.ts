@@ -9,8 +9,8 @@ const SIZES = [
   { users: 10_000, roles: 100 },
   { users: 100_000, roles: 1_000 },
 ];
-const WARM_UP = 10;
-const TURNS = 60;
+const WARM_UP = 6;
+const TURNS = 40;
 const IMPORTS = 3;
 const EVERYONE = "Everyone";
 
@@ -18,7 +18,6 @@ type Job = (turn: number) => Promise<unknown>;
 
 async function organization(database: Database, size: (typeof SIZES)[number]) {
   const remit = await Remit.demo(database, size.users, size.roles);
-  const staff = (await remit.users()).filter((user) => user.email.split("@")[0]?.includes("."));
   const someone = await remit.user("amara.nguyen@acme.example");
   await remit.createRole(EVERYONE, []);
   await remit.createRole("Regional Desk", [
@@ -32,6 +31,9 @@ async function organization(database: Database, size: (typeof SIZES)[number]) {
   ]);
   await remit.assign(await remit.user("user@acme.example"), "Self Service");
   const [admin, desk, self] = [await remit.signIn("admin"), await remit.signIn("support"), await remit.signIn("user")];
+  // Everyone but the four logins, whose emails have no dot in the name.
+  const staff = (await admin("/users.csv")).match(/\w+\.\w+@acme\.example/g) ?? [];
+  assert.equal(staff.length, size.users - 4);
 
   const page = (get: typeof admin, path: string, expected: string) => async () => {
     assert((await get(path)).includes(expected), `${path} does not show ${expected}`);
@@ -56,7 +58,7 @@ async function organization(database: Database, size: (typeof SIZES)[number]) {
     return remit.call(`/role/${role}`, { permission_grants: [added] });
   };
   const give = async (role: string, count: number) => {
-    const file = ["Email,Role", ...staff.slice(0, count).map((user) => `${user.email},${role}`)].join("\n");
+    const file = ["Email,Role", ...staff.slice(0, count).map((email) => `${email},${role}`)].join("\n");
     const { applied } = await remit.call<{ applied: boolean }>("/assignment/import", file);
     assert(applied);
   };
