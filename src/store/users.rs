@@ -100,10 +100,15 @@ impl Db {
     async fn narrowed(&mut self, mut select: Sql, org_id: &str, query: &UserQuery, filter: &Filter) -> Result<Sql> {
         let key = search_key(&query.search);
         let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
+        let is_narrow = query.role_key.is_some() || !query.ids.is_empty() || !query.emails.is_empty();
         match self.few_matches(&words).await? {
             Some(rows) => {
                 sql!(select += "FROM json_each(?) m CROSS JOIN users u NOT INDEXED ", rows);
                 sql!(select += "CROSS JOIN roles r WHERE u.seq = m.value AND ");
+            }
+            // Left to itself, SQLite walks the unique index on email and reads every row for its search key.
+            None if self.is_sqlite() && !words.is_empty() && !is_narrow && *filter == Filter::Always => {
+                sql!(select += "FROM users u INDEXED BY users_to_search CROSS JOIN roles r WHERE ");
             }
             // CROSS JOIN makes SQLite walk the users, in the order of their index.
             None => sql!(select += "FROM users u CROSS JOIN roles r WHERE "),
