@@ -130,7 +130,7 @@ impl Event {
         Self { kind: kind.into(), target, summary: summary.into(), ..Self::default() }
     }
 
-    pub fn from_to(self, before: impl Into<String>, after: impl Into<String>) -> Self {
+    pub fn between(self, before: impl Into<String>, after: impl Into<String>) -> Self {
         Self { before: before.into(), after: after.into(), ..self }
     }
 }

@@ -221,7 +221,7 @@ pub(super) async fn apply(
         for (user, role) in stride {
             let summary = format!("Gave {} the role {}.", user.email, quoted(&role.name));
             change.record(
-                Event::new(kind::ASSIGN_ROLE, Target::user(user), summary).from_to(&user.role_name, &role.name),
+                Event::new(kind::ASSIGN_ROLE, Target::user(user), summary).between(&user.role_name, &role.name),
             );
         }
         change.ledger.flush().await?;

@@ -127,7 +127,7 @@ async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit
     change.writer(permit).insert_users(&users).await?;
     for user in &users {
         let summary = format!("Invited {} as {}.", user.email, quoted(&user.role_name));
-        change.record(Event::new(kind::INVITE_USER, Target::user(user), summary).from_to("", in_words(user)));
+        change.record(Event::new(kind::INVITE_USER, Target::user(user), summary).between("", in_words(user)));
     }
     Ok(users.into_iter().zip(permits).collect())
 }

@@ -80,7 +80,7 @@ impl Service {
             change.writer(permit).insert_key(&key).await?;
             let event =
                 Event::new(kind::CREATE_KEY, target(&key), format!("Created the API key {}.", quoted(key.label())));
-            change.record(event.from_to("", format!("{}, until {:.0}", role.name, key.expires_at)));
+            change.record(event.between("", format!("{}, until {:.0}", role.name, key.expires_at)));
             Ok((key, text))
         }
         .await;
@@ -98,7 +98,7 @@ impl Service {
             change.writer(permit).delete_key(id).await?;
             let event =
                 Event::new(kind::DELETE_KEY, target(&key), format!("Revoked the API key {}.", quoted(key.label())));
-            change.record(event.from_to(&role.name, ""));
+            change.record(event.between(&role.name, ""));
             Ok(())
         }
         .await;

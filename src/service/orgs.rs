@@ -139,7 +139,7 @@ impl Service {
             if before != name {
                 let org = change.ledger.org.clone();
                 change.writer(permit).update_org(&org).await?;
-                change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").from_to(before, name));
+                change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, name));
             }
             Ok(())
         }

@@ -158,5 +158,5 @@ fn with_differing(event: Event, before: Option<Vec<String>>, after: Option<Vec<S
         let others: foldhash::HashSet<&String> = others.iter().collect();
         lines.iter().filter(|line| !others.contains(line)).map(String::as_str).collect::<Vec<_>>().join("\n")
     };
-    event.from_to(only(&before, &after), only(&after, &before))
+    event.between(only(&before, &after), only(&after, &before))
 }

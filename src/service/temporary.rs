@@ -97,7 +97,7 @@ impl Service {
             change.writer(permit).insert_temporary_grant(&temporary).await?;
             let summary = format!("Gave {} a temporary grant: {}", user.email, temporary.justification);
             change.record(
-                Event::new(kind::CREATE_TEMPORARY, Target::user(&user), summary).from_to("", in_words(&temporary)),
+                Event::new(kind::CREATE_TEMPORARY, Target::user(&user), summary).between("", in_words(&temporary)),
             );
             Ok(temporary)
         }
@@ -118,7 +118,7 @@ impl Service {
             change.writer(permit).delete_temporary_grant(id).await?;
             let summary = format!("Revoked a temporary grant of {}.", user.email);
             change.record(
-                Event::new(kind::DELETE_TEMPORARY, Target::user(&user), summary).from_to(in_words(&temporary), ""),
+                Event::new(kind::DELETE_TEMPORARY, Target::user(&user), summary).between(in_words(&temporary), ""),
             );
             Ok(())
         }

@@ -79,7 +79,7 @@ impl Service {
                 _ => "Renamed",
             };
             let event = Event::new(kind::UPDATE_USER, Target::user(&after), format!("{verb} {}.", after.email));
-            change.record(event.from_to(in_words(&before), in_words(&after)));
+            change.record(event.between(in_words(&before), in_words(&after)));
             Ok(())
         }
         .await;
@@ -95,7 +95,7 @@ impl Service {
             require_an_owner(change.db(), &caller, &[(&user, None)]).await?;
             change.writer(permit).delete_user(&user).await?;
             let event = Event::new(kind::DELETE_USER, Target::user(&user), format!("Deleted {}.", user.email));
-            change.record(event.from_to(in_words(&user), ""));
+            change.record(event.between(in_words(&user), ""));
             Ok(())
         }
         .await;
