@@ -12,9 +12,14 @@ use crate::model::{Error, Result};
 const ROWS_PER_INSERT: usize = 500;
 
 #[cfg(feature = "internals")]
-thread_local! {
-    /// How many statements this thread has sent.
-    pub static STATEMENTS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+tokio::task_local! {
+    static STATEMENTS: std::cell::Cell<usize>;
+}
+
+/// Runs `work` and tells how many statements it sent. Those of other tasks, such as the server's chores, do not count.
+#[cfg(feature = "internals")]
+pub async fn count_statements<T>(work: impl Future<Output = T>) -> (T, usize) {
+    STATEMENTS.scope(0.into(), async { (work.await, STATEMENTS.with(std::cell::Cell::get)) }).await
 }
 
 pub(super) enum Link {
@@ -32,7 +37,7 @@ macro_rules! run {
     ($db:expr, $sql:expr, $method:ident, |$result:ident, $wrap:pat_param| $finish:expr) => {{
         let Sql { sqlite, postgres, args, is_tailored } = $sql;
         #[cfg(feature = "internals")]
-        STATEMENTS.set(STATEMENTS.get() + 1);
+        STATEMENTS.try_with(|count| count.set(count.get() + 1)).ok();
         macro_rules! on {
             ($executor:expr, $text:expr, $raw:expr) => {{
                 let query = sqlx::query(AssertSqlSafe($text)).persistent(!is_tailored);

@@ -23,4 +23,4 @@ pub use counters::Count;
 pub use db::{Db, Transaction, Writer};
 pub use open::{SCHEMA_VERSION, Store};
 #[cfg(feature = "internals")]
-pub use {db::STATEMENTS, sql::Sql};
+pub use {db::count_statements, sql::Sql};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use remit::internals::policy::{Attributes, Holder};
-use remit::internals::store::{STATEMENTS, Sql, Store};
+use remit::internals::store::{Sql, Store, count_statements};
 
 use super::*;
 use crate::harness::rounds;
@@ -144,8 +144,13 @@ async fn a_page_of_users_takes_one_statement_however_many_are_hidden() {
         (0..600).map(|number| new_user(&format!("{number:03}"), if number % 50 == 49 { "Editor" } else { "Reader" }));
     app.service.add_users(&app.boss().await, crowd.collect()).await.unwrap();
     for caller in [app.boss().await, app.caller(&viewer).await] {
-        let before = STATEMENTS.get();
-        let page = app.service.users(&caller, &UserQuery::default(), Window { offset: 0, limit: 10 }).await.unwrap();
-        assert_eq!((page.items.len(), page.has_more, STATEMENTS.get() - before), (10, true, 1));
+        let (page, statements) = count_statements(async {
+            // What the server does meanwhile, on the same thread, is not this page's doing.
+            let service = app.service.clone();
+            tokio::spawn(async move { service.refresh_maintenance().await }).await.unwrap().unwrap();
+            app.service.users(&caller, &UserQuery::default(), Window { offset: 0, limit: 10 }).await.unwrap()
+        })
+        .await;
+        assert_eq!((page.items.len(), page.has_more, statements), (10, true, 1));
     }
 }
