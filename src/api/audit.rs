@@ -14,6 +14,7 @@ use super::credentials::Signed;
 use super::paging::{self, Continuation};
 use super::parameters::{Query, optional_flag};
 use crate::model::audit::{AuditQuery, Entry, KINDS};
+use crate::model::clock::midnight;
 use crate::model::words::{did_you_mean, quoted};
 use crate::model::{Error, Result};
 use crate::service::{AuditFormat, Service};
@@ -80,7 +81,7 @@ impl AuditFilter {
 
 fn time(field: &str, text: &str) -> Result<Timestamp> {
     let advice = "Write a date such as 2026-01-31, or a time such as 2026-01-31T09:00:00Z. In a query, + is %2B.";
-    text.parse().or_else(|_| format!("{text}T00:00:00Z").parse()).map_err(|_| Error::invalid(field, advice))
+    text.parse().ok().or_else(|| midnight(text)).ok_or_else(|| Error::invalid(field, advice))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -69,7 +69,7 @@ async fn import_assignments(
     if options.dry_run {
         return Ok(Json(service.preview_import(&caller, &entries).await?).into_response());
     }
-    let report = service.import(&caller, &entries, &|_, _| {}).await?;
+    let report = service.import(&caller, &entries, None, &|_, _| {}).await?;
     if report.applied {
         return Ok(Json(report).into_response());
     }

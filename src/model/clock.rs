@@ -26,3 +26,8 @@ impl Clock {
 pub const fn days(count: i64) -> SignedDuration {
     SignedDuration::from_hours(24 * count)
 }
+
+/// The start, in UTC, of a date such as `2026-03-31`.
+pub fn midnight(date: &str) -> Option<Timestamp> {
+    format!("{date}T00:00:00Z").parse().ok()
+}

@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use foldhash::HashMap;
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 use utoipa::ToSchema;
 
@@ -64,6 +65,15 @@ impl ImportReport {
     pub fn count(&self, outcome: RowOutcome) -> usize {
         self.rows.iter().filter(|row| row.outcome == outcome).count()
     }
+
+    /// Tells whether the rows would still do what a preview showed.
+    pub fn fingerprint(&self) -> String {
+        let mut hasher = Sha256::new();
+        for row in &self.rows {
+            hasher.update(format!("{:?}\0{}\0{}\0{}\0", row.outcome, row.email, row.present_role, row.role_name));
+        }
+        hex::encode(hasher.finalize())
+    }
 }
 
 impl Service {
@@ -82,11 +92,13 @@ impl Service {
         Ok(ImportReport { applied: false, rows, stopped_keys: self.keys_stopped_by_moves(caller, &moves).await? })
     }
 
-    /// All or nothing: with any bad row, the report says `applied: false`. `progress` hears done and total.
+    /// All or nothing: with any bad row, the report says `applied: false`. `if_shown` is the fingerprint of the
+    /// preview that the caller saw. `progress` hears done and total, from the moment that every row has passed.
     pub async fn import(
         &self,
         caller: &Caller,
         entries: &[Entry],
+        if_shown: Option<&str>,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<ImportReport> {
         let target = Target::org(&caller.org().id);
@@ -95,6 +107,9 @@ impl Service {
         let result = async {
             let (rows, moves) = judge(change.db(), &caller, entries).await?;
             let report = ImportReport { applied: false, rows, stopped_keys: Vec::new() };
+            if if_shown.is_some_and(|shown| shown != report.fingerprint()) {
+                return Err(Error::Stale("Someone changed these users or roles after the preview.".into()));
+            }
             if let Some(first) = report.rows.iter().find(|row| row.outcome == RowOutcome::Error) {
                 let (bad, cause) = (counted(report.count(RowOutcome::Error), "bad row"), first.message.as_deref());
                 let summary = format!("An import had {bad}. Line {}: {}", first.line, cause.unwrap_or_default());
@@ -102,6 +117,7 @@ impl Service {
                 return Ok(report);
             }
             let total = moves.len();
+            progress(0, total);
             assign::apply(&mut change, moves, &|done| progress(done, total)).await?;
             Ok(ImportReport { applied: true, ..report })
         }

@@ -74,7 +74,7 @@ impl Service {
         let arena = Arena { catalog: &checked.after.catalog, ..caller.arena() };
         let access = within_budget(arena, |arena| arena.change(&before, &after))?;
         let reach = match &change.before {
-            Some(role) => self.reach_in(caller, &checked.after, role).await?,
+            Some(role) => self.reach_in(caller, &checked.after, role).await?.1,
             None => Reach::default(),
         };
         let mut notes = notes(caller, change);
@@ -82,19 +82,20 @@ impl Service {
         Ok(Review { access, notes, reach })
     }
 
-    /// Who has a role now, as far as the caller may see.
-    pub async fn reach(&self, caller: &Caller, role: &Arc<Role>) -> Result<Reach> {
+    /// How many users hold a role itself, and whom it reaches with its heirs, as far as the caller may see.
+    pub async fn holders_and_reach(&self, caller: &Caller, role: &Arc<Role>) -> Result<(usize, Reach)> {
         self.reach_in(caller, caller.definition(), role).await
     }
 
-    async fn reach_in(&self, caller: &Caller, definition: &Definition, role: &Arc<Role>) -> Result<Reach> {
+    async fn reach_in(&self, caller: &Caller, definition: &Definition, role: &Arc<Role>) -> Result<(usize, Reach)> {
         let family: Vec<&Arc<Role>> = [role].into_iter().chain(definition.heirs(role)).collect();
-        let users = self.holder_counts(caller, &family).await?.values().sum();
+        let counts = self.holder_counts(caller, &family).await?;
         let keys = self.store.reader().keys(&caller.org().id, self.now()).await?;
         let key_roles = keys.iter().filter_map(|key| family.iter().find(|member| member.key == key.role_key));
         let keys = key_roles.filter(|role| caller.may(GET_KEY, About::role(&role.name))).count();
         let heirs = family[1..].iter().filter(|heir| caller.sees_role(heir)).map(|heir| heir.name.clone()).collect();
-        Ok(Reach { users, keys, heirs, stopped_keys: Vec::new() })
+        let reach = Reach { users: counts.values().sum(), keys, heirs, stopped_keys: Vec::new() };
+        Ok((counts.get(&role.key).copied().unwrap_or(0), reach))
     }
 }
 

@@ -1,9 +1,10 @@
 //! The audit log.
 
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 
 use super::common::*;
 use crate::model::audit::{AuditQuery, Entry, KINDS, channel};
+use crate::model::clock::{days, midnight};
 use crate::service::AuditFormat;
 
 const PER_PAGE: usize = 50;
@@ -11,9 +12,7 @@ const PER_PAGE: usize = 50;
 fn query(fields: &Fields) -> Result<AuditQuery> {
     let text = |name: &str| fields.filled(name).map(String::from);
     let day = |name: &str| -> Result<Option<Timestamp>> {
-        let start = |text: &str| {
-            format!("{text}T00:00:00Z").parse().map_err(|_| Error::invalid(name, "Give a date such as 2026-03-31."))
-        };
+        let start = |text: &str| midnight(text).ok_or_else(|| Error::invalid(name, "Give a date such as 2026-03-31."));
         fields.filled(name).map(start).transpose()
     };
     Ok(AuditQuery {
@@ -23,7 +22,7 @@ fn query(fields: &Fields) -> Result<AuditQuery> {
         kind: text("kind"),
         refused: fields.get("refused").parse().ok(),
         since: day("from")?,
-        until: day("to")?.and_then(|start| start.checked_add(SignedDuration::from_hours(24)).ok()),
+        until: day("to")?.and_then(|start| start.checked_add(days(1)).ok()),
         before_seq: fields.get("before").parse().ok(),
     })
 }

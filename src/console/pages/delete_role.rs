@@ -12,8 +12,7 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
     let (caller, service) = (&viewer.caller, &viewer.service);
     let role = caller.role(name)?;
     caller.require(DELETE_ROLE, About::role(&role.name))?;
-    let (reach, back) = (service.reach(caller, role).await?, role_href(&role.name));
-    let holders: usize = service.holder_counts(caller, &[role]).await?.values().sum();
+    let ((holders, reach), back) = (service.holders_and_reach(caller, role).await?, role_href(&role.name));
     let everyone = Selection::Matching(UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() }, None);
     let preview = match form.fields.filled("move_to") {
         Some(successor) => Some(service.preview_assignment(caller, &everyone, successor).await),

@@ -4,8 +4,8 @@ use std::convert::Infallible;
 
 use axum::body::Body;
 use axum::extract::Multipart;
+use futures_util::{StreamExt, stream};
 use leptos::prelude::RenderHtml;
-use sha2::{Digest, Sha256};
 use tokio::sync::mpsc;
 
 use super::common::*;
@@ -70,15 +70,6 @@ pub async fn turn_page(viewer: Viewer, fields: Fields) -> Reply {
     preview(&viewer, &carried(&fields)?, &fields, None).await
 }
 
-/// Tells whether the rows would still do what the preview showed.
-fn fingerprint(report: &ImportReport) -> String {
-    let mut hasher = Sha256::new();
-    for row in &report.rows {
-        hasher.update(format!("{:?}\0{}\0{}\0{}\0", row.outcome, row.email, row.present_role, row.role_name));
-    }
-    hex::encode(hasher.finalize())
-}
-
 async fn preview(viewer: &Viewer, file: &[u8], fields: &Fields, refusal: Option<Error>) -> Reply {
     let (service, caller) = (&viewer.service, &viewer.caller);
     let report = match async { service.preview_import(caller, &service.read_sheet(caller, file).await?).await }.await {
@@ -121,7 +112,7 @@ async fn preview(viewer: &Viewer, file: &[u8], fields: &Fields, refusal: Option<
     let content = view! {
         <form class="stack" method="post" action="/import/apply">
             {form.alert()}
-            {carry(file).with("shown", fingerprint(&report)).hidden()}
+            {carry(file).with("shown", report.fingerprint()).hidden()}
             <div role="status">{summary}</div>
             {parts::stopped_keys(&report.stopped_keys)}
             <div class="actions">
@@ -165,44 +156,43 @@ fn row(row: &ImportRow) -> AnyView {
 pub async fn apply(viewer: Viewer, fields: Fields) -> Reply {
     let (service, caller, file) = (viewer.service.clone(), viewer.caller.clone(), carried(&fields)?);
     let entries = service.read_sheet(&caller, &file).await?;
-    if fingerprint(&service.preview_import(&caller, &entries).await?) != fields.get("shown") {
-        let refusal = Error::Stale(
-            "Someone changed these users or roles after the preview. Nothing was changed; this is the new preview."
-                .into(),
-        );
+    let (shown, (sender, mut receiver)) = (fields.get("shown").to_owned(), mpsc::unbounded_channel());
+    let import = tokio::spawn(async move {
+        // Sending fails once the browser has left, which must not stop the import.
+        let tell = move |done, total| drop(sender.send(progress(done, total).to_html()));
+        service.import(&caller, &entries, Some(&shown), &tell).await
+    });
+    let result = async { import.await.map_err(Error::internal)? };
+    let Some(first_step) = receiver.recv().await else {
+        let refusal = match result.await {
+            Err(Error::Stale(cause)) => Error::Stale(format!("{cause} Nothing was changed; this is the new preview.")),
+            Err(error) => error,
+            Ok(_) => Error::invalid("", "A file with errors cannot be applied."),
+        };
         return preview(&viewer, &file, &Fields::default(), Some(refusal)).await;
-    }
-    let (sender, mut receiver) = mpsc::unbounded_channel::<String>();
+    };
     let content = view! {
         <div class="card narrow steps" role="status">
-            {progress(0, 1)}
             <output></output>
         </div>
     };
     Ok(viewer.document(head(), content).respond_with(StatusCode::OK, |html| {
         let (start, end) = html.split_once(PLACE).unwrap_or((&html, ""));
-        // Sending fails once the browser has left, which must not stop the import.
-        let (send, end) = (move |text: String| drop(sender.send(text)), end.to_owned());
-        send(start.into());
-        tokio::spawn(async move {
-            let result = service.import(&caller, &entries, &|done, total| send(progress(done, total).to_html())).await;
-            send(outcome(result).to_html() + &end);
-        });
-        Body::from_stream(futures_util::stream::poll_fn(move |context| {
-            receiver.poll_recv(context).map(|text| text.map(Ok::<_, Infallible>))
-        }))
+        let (start, end) = (format!("{start}{first_step}"), end.to_owned());
+        let parts = stream::iter([start]).chain(stream::poll_fn(move |context| receiver.poll_recv(context))).chain(
+            stream::once(async move {
+                let result = result.await;
+                outcome(result).to_html() + &end
+            }),
+        );
+        Body::from_stream(parts.map(Ok::<_, Infallible>))
     }))
 }
 
 fn progress(done: usize, total: usize) -> AnyView {
-    let text = if done == 0 {
-        "Checking the rows…".into()
-    } else {
-        format!("{} of {} written…", number(done), number(total))
-    };
     view! {
         <div class="stack">
-            <p>{text}</p>
+            <p>{format!("{} of {} written…", number(done), number(total))}</p>
             <progress value=done max=total aria-label="Progress"></progress>
         </div>
     }
@@ -211,13 +201,9 @@ fn progress(done: usize, total: usize) -> AnyView {
 
 fn outcome(result: Result<ImportReport>) -> AnyView {
     let message = match result {
-        Ok(report) if report.applied => {
+        Ok(report) => {
             notice(Tone::Good, format!("Done: {} applied.", counted(report.count(RowOutcome::Change), "change")))
         }
-        Ok(_) => notice(
-            Tone::Bad,
-            "Nothing was changed: a row can no longer be applied. Upload the file again to see which.",
-        ),
         Err(error) => notice(Tone::Bad, format!("The import did not finish. {}", failure::for_the_caller(error))),
     };
     view! { <div class="stack">{message}<div class="actions">{link_button("", "/users", "Back to users")}</div></div> }

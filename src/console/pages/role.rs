@@ -43,8 +43,7 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     let role = caller.role(&name)?;
     let query = UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() };
     let holders = service.users(caller, &query, Window { offset: 0, limit: HOLDERS_SHOWN }).await?;
-    let count = service.holder_counts(caller, &[role]).await?.values().sum();
-    let reach = service.reach(caller, role).await?;
+    let (count, reach) = service.holders_and_reach(caller, role).await?;
 
     let mut about = vec![
         ("Version", role.version.into_any()),

@@ -15,17 +15,21 @@ pub async fn list(viewer: Viewer) -> Reply {
     let is_searching = query.filled("q").is_some();
     let is_found = |role: &&Arc<Role>| !is_searching || finds(&format!("{} {}", role.name, role.description));
     let mut found: Vec<&Arc<Role>> = caller.roles().filter(is_found).collect();
+    let mut counts = None;
     match query.get("sort") {
         "holders" => {
-            let counts = viewer.service.holder_counts(caller, &found).await?;
-            found.sort_by_key(|role| Reverse(counts.get(&role.key)));
+            let counts = counts.insert(viewer.service.holder_counts(caller, &found).await?);
+            found.sort_by_key(|role| Reverse(counts.get(&role.key).copied().unwrap_or(0)));
         }
         "name-descending" => found.reverse(),
         _ => {}
     }
     let window = query.window(PER_PAGE);
     let page = window.of(found);
-    let counts = viewer.service.holder_counts(caller, &page.items).await?;
+    let counts = match counts {
+        Some(of_all) => of_all,
+        None => viewer.service.holder_counts(caller, &page.items).await?,
+    };
 
     let rows = each(&page.items, |role| row(caller, role, counts.get(&role.key).copied().unwrap_or(0)));
     let listing = match page.items.is_empty() {

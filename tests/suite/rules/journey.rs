@@ -37,14 +37,15 @@ async fn every_write_is_read_back_and_logged_in_order() {
     service.delete_key(&app.boss().await, &key.id).await.unwrap();
 
     let sheet = service.read_sheet(&app.boss().await, b"email,role\nZOE@acme.example,editor\n").await.unwrap();
-    assert!(service.import(&app.boss().await, &sheet, &|_, _| {}).await.unwrap().applied);
+    assert!(service.import(&app.boss().await, &sheet, None, &|_, _| {}).await.unwrap().applied);
     let first = app.boss().await.role("Editor").unwrap().clone();
     service.modify_role(&app.boss().await, "Editor", regrant(&[allow(EDIT)])).await.unwrap();
     assert!(!app.may(&app.caller(&zoe).await, READ, &[]).await);
     assert_eq!(service.history(&app.boss().await, "Editor").await.unwrap().len(), 2);
     let superseded = service.versions_by_id(&app.boss().await, std::slice::from_ref(&first.id)).await.unwrap();
     assert_eq!(superseded[0].1.substance, first.substance);
-    assert_eq!(service.reach(&app.boss().await, &first).await.unwrap().users, 1);
+    let (holders, reach) = service.holders_and_reach(&app.boss().await, &first).await.unwrap();
+    assert_eq!((holders, reach.users), (1, 1));
     service.delete_role(&app.boss().await, "Editor", Some("Reader")).await.unwrap();
     assert_eq!(app.role_of(&zoe).await, "Reader");
     service.delete_permission(&app.boss().await, EDIT).await.unwrap();

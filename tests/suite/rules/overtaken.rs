@@ -41,3 +41,16 @@ async fn a_superseded_id_names_its_role_for_one_day() {
     app.clock.advance(days(1));
     refused(on_old("Late").await, "not_found");
 }
+
+#[tokio::test]
+async fn an_import_stops_if_it_would_no_longer_do_what_its_preview_showed() {
+    let app = office().await;
+    let (service, boss, rita) = (&app.service, app.boss().await, app.person("rita", "Reader").await);
+    let sheet = service.read_sheet(&boss, b"email,role\nrita@acme.example,DefaultUserRole\n").await.unwrap();
+    let preview = async || service.preview_import(&boss, &sheet).await.unwrap().fingerprint();
+    let shown = preview().await;
+    service.assign(&boss, &assignment(&rita, "Editor")).await.unwrap();
+    refused(service.import(&boss, &sheet, Some(&shown), &|_, _| {}).await, "precondition_failed");
+    assert_eq!(app.role_of(&rita).await, "Editor");
+    assert!(service.import(&boss, &sheet, Some(&preview().await), &|_, _| {}).await.unwrap().applied);
+}

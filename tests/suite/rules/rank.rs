@@ -111,7 +111,7 @@ async fn the_last_owner_stays() {
         let caller = app.boss().await;
         let sheet =
             service.read_sheet(&caller, format!("email,role\n{},Reader", first.email).as_bytes()).await.unwrap();
-        let report = service.import(&caller, &sheet, &|_, _| {}).await.unwrap();
+        let report = service.import(&caller, &sheet, None, &|_, _| {}).await.unwrap();
         let messages = [
             refused(service.assign(&caller, &assignment(first, "Reader")).await, "conflict"),
             refused(service.update_user(&caller, &first.id, &set_active(false)).await, "conflict"),

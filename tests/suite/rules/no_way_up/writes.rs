@@ -123,7 +123,7 @@ impl Game {
                 let second = (self.some_user().email, self.some_role()?.name);
                 let file = format!("email,role\n{},{}\n{},{}\n", user.email, role.name, second.0, second.1);
                 let entries = remit::internals::sheet::read(file.as_bytes()).unwrap();
-                let report = service.import(caller, &entries, &|_, _| {}).await;
+                let report = service.import(caller, &entries, None, &|_, _| {}).await;
                 report.and_then(|report| if report.applied { Ok(()) } else { Err(Error::invalid("", "a bad row")) })
             }
             Kind::Invite => {
