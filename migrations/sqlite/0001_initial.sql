@@ -80,18 +80,18 @@ CREATE INDEX users_by_role ON users (role_key, email);
 -- A search that walks the users in order reads only the rows that match.
 CREATE INDEX users_to_search ON users (org_id, email, search_key);
 
-CREATE VIRTUAL TABLE user_search USING fts5 (
-    search_key, content = 'users', content_rowid = 'seq', tokenize = 'trigram case_sensitive 1'
-);
+-- Each key is indexed with two spaces after it, so that its last letters start a trigram too.
+CREATE VIRTUAL TABLE user_search USING fts5 (search_key, content = '', tokenize = 'trigram case_sensitive 1');
+CREATE VIRTUAL TABLE user_search_terms USING fts5vocab (user_search, instance);
 CREATE TRIGGER user_search_insert AFTER INSERT ON users BEGIN
-    INSERT INTO user_search (rowid, search_key) VALUES (new.seq, new.search_key);
+    INSERT INTO user_search (rowid, search_key) VALUES (new.seq, new.search_key || '  ');
 END;
 CREATE TRIGGER user_search_delete AFTER DELETE ON users BEGIN
-    INSERT INTO user_search (user_search, rowid, search_key) VALUES ('delete', old.seq, old.search_key);
+    INSERT INTO user_search (user_search, rowid, search_key) VALUES ('delete', old.seq, old.search_key || '  ');
 END;
 CREATE TRIGGER user_search_update AFTER UPDATE OF search_key ON users BEGIN
-    INSERT INTO user_search (user_search, rowid, search_key) VALUES ('delete', old.seq, old.search_key);
-    INSERT INTO user_search (rowid, search_key) VALUES (new.seq, new.search_key);
+    INSERT INTO user_search (user_search, rowid, search_key) VALUES ('delete', old.seq, old.search_key || '  ');
+    INSERT INTO user_search (rowid, search_key) VALUES (new.seq, new.search_key || '  ');
 END;
 
 CREATE TABLE retired_user_ids (

@@ -52,12 +52,35 @@ impl Filter {
 
     /// What is left once `attribute` is known to be `value`. A role name must be folded.
     pub fn given(&self, known: &str, value: &Value) -> Self {
+        self.settled(known, Some(value))
+    }
+
+    /// What is left once `known` has a value that the filter does not name.
+    pub fn given_another(&self, known: &str) -> Self {
+        self.settled(known, None)
+    }
+
+    fn settled(&self, known: &str, value: Option<&Value>) -> Self {
+        let is_among = |values: &[Value]| value.is_some_and(|value| values.contains(value));
         match self {
-            Self::And { filters } => Self::all(filters.iter().map(|part| part.given(known, value))),
-            Self::Or { filters } => Self::any(filters.iter().map(|part| part.given(known, value))),
-            Self::In { attribute, values } if attribute == known => values.contains(value).into(),
-            Self::NotIn { attribute, values } if attribute == known => (!values.contains(value)).into(),
+            Self::And { filters } => Self::all(filters.iter().map(|part| part.settled(known, value))),
+            Self::Or { filters } => Self::any(filters.iter().map(|part| part.settled(known, value))),
+            Self::In { attribute, values } if attribute == known => is_among(values).into(),
+            Self::NotIn { attribute, values } if attribute == known => (!is_among(values)).into(),
             other => other.clone(),
+        }
+    }
+
+    /// Every value that `wanted` is compared with.
+    pub fn values_of(&self, wanted: &str) -> Vec<&Value> {
+        match self {
+            Self::And { filters } | Self::Or { filters } => {
+                filters.iter().flat_map(|part| part.values_of(wanted)).collect()
+            }
+            Self::In { attribute, values } | Self::NotIn { attribute, values } if attribute == wanted => {
+                values.iter().collect()
+            }
+            _ => Vec::new(),
         }
     }
 }

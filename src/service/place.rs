@@ -70,6 +70,9 @@ impl Service {
 
     /// The revision as of some moment after this call began. Requests that wait together share one query.
     pub(super) async fn fresh_revision(&self, org_id: &str) -> Result<Option<i64>> {
+        if let Some(found) = self.store.revision_at_once(org_id) {
+            return Ok(found);
+        }
         let slot = self.slot(org_id);
         let started_before_us = slot.reads_started.load(Ordering::SeqCst);
         let mut last_read = slot.last_read.lock().await;

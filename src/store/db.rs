@@ -3,9 +3,10 @@
 use std::ops::{Deref, DerefMut};
 
 use sqlx::pool::PoolConnection;
-use sqlx::{AssertSqlSafe, PgPool, Postgres, Sqlite, SqlitePool};
+use sqlx::{AssertSqlSafe, PgPool, Sqlite, SqlitePool};
 
 use super::sql::{Arg, RawRow, Row, Sql, sql};
+use super::watched::Watched;
 use crate::model::{Error, Result};
 
 /// Keeps a statement under both databases' limits on parameters.
@@ -26,7 +27,7 @@ pub(super) enum Link {
     SqlitePool(SqlitePool),
     PostgresPool(PgPool),
     Sqlite(PoolConnection<Sqlite>),
-    Postgres(PoolConnection<Postgres>),
+    Postgres(Watched),
 }
 
 /// Something to read from.
@@ -38,22 +39,33 @@ macro_rules! run {
         let Sql { sqlite, postgres, args, is_tailored } = $sql;
         #[cfg(feature = "internals")]
         STATEMENTS.try_with(|count| count.set(count.get() + 1)).ok();
-        macro_rules! on {
-            ($executor:expr, $text:expr, $raw:expr) => {{
-                let query = sqlx::query(AssertSqlSafe($text)).persistent(!is_tailored);
-                let query = args.into_iter().fold(query, |query, arg| match arg {
-                    Arg::Text(text) => query.bind(text),
-                    Arg::Integer(number) => query.bind(number),
-                });
-                let ($result, $wrap) = (query.$method($executor).await?, $raw);
+        macro_rules! query {
+            ($text:expr) => {
+                args.into_iter().fold(
+                    sqlx::query(AssertSqlSafe($text)).persistent(!is_tailored),
+                    |query, arg| match arg {
+                        Arg::Text(text) => query.bind(text),
+                        Arg::Integer(number) => query.bind(number),
+                    },
+                )
+            };
+        }
+        macro_rules! finish {
+            ($answer:expr, $raw:expr) => {{
+                let ($result, $wrap) = ($answer.await?, $raw);
                 $finish
             }};
         }
+        macro_rules! on_postgres {
+            ($watched:expr) => {
+                finish!($watched.ask(|connection| query!(postgres).$method(connection)), RawRow::Postgres)
+            };
+        }
         match &mut $db.0 {
-            Link::SqlitePool(pool) => on!(&*pool, sqlite, RawRow::Sqlite),
-            Link::PostgresPool(pool) => on!(&*pool, postgres, RawRow::Postgres),
-            Link::Sqlite(connection) => on!(&mut **connection, sqlite, RawRow::Sqlite),
-            Link::Postgres(connection) => on!(&mut **connection, postgres, RawRow::Postgres),
+            Link::SqlitePool(pool) => finish!(query!(sqlite).$method(&*pool), RawRow::Sqlite),
+            Link::Sqlite(connection) => finish!(query!(sqlite).$method(&mut **connection), RawRow::Sqlite),
+            Link::PostgresPool(pool) => on_postgres!(Watched::acquire(pool).await?),
+            Link::Postgres(watched) => on_postgres!(watched),
         }
     }};
 }

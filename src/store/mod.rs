@@ -15,7 +15,9 @@ mod roles;
 mod settings;
 mod sql;
 mod temporary;
+mod user_list;
 mod users;
+mod watched;
 
 pub use audit::AuditHead;
 pub use copy::Table;

@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, Database, PgPool, Pool, SqlSafeStr, SqlitePool};
+use sqlx::{ConnectOptions, Connection, PgPool, SqlSafeStr, SqlitePool};
 
 use super::counters::LocalCounters;
 use super::db::{Db, Link, Transaction};
-use super::revisions::Kept;
+use super::revisions::{Direct, Kept};
 use super::sql::sql;
+use super::watched::Watched;
 use crate::model::{Error, Result};
 
 /// Version, description, and the text for SQLite and for Postgres. A released entry never changes.
@@ -27,7 +28,7 @@ const MIGRATIONS: [(i64, &str, &str, &str); 1] = [(
 pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].0;
 
 /// Long enough to wait behind the largest import.
-const WRITE_WAIT: Duration = Duration::from_secs(25);
+pub(super) const WRITE_WAIT: Duration = Duration::from_secs(25);
 const BUSY_PAUSE: Duration = Duration::from_millis(20);
 const POSTGRES_WAIT: Duration = Duration::from_secs(5);
 const SQLITE_READERS: u32 = 4;
@@ -37,7 +38,7 @@ const POSTGRES_WRITERS: u32 = 4;
 /// Writers have a pool of their own, so that a queue of them never holds up a read.
 #[derive(Clone)]
 pub enum Store {
-    Sqlite { readers: SqlitePool, writer: SqlitePool, counters: Arc<LocalCounters>, kept: Arc<Kept> },
+    Sqlite { readers: SqlitePool, writer: SqlitePool, counters: Arc<LocalCounters>, direct: Arc<Direct> },
     Postgres { readers: PgPool, writers: PgPool, kept: Arc<Kept> },
 }
 
@@ -59,6 +60,10 @@ impl Store {
     async fn open_sqlite(url: &str) -> Result<Self, String> {
         if url.contains(":memory:") || url.contains("mode=memory") || url.ends_with([':', '/']) {
             return Err("Remit needs a database file, as in sqlite://remit.db. It cannot keep one in memory.".into());
+        }
+        // These change how the file is locked, and all connections to it must lock it alike.
+        if ["vfs=", "immutable="].iter().any(|option| url.split(['?', '&']).skip(1).any(|it| it.starts_with(option))) {
+            return Err("Remit does not support the vfs and immutable options. Remove them from the URL.".into());
         }
         let options = SqliteConnectOptions::from_str(url).map_err(bad_url)?;
         let path = options.get_filename().to_owned();
@@ -87,7 +92,7 @@ impl Store {
             migrator(true).run(&writer).await.map_err(failed_migration)?;
         }
         let readers = pool(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
-        Ok(Self::Sqlite { readers, writer, counters: Arc::default(), kept: Arc::default() })
+        Ok(Self::Sqlite { readers, writer, counters: Arc::default(), direct: Arc::new(Direct::new(path)) })
     }
 
     async fn open_postgres(url: &str) -> Result<Self, String> {
@@ -124,13 +129,8 @@ impl Store {
     pub(super) async fn reading_link(&self) -> Result<Link> {
         Ok(match self {
             Self::Sqlite { readers, .. } => Link::Sqlite(readers.acquire().await?),
-            Self::Postgres { readers, .. } => Link::Postgres(readers.acquire().await?),
+            Self::Postgres { readers, .. } => Link::Postgres(Watched::acquire(readers).await?),
         })
-    }
-
-    pub(super) fn kept(&self) -> &Kept {
-        let (Self::Sqlite { kept, .. } | Self::Postgres { kept, .. }) = self;
-        kept
     }
 
     /// Every statement sees the same moment.
@@ -150,7 +150,7 @@ impl Store {
             }
             Self::Postgres { writers, .. } => {
                 let begin = sql!("BEGIN ISOLATION LEVEL READ COMMITTED");
-                Transaction::begin(Link::Postgres(writers.acquire().await?), begin).await
+                Transaction::begin(Link::Postgres(Watched::acquire(writers).await?), begin).await
             }
         }
     }
@@ -158,23 +158,18 @@ impl Store {
     /// On SQLite this also folds the write-ahead log into the database file.
     pub async fn close(&self) {
         match self {
-            Self::Sqlite { readers, writer, .. } => self.close_pools(readers, writer).await,
-            Self::Postgres { readers, writers, .. } => self.close_pools(readers, writers).await,
-        }
-    }
-
-    async fn close_pools<D: Database>(&self, readers: &Pool<D>, writers: &Pool<D>) {
-        // The pool counts as closed from this call on, and then waits for every connection to come back.
-        let closing = readers.close();
-        self.kept().lock().take();
-        closing.await;
-        writers.close().await;
-    }
-
-    pub(super) fn is_closed(&self) -> bool {
-        match self {
-            Self::Sqlite { readers, .. } => readers.is_closed(),
-            Self::Postgres { readers, .. } => readers.is_closed(),
+            Self::Sqlite { readers, writer, direct, .. } => {
+                direct.close();
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres { readers, writers, kept } => {
+                // The pool counts as closed from this call on, and then waits for every connection to come back.
+                let closing = readers.close();
+                kept.take();
+                closing.await;
+                writers.close().await;
+            }
         }
     }
 }

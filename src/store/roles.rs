@@ -20,6 +20,10 @@ macro_rules! select_versions {
     };
 }
 
+pub(super) fn name_hash(folded_name: &str) -> String {
+    hex::encode(Sha256::digest(folded_name))
+}
+
 fn substance(row: &mut Row) -> Result<Substance> {
     let grants = row.json()?;
     Ok(Substance { grants, frontend_view: FrontendView::named(&row.get::<String>()?), base_key: row.get()? })
@@ -96,7 +100,7 @@ impl Writer<'_> {
             &org.id,
             &role.name,
             &role.folded_name,
-            hex::encode(Sha256::digest(&role.folded_name)),
+            name_hash(&role.folded_name),
             &role.description,
             role.is_base_role,
             &role.id,

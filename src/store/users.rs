@@ -1,20 +1,12 @@
-//! Users.
+//! Reading one user, and writing users.
 
 use std::collections::BTreeMap;
 
-use super::sql::{Row, Sql, args, sql};
+use super::sql::{Row, args, sql};
 use super::{Db, Writer};
-use crate::model::built_in::USER_ID;
+use crate::model::Result;
 use crate::model::names::{email_key, search_key};
-use crate::model::user::{User, UserOrder, UserQuery, UserState};
-use crate::model::{Page, Result, Window};
-use crate::policy::{Filter, ROLE_NAME};
-
-const COLUMNS: [(&str, &str); 2] = [(USER_ID, "u.id"), (ROLE_NAME, "r.folded_name")];
-/// With more matches than this, walking the users in order fills a page sooner than sorting the matches does.
-const FEW_MATCHES: usize = 2_000;
-const SEARCH_WORDS: usize = 8;
-const TRIGRAM: usize = 3;
+use crate::model::user::User;
 
 macro_rules! select {
     ($rest:literal) => {
@@ -26,8 +18,9 @@ macro_rules! select {
         )
     };
 }
+pub(super) use select;
 
-fn user(row: &mut Row) -> Result<User> {
+pub(super) fn user(row: &mut Row) -> Result<User> {
     Ok(User {
         org_id: row.get()?,
         id: row.get()?,
@@ -68,88 +61,6 @@ impl Db {
     pub async fn users_by_folded_id(&mut self, org_id: &str, folded: &str) -> Result<Vec<User>> {
         let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND lower(u.id) = ?");
         self.all(sql!(select, org_id, folded), user).await
-    }
-
-    pub async fn users(
-        &mut self,
-        org_id: &str,
-        query: &UserQuery,
-        filter: &Filter,
-        window: Window,
-    ) -> Result<Page<User>> {
-        let mut select = self.narrowed(sql!(select!("")), org_id, query, filter).await?;
-        let column = |order: UserOrder| match order {
-            UserOrder::FirstName => "u.first_name",
-            UserOrder::LastName => "u.last_name",
-            UserOrder::Email => "u.email",
-        };
-        select.order_by(query.sort.iter().map(|&(order, descends)| (column(order), descends)), "u.email");
-        select.within(window);
-        Ok(window.cut(self.all(select, user).await?))
-    }
-
-    /// How many of the users that pass `filter` have each of the roles.
-    pub async fn count_holders(&mut self, role_keys: &[&str], filter: &Filter) -> Result<Vec<(String, usize)>> {
-        let mut select = sql!("SELECT u.role_key, COUNT(*) FROM users u JOIN roles r USING (role_key) WHERE ");
-        select.is_among("u.role_key", role_keys);
-        select.and_filter(filter, &COLUMNS);
-        sql!(select += " GROUP BY u.role_key");
-        self.all(select, |row| Ok((row.get()?, row.count()?))).await
-    }
-
-    async fn narrowed(&mut self, mut select: Sql, org_id: &str, query: &UserQuery, filter: &Filter) -> Result<Sql> {
-        let key = search_key(&query.search);
-        let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
-        let is_narrow = query.role_key.is_some() || !query.ids.is_empty() || !query.emails.is_empty();
-        match self.few_matches(&words).await? {
-            Some(rows) => {
-                sql!(select += "FROM json_each(?) m CROSS JOIN users u NOT INDEXED ", rows);
-                sql!(select += "CROSS JOIN roles r WHERE u.seq = m.value AND ");
-            }
-            // Left to itself, SQLite walks the unique index on email and reads every row for its search key.
-            None if self.is_sqlite() && !words.is_empty() && !is_narrow && *filter == Filter::Always => {
-                sql!(select += "FROM users u INDEXED BY users_to_search CROSS JOIN roles r WHERE ");
-            }
-            // CROSS JOIN makes SQLite walk the users, in the order of their index.
-            None => sql!(select += "FROM users u CROSS JOIN roles r WHERE "),
-        }
-        sql!(select += "r.role_key = u.role_key");
-        match &query.role_key {
-            Some(role_key) => sql!(select += " AND u.role_key = ? AND r.org_id = ?", role_key, org_id),
-            None => sql!(select += " AND u.org_id = ?", org_id),
-        }
-        for word in words {
-            let escaped = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-            sql!(select += " AND u.search_key LIKE ? ESCAPE '!'", format!("%{escaped}%"));
-        }
-        select.and_among("u.id", &query.ids);
-        select.and_among("u.email", &query.emails.iter().map(|email| email_key(email)).collect::<Vec<_>>());
-        let state = match query.state {
-            None => "",
-            Some(UserState::Active) => " AND u.active = 1",
-            Some(UserState::Invited) => " AND u.active = 1 AND u.password_hash IS NULL",
-            Some(UserState::Deactivated) => " AND u.active = 0",
-        };
-        sql!(select += state);
-        select.and_filter(filter, &COLUMNS);
-        Ok(select)
-    }
-
-    /// The rows that SQLite's trigram index finds, as JSON, if they are few. Postgres plans this by itself.
-    async fn few_matches(&mut self, words: &[&str]) -> Result<Option<String>> {
-        let long_words = words.iter().filter(|word| word.chars().count() >= TRIGRAM);
-        let phrases: Vec<String> = long_words.map(|word| format!("\"{}\"", word.replace('"', "\"\""))).collect();
-        if phrases.is_empty() || !self.is_sqlite() {
-            return Ok(None);
-        }
-        let probe = sql!(
-            "SELECT json_group_array(rowid) FROM (SELECT rowid FROM user_search WHERE user_search MATCH ? LIMIT ?) \
-             HAVING COUNT(*) < ?",
-            phrases.join(" "),
-            FEW_MATCHES,
-            FEW_MATCHES
-        );
-        self.one(probe, Row::get).await
     }
 
     pub async fn password_hash(&mut self, user: &User) -> Result<Option<String>> {

@@ -8,6 +8,7 @@ mod logs;
 mod on_postgres;
 mod probes;
 mod slow_clients;
+mod stalls;
 mod starting;
 
 use reqwest::Method;

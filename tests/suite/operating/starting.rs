@@ -36,6 +36,7 @@ fn a_bad_database_url_is_explained_without_its_password() {
         ("sqlite://no/such/folder/remit.db", "Cannot open the database no/such/folder/remit.db"),
         ("sqlite://notes.txt", "not a database"),
         ("sqlite::memory:", "needs a database file"),
+        ("sqlite://remit.db?mode=rwc&vfs=unix-none", "does not support the vfs"),
         ("sqlite://", "needs a database file"),
     ] {
         assert!(!place.remit(&["serve", "--database-url", url]).fails(cause).stderr.contains("hunter2"));

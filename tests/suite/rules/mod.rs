@@ -10,6 +10,7 @@ mod races;
 mod rank;
 mod sign_in;
 mod unseen;
+mod user_lists;
 mod who_may;
 
 use jiff::SignedDuration;
