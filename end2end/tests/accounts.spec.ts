@@ -31,7 +31,8 @@ test("an API key is shown once, works, records its use, and stops when revoked",
   await expect(button(page, "Copied")).toBeVisible();
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(key);
 
-  await follow(link(page, "Done"));
+  // Were the form posted again, there would be two.
+  await page.reload();
   await expect(row(page, "Checkout")).toContainText(/Live.*Expires in 7 days.*Never/);
   expect(await page.content()).not.toContain(key);
   const question = {

@@ -157,6 +157,25 @@ test.describe("many users", () => {
     ]);
   });
 
+  test("ticks outlast a search, and Back after the change leads to the list", async ({ open, api }) => {
+    const page = await open("support", "/users?q=ann+team");
+    const elsewhere = page.getByRole("group", { name: "Also selected" });
+    await field(page, "Select Ann Team").check();
+    await filter(page, { "Search by name or email": "nobody at all" });
+    await filter(page, { "Search by name or email": "bob team" });
+    await expect(elsewhere).toHaveText("Ann Team");
+    await field(page, "Select Bob Team").check();
+    await filter(page, { "Search by name or email": "ann team" });
+    await expect(elsewhere).toHaveText("Bob Team");
+    await expect(field(page, "Select Ann Team")).toBeChecked();
+    await fill(page, { [GIVE]: "Read-Only User" });
+    await submit(page, "To the selected");
+    await submit(page, "Assign to 2 users");
+    expect(await api.roleOf("bob@test.example")).toBe("Read-Only User");
+    await page.goBack();
+    await expect(row(page, "Ann Team")).toContainText("Read-Only User");
+  });
+
   test("everyone matching means every page", BOTH, async ({ open }) => {
     const page = await open("support", "/roles?q=Support+Agent+EU");
     const holders = page.getByRole("link", { name: "with the role Support Agent EU" });

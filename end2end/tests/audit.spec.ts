@@ -1,4 +1,4 @@
-import { download, filter, follow, link, rows } from "../support/console";
+import { alert, download, filter, follow, link, rows } from "../support/console";
 import { emailOf } from "../support/demo";
 import { BOTH, expect, test } from "../support/test";
 import { giveRole } from "../support/users";
@@ -30,6 +30,16 @@ test("the log has changes and refusals, with filters that its exports follow", B
   await expect(page.getByText("No entries")).toBeVisible();
   await filter(page, { From: "2020-01-01", To: "" });
   await expect(rows(page)).toHaveCount(1);
+});
+
+test("a date that cannot be read is named, until it is mended", async ({ open, expectStatus }) => {
+  expectStatus(422);
+  const page = await open("support", "/audit");
+  await filter(page, { To: "20266-12-21" });
+  await expect(alert(page)).toHaveText("“To” needs a date such as 2026-03-31.");
+  await filter(page, { To: "9999-12-31" });
+  await expect(rows(page)).toHaveCount(50);
+  await expect(alert(page)).toHaveCount(0);
 });
 
 test("older entries are a page away", async ({ open }) => {

@@ -37,6 +37,24 @@ test(
   },
 );
 
+test("progress shows while the answer is still arriving", async ({ open }) => {
+  const page = await open("support", "/import");
+  await upload(page, "team.csv", `Email,Role\n${UMA},Read-Only User\n`, "Preview");
+  const [answer] = await Promise.all([page.waitForResponse("/import/apply"), submit(page, "Apply 1 change")]);
+  const html = await answer.text();
+  await page.reload();
+  await expect(button(page, "Preview")).toBeVisible();
+
+  // The same page again, but with the parser left waiting for its end.
+  await page.evaluate(
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- Nothing else feeds the parser half a page.
+    (start) => document.open().write(start),
+    html.slice(0, html.lastIndexOf('<div class="stack"', html.indexOf("Done: 1 change"))),
+  );
+  await expect(page.locator(".steps")).toHaveText("1 of 1 written…", { useInnerText: true });
+  await expect(page.getByRole("progressbar")).toBeVisible();
+});
+
 test("a file without a header, and a preview that has gone stale, change nothing", async ({
   open,
   api,

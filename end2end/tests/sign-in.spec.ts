@@ -167,6 +167,8 @@ test.describe("the first run", () => {
       await submit(page, "Create organization");
       await expect(title(page)).toHaveText("Roles");
       await expect(page.getByRole("row", { name: "DefaultSuperAdministratorRole" })).toContainText("Your role");
+      await visit(page, "/new-role");
+      await expect(page.getByRole("link", { name: "Content Moderator" })).toContainText("no such permission yet");
 
       await visit(page, setUp);
       await expect(title(page)).toHaveText("Not found");

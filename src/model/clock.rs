@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
 #[derive(Clone, Debug, Default)]
@@ -27,7 +29,8 @@ pub const fn days(count: i64) -> SignedDuration {
     SignedDuration::from_hours(24 * count)
 }
 
-/// The start, in UTC, of a date such as `2026-03-31`.
+/// The start, in UTC, of a date such as `2026-03-31`, or the nearest time that there is.
 pub fn midnight(date: &str) -> Option<Timestamp> {
-    format!("{date}T00:00:00Z").parse().ok()
+    let start: DateTime = format!("{date}T00:00:00").parse().ok()?;
+    Some(Offset::UTC.to_timestamp(start).unwrap_or(if start.year() < 0 { Timestamp::MIN } else { Timestamp::MAX }))
 }

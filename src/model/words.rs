@@ -49,7 +49,12 @@ pub fn some_of(items: &[String]) -> String {
 /// A sentence, with its leading space, that offers the nearest candidate. Empty if there is none.
 pub fn did_you_mean<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let wanted = clipped(text, 64).to_lowercase();
-    let distance = |candidate: &&str| strsim::osa_distance(&wanted, &clipped(candidate, 64).to_lowercase());
+    let distance = |candidate: &&str| {
+        let candidate = clipped(candidate, 64).to_lowercase();
+        let edits = strsim::osa_distance(&wanted, &candidate);
+        // A name cut short is nearer than all but a slip of the hand.
+        (if candidate.starts_with(&wanted) { edits.min(3) } else { edits }, edits)
+    };
     let nearest = candidates.into_iter().min_by_key(distance);
     nearest.map(|nearest| format!(" Did you mean {}?", quoted(nearest))).unwrap_or_default()
 }

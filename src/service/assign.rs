@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use sha2::{Digest, Sha256};
 
 use super::caller::Permit;
 use super::ledger::Change;
@@ -37,8 +38,14 @@ pub struct Assignment {
 pub enum Selection {
     /// Ids, each with the revision that the caller last saw.
     Users(Vec<(String, i64)>),
-    /// Everyone whom the caller may see and the query finds, and how many that was when the caller looked.
-    Matching(UserQuery, Option<usize>),
+    /// Everyone whom the caller may see and the query finds, with the fingerprint of the preview that they saw.
+    Matching(UserQuery, Option<String>),
+}
+
+impl Selection {
+    pub fn holders(role: &Role, if_shown: Option<&str>) -> Self {
+        Self::Matching(UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() }, if_shown.map(Into::into))
+    }
 }
 
 /// What an assignment would do.
@@ -49,6 +56,19 @@ pub struct AssignmentPreview {
     /// By present role: its name, how many leave it, and what they gain and lose if the caller may see both roles.
     pub groups: Vec<(String, usize, Option<AccessChange>)>,
     pub stopped_keys: Vec<String>,
+}
+
+impl AssignmentPreview {
+    /// Tells whether a selection still stands for the same users, each as they were.
+    pub fn fingerprint(&self) -> String {
+        fingerprint(&self.selected)
+    }
+}
+
+fn fingerprint(users: &[User]) -> String {
+    let mut hasher = Sha256::new();
+    users.iter().for_each(|user| hasher.update(format!("{}\0{}\0", user.id, user.revision)));
+    hex::encode(hasher.finalize())
 }
 
 impl Caller {
@@ -156,7 +176,7 @@ impl Service {
 }
 
 /// Leaves out those who have the role already: no change needs no rank.
-fn moves_to(role: &Arc<Role>, users: &[User]) -> Vec<Move> {
+pub(super) fn moves_to(role: &Arc<Role>, users: &[User]) -> Vec<Move> {
     users.iter().filter(|user| user.role_key != role.key).map(|user| (user.clone(), role.clone())).collect()
 }
 
@@ -170,7 +190,7 @@ fn require_revision(user: &User, seen: i64) -> Result<()> {
     )))
 }
 
-async fn select(db: &mut Db, caller: &Caller, selection: &Selection) -> Result<Vec<User>> {
+pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) -> Result<Vec<User>> {
     let query = match selection {
         Selection::Users(seen) if seen.is_empty() => return Err(Error::invalid("user", "Select at least one user.")),
         Selection::Users(seen) => {
@@ -191,9 +211,10 @@ async fn select(db: &mut Db, caller: &Caller, selection: &Selection) -> Result<V
                 require_revision(by_id.get(id.as_str()).ok_or_else(|| no_such_user(id))?, *revision)?;
             }
         }
-        Selection::Matching(_, Some(seen)) if *seen != found.items.len() => {
-            let (seen, now) = (number(*seen), number(found.items.len()));
-            return Err(Error::Stale(format!("The filter matched {seen} and now matches {now}. Nothing was changed.")));
+        Selection::Matching(_, Some(shown)) if *shown != fingerprint(&found.items) => {
+            let message =
+                "These users are no longer the ones in the preview, or someone edited one. Nothing was changed.";
+            return Err(Error::Stale(message.into()));
         }
         Selection::Matching(..) => {}
     }

@@ -23,7 +23,8 @@ impl Service {
     /// Newest first.
     pub async fn audit(&self, caller: &Caller, query: &AuditQuery, limit: usize) -> Result<Page<Entry>> {
         caller.require(GET_AUDIT_LOG, About::ORG)?;
-        self.store.reader().entries(&caller.org().id, query, limit).await
+        let role = query.target.as_deref().and_then(|name| caller.definition().find(name));
+        self.store.reader().entries(&caller.org().id, query, role.map(|role| role.name.as_str()), limit).await
     }
 
     /// Every matching entry, newest first, a batch at a time.

@@ -107,7 +107,9 @@ impl Service {
         let result = async {
             let (rows, moves) = judge(change.db(), &caller, entries).await?;
             let report = ImportReport { applied: false, rows, stopped_keys: Vec::new() };
-            if if_shown.is_some_and(|shown| shown != report.fingerprint()) {
+            // Sent a second time, it finds its work done.
+            let is_done = report.count(RowOutcome::Unchanged) == report.rows.len();
+            if !is_done && if_shown.is_some_and(|shown| shown != report.fingerprint()) {
                 return Err(Error::Stale("Someone changed these users or roles after the preview.".into()));
             }
             if let Some(first) = report.rows.iter().find(|row| row.outcome == RowOutcome::Error) {

@@ -49,6 +49,7 @@ use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};
 pub use orgs::NewOrg;
 pub use overview::{Extent, Ranking};
+pub use roles::Succession;
 pub use sign_in::SignIn;
 pub use subject::Subject;
 pub use templates::Template;

@@ -7,7 +7,7 @@ use jiff::SignedDuration;
 
 use super::draft::{Base, Draft, NewRole, RoleEdit};
 use super::save::checked;
-use super::{About, Caller, Service, assign};
+use super::{About, Caller, Selection, Service, assign};
 use crate::model::audit::{Actor, Target, kind};
 use crate::model::built_in::{GET_AUDIT_LOG, GET_ROLE, GET_USER, MODIFY_ROLE};
 use crate::model::role::{Role, Version};
@@ -18,6 +18,14 @@ use crate::policy::{Filter, Policy, ROLE_NAME};
 
 /// How long a version's id still works once there is a newer one.
 const SUPERSEDED_LIFE: SignedDuration = SignedDuration::from_hours(24);
+
+/// Where a deleted role's holders go.
+#[derive(Clone, Copy, Debug)]
+pub struct Succession<'a> {
+    pub role_name: &'a str,
+    /// The fingerprint of the preview that the caller saw.
+    pub if_shown: Option<&'a str>,
+}
 
 impl Caller {
     /// The roles that the caller may see, by name.
@@ -30,6 +38,16 @@ impl Caller {
         self.require_reach()?;
         let role = self.definition().named(name)?;
         self.require(GET_ROLE, About::role(&role.name)).map(|()| role)
+    }
+
+    /// Fails as deleting the role would, even if nothing used it.
+    pub fn require_deletable(&self, role: &Role) -> Result<()> {
+        checked(self, |draft| draft.delete(&role.name)).map(drop)
+    }
+
+    /// Whether no holder of the role is hidden from the caller.
+    pub fn sees_all_holders(&self, role: &Role) -> bool {
+        self.filter(GET_USER).given(ROLE_NAME, &role.folded_name.as_str().into()) == Filter::Always
     }
 
     /// The role that a key or a version refers to. Showing more of it than its name or id needs [`Self::sees_role`].
@@ -132,18 +150,16 @@ impl Service {
         Ok(RoleEdit { grants: Some(old.grants), frontend_view: Some(old.frontend_view), base, ..RoleEdit::default() })
     }
 
-    /// With `move_to`, its holders get that role first, in the same transaction.
-    pub async fn delete_role(&self, caller: &Caller, name: &str, move_to: Option<&str>) -> Result<()> {
+    /// With a `succession`, the holders that the caller may see get that role first, in the same transaction.
+    pub async fn delete_role(&self, caller: &Caller, name: &str, succession: Option<Succession<'_>>) -> Result<()> {
         let mut change = self.begin(caller, kind::DELETE_ROLE, target(caller, name)).await?;
         let caller = change.caller.clone();
         let result = async {
             let deletion = checked(&caller, |draft| draft.delete(name))?;
-            if let Some(successor) = move_to {
-                let (role, successor) = (caller.definition().named(name)?, deletion.after.named(successor)?);
-                let query = UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() };
-                let holders = change.db().users(&caller.org().id, &query, &Filter::Always, Window::ALL).await?.items;
-                let moves: Vec<assign::Move> = holders.into_iter().map(|user| (user, successor.clone())).collect();
-                assign::apply(&mut change, moves, &|_| {}).await?;
+            if let Some(Succession { role_name, if_shown }) = succession {
+                let (role, successor) = (caller.definition().named(name)?, deletion.after.named(role_name)?);
+                let holders = assign::select(change.db(), &caller, &Selection::holders(role, if_shown)).await?;
+                assign::apply(&mut change, assign::moves_to(successor, &holders), &|_| {}).await?;
             }
             deletion.save(&mut change).await
         }

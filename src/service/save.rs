@@ -7,13 +7,11 @@ use super::draft::{Checked, Draft, RoleChange};
 use super::ledger::Change;
 use super::{Caller, Service, heavy};
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::GET_USER;
 use crate::model::catalog::Permission;
 use crate::model::definition::Definition;
 use crate::model::role::Role;
 use crate::model::words::{self, counted, quoted, some_of};
 use crate::model::{Error, Result};
-use crate::policy::Filter;
 
 impl Service {
     /// Saves the draft that `edit` makes, and gives the definition that results.
@@ -59,8 +57,8 @@ impl Checked {
             let mut uses: Vec<String> = Vec::new();
             match db.holder_counts(&[&role.key]).await?.pop() {
                 None | Some((_, 0)) => {}
-                Some((_, count)) if caller.filter(GET_USER) == Filter::Always => uses.push(counted(count, "user")),
-                Some(_) => uses.push("users".into()),
+                Some((_, count)) if caller.sees_all_holders(role) => uses.push(counted(count, "user")),
+                Some(_) => uses.push("users, whom you may not all see".into()),
             }
             uses.extend(
                 keys.iter().filter(|key| key.role_key == role.key).map(|key| super::keys::in_words(caller, key)),

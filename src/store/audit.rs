@@ -56,14 +56,23 @@ impl Db {
         self.all(sql!(select, org_id, seq, limit), entry).await
     }
 
-    /// Newest first.
-    pub async fn entries(&mut self, org_id: &str, query: &AuditQuery, limit: usize) -> Result<Page<Entry>> {
+    /// Newest first. `spelling` is the stored name of what the query's target names, if that is known.
+    pub async fn entries(
+        &mut self,
+        org_id: &str,
+        query: &AuditQuery,
+        spelling: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<Entry>> {
         let mut select = sql!(columns!("SELECT ", " FROM audit_entries WHERE org_id = ?"), org_id);
         if let Some(actor) = &query.actor {
             sql!(select += " AND (actor_id = ? OR actor_label = ?)", actor, email_key(actor));
         }
         if let Some(target) = &query.target {
-            sql!(select += " AND (target_id = ? OR target_label IN (?, ?))", target, target, email_key(target));
+            // Both databases lower only ASCII here.
+            let [typed, stored] = [target, spelling.unwrap_or(target)].map(str::to_ascii_lowercase);
+            let named = " AND (target_id = ? OR lower(target_label) IN (?, ?, ?))";
+            sql!(select += named, target, typed, stored, email_key(target));
         }
         if let Some(id) = &query.involving {
             // One look-up in each index: an OR would walk the whole log.

@@ -39,7 +39,11 @@ pub(super) fn user(row: &mut Row) -> Result<User> {
 }
 
 fn searchable(user: &User) -> String {
-    search_key(&format!("{} {} {}", user.first_name, user.last_name, user.email))
+    let (first, last) = (&user.first_name, &user.last_name);
+    // Chinese, Japanese and Korean names are written without a space, and either half may have been entered first.
+    let is_unspaced = first.chars().chain(last.chars()).all(|letter| letter >= '\u{2e80}');
+    let name = if is_unspaced { format!("{first}{last} {last}{first}") } else { format!("{first} {last}") };
+    search_key(&format!("{name} {}", user.email))
 }
 
 impl Db {

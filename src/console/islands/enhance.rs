@@ -4,6 +4,7 @@
 //! - `data-soft` on a link: it reloads the results in place. With `data-dismiss`, so do Escape and a click beside it.
 //! - `data-assign` on a form: it assigns through the server function.
 //! - `data-copy="id"` on a button, and `data-select-all` on a checkbox.
+//! - `data-revisit="address"` on any element: the page takes that address, so that no form is posted twice.
 
 use leptos::prelude::*;
 
@@ -45,6 +46,7 @@ mod live {
         if let Some(root) = document().document_element() {
             let _ = root.set_attribute("data-scripts", "on");
         }
+        find("[data-revisit]").and_then(|marked| take_address(&marked.get_attribute("data-revisit")?));
         // What was typed while the script was loading.
         let typed = document().active_element().and_then(|field| field.dyn_into::<HtmlInputElement>().ok());
         typed.filter(|field| field.value() != field.default_value()).and_then(|field| search(&field));
@@ -61,13 +63,33 @@ mod live {
             browser::go_to(url);
             return None;
         };
-        let ticked: Vec<String> =
-            find_all(TICKS).into_iter().filter(HtmlInputElement::checked).map(|tick| tick.value()).collect();
+        let ticked = find_all("input[form=bulk]:checked");
         // The regions themselves stay, so that screen readers announce their new content.
         pairs.iter().for_each(|(region, fresh)| region.set_inner_html(&fresh.inner_html()));
-        find_all::<HtmlInputElement>(TICKS).iter().for_each(|tick| tick.set_checked(ticked.contains(&tick.value())));
+        keep(&ticked);
         // Not a step of its own: Back must never lead to a confirmation that is already spent.
+        take_address(url)
+    }
+
+    fn take_address(url: &str) -> Option<()> {
         window().history().ok()?.replace_state_with_url(&JsValue::NULL, "", Some(url)).ok()
+    }
+
+    /// Ticks the same users in the new results. Those who are not among them stay ticked above the list.
+    fn keep(ticked: &[HtmlInputElement]) -> Option<()> {
+        let (elsewhere, rows) = (by_id("ticked")?, find_all::<HtmlInputElement>(TICKS));
+        elsewhere.set_text_content(None);
+        for tick in ticked {
+            if let Some(row) = rows.iter().find(|row| row.id() == tick.id()) {
+                row.set_checked(true);
+                continue;
+            }
+            let label = document().create_element("label").ok()?;
+            label.set_text_content(tick.get_attribute("data-name").as_deref());
+            label.insert_before(tick, label.first_child().as_ref()).ok()?;
+            elsewhere.append_child(&label).ok()?;
+        }
+        Some(())
     }
 
     /// Afterwards the focus goes where the new content asks, or else to the element with the id `opener`.

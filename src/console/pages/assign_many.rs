@@ -11,7 +11,7 @@ const GROUPS_SHOWN: usize = 20;
 
 fn selection(caller: &Caller, fields: &Fields) -> Result<Selection> {
     if fields.get("scope") == "matching" {
-        return Ok(Selection::Matching(query(caller, fields)?, fields.get("count").parse().ok()));
+        return Ok(Selection::Matching(query(caller, fields)?, fields.all("previewed").next().map(Into::into)));
     }
     let user =
         |text: &str| text.split_once(':').and_then(|(revision, id)| Some((id.to_owned(), revision.parse().ok()?)));
@@ -22,12 +22,12 @@ fn selection(caller: &Caller, fields: &Fields) -> Result<Selection> {
 pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     let (service, caller, role_name) = (&viewer.service, &viewer.caller, fields.get("to"));
     let (selection, back) = (selection(caller, &fields)?, fields.only(&FILTERS).href("/users"));
-    let head = Head::new("Assign a role").under("Users", &back);
+    let head = Head::new("Assign a role").under("Users", &back).revisited_at(&back);
     if role_name.is_empty() {
         caller.require_could(ASSIGN_ROLE)?;
         let form = Form::default();
         let content = view! {
-            {fields.without(&["to", "count"]).hidden()}
+            {fields.without(&["to", "previewed"]).hidden()}
             {form.select("to", "Role to give", "", offered(caller))}
         };
         return viewer.page(
@@ -35,8 +35,7 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
             sheet(form.post("/assign-many", content, form::submit_or_cancel("primary", "Preview", &back))),
         );
     }
-    // The count is the preview's, so a request that has it was confirmed there.
-    let outcome = match fields.has("count") {
+    let outcome = match fields.has("previewed") {
         false => service.preview_assignment(caller, &selection, role_name).await,
         true => match service.assign_many(caller, &selection, role_name).await {
             Ok(count) => {
@@ -50,7 +49,7 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     match outcome {
         Ok(preview) => {
             let content = view! {
-                {fields.with("count", preview.selected.len()).hidden()}
+                {fields.with("previewed", preview.fingerprint()).hidden()}
                 {effects(&preview)}
             };
             let buttons = match changing(&preview) {

@@ -11,9 +11,9 @@ const PER_PAGE: usize = 50;
 
 fn query(fields: &Fields) -> Result<AuditQuery> {
     let text = |name: &str| fields.filled(name).map(String::from);
-    let day = |name: &str| -> Result<Option<Timestamp>> {
-        let start = |text: &str| midnight(text).ok_or_else(|| Error::invalid(name, "Give a date such as 2026-03-31."));
-        fields.filled(name).map(start).transpose()
+    let day = |name: &str, label: &str| -> Result<Option<Timestamp>> {
+        let fault = || Error::invalid(name, format!("{} needs a date such as 2026-03-31.", quoted(label)));
+        fields.filled(name).map(|text| midnight(text).ok_or_else(fault)).transpose()
     };
     Ok(AuditQuery {
         actor: text("actor"),
@@ -21,8 +21,8 @@ fn query(fields: &Fields) -> Result<AuditQuery> {
         involving: text("user"),
         kind: text("kind"),
         refused: fields.get("refused").parse().ok(),
-        since: day("from")?,
-        until: day("to")?.and_then(|start| start.checked_add(days(1)).ok()),
+        since: day("from", "From")?,
+        until: day("to", "To")?.and_then(|start| start.checked_add(days(1)).ok()),
         before_seq: fields.get("before").parse().ok(),
     })
 }
@@ -30,10 +30,15 @@ fn query(fields: &Fields) -> Result<AuditQuery> {
 pub async fn list(viewer: Viewer) -> Reply {
     let fields = &viewer.query;
     viewer.caller.require(GET_AUDIT_LOG, About::ORG)?;
-    let (listing, form) = match query(fields) {
-        Ok(query) => (Some(entries(&viewer, &query).await?), Form::from(fields.clone())),
-        Err(error) => (None, Form::failed(fields.clone(), error)),
+    let (status, listing) = match query(fields) {
+        Ok(query) => (StatusCode::OK, entries(&viewer, &query).await?),
+        // Among the results, which are all that is redrawn while the filters are typed.
+        Err(error) => {
+            let refusal = Form::failed(Fields::default(), error);
+            (refusal.status(), refusal.alert())
+        }
     };
+    let form = Form::from(fields.clone());
     let outcomes = [("", "Any outcome"), ("false", "Done"), ("true", "Refused")];
     let controls = view! {
         {fields.only(&["user"]).hidden()}
@@ -65,7 +70,7 @@ pub async fn list(viewer: Viewer) -> Reply {
     });
     let head = Head::new("Audit log").intro("Every change, sign-in and refused write. Times are UTC.");
     viewer.page_with(
-        form.status(),
+        status,
         head,
         view! {
             {narrowed}

@@ -1,8 +1,7 @@
 //! Deleting a role, after moving its holders to another.
 
 use super::common::*;
-use crate::model::user::UserQuery;
-use crate::service::Selection;
+use crate::service::{Selection, Succession};
 
 pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     draw(&viewer, &name, viewer.query.clone().into()).await
@@ -11,9 +10,9 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
 async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
     let (caller, service) = (&viewer.caller, &viewer.service);
     let role = caller.role(name)?;
-    caller.require(DELETE_ROLE, About::role(&role.name))?;
+    caller.require_deletable(role)?;
     let ((holders, reach), back) = (service.holders_and_reach(caller, role).await?, role_href(&role.name));
-    let everyone = Selection::Matching(UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() }, None);
+    let everyone = Selection::holders(role, None);
     let preview = match form.fields.filled("move_to") {
         Some(successor) => Some(service.preview_assignment(caller, &everyone, successor).await),
         None => None,
@@ -48,9 +47,12 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
         .into_any()
     } else {
         let moves = preview.as_ref().map(super::assign_many::effects);
+        let shown = preview.as_ref().map(|preview| preview.fingerprint()).unwrap_or_default();
+        let unseen = "If users whom you may not see hold it too, it cannot be deleted and nothing is changed.";
         let consequences = view! {
-            {Fields::of([("move_to", form.fields.get("move_to"))]).hidden()}
+            {Fields::of([("move_to", form.fields.get("move_to")), ("previewed", &shown)]).hidden()}
             {moves}
+            {(!caller.sees_all_holders(role)).then(|| notice(Tone::Neutral, unseen))}
             <p>"The role and its history are deleted for good. The audit log keeps its entries."</p>
         };
         let label = if preview.is_some() { "Move holders and delete role" } else { "Delete role" };
@@ -60,7 +62,9 @@ async fn draw(viewer: &Viewer, name: &str, mut form: Form) -> Reply {
 }
 
 pub async fn submit(viewer: Viewer, Path(name): Path<String>, fields: Fields) -> Reply {
-    match viewer.service.delete_role(&viewer.caller, &name, fields.filled("move_to")).await {
+    let if_shown = Some(fields.get("previewed"));
+    let succession = fields.filled("move_to").map(|role_name| Succession { role_name, if_shown });
+    match viewer.service.delete_role(&viewer.caller, &name, succession).await {
         Ok(()) => viewer.done(format!("Deleted {}.", quoted(&name)), "/roles").await,
         Err(error) => draw(&viewer, &name, Form::failed(fields, error)).await,
     }

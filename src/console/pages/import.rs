@@ -18,7 +18,7 @@ const PER_PAGE: usize = 200;
 const PLACE: &str = "<output></output>";
 
 fn head() -> Head {
-    Head::new("Import roles").under("Users", "/users")
+    Head::new("Import roles").under("Users", "/users").revisited_at("/import")
 }
 
 pub async fn show(viewer: Viewer) -> Reply {

@@ -71,5 +71,6 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
             {link_button("", "/users", "Done")}{link_button("quiet", "/invite", "Invite another")}
         </div>
     };
-    viewer.page(Head::new(format!("Invited {}", user.display_name())).under("Users", "/users"), sheet(content))
+    let head = Head::new(format!("Invited {}", user.display_name())).under("Users", "/users");
+    viewer.page(head.revisited_at("/users"), sheet(content))
 }

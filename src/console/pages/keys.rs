@@ -99,7 +99,7 @@ pub async fn create(viewer: Viewer, fields: Fields) -> Reply {
         <p>"Its id is "<code>{key.id.clone()}</code>". It expires at "{time(key.expires_at)}"."</p>
         <div class="actions">{link_button("", "/keys", "Done")}</div>
     };
-    viewer.page(Head::new("Your new API key").under("API keys", "/keys"), sheet(content))
+    viewer.page(Head::new("Your new API key").under("API keys", "/keys").revisited_at("/keys"), sheet(content))
 }
 
 pub async fn ask_revoke(viewer: Viewer, Path(id): Path<String>) -> Reply {

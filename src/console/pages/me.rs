@@ -74,5 +74,5 @@ pub async fn token(viewer: Viewer) -> Reply {
         </p>
         <div class="actions">{link_button("", "/me", "Done")}{link_button("quiet", "/docs", "API reference")}</div>
     };
-    viewer.page(Head::new("Your API token").under("My access", "/me"), sheet(content))
+    viewer.page(Head::new("Your API token").under("My access", "/me").revisited_at("/me"), sheet(content))
 }

@@ -1,6 +1,7 @@
 //! Where a new role starts from.
 
 use super::common::*;
+use crate::service::Template;
 
 const EDITOR: &str = "/new-role/edit";
 
@@ -8,16 +9,28 @@ pub async fn show(viewer: Viewer) -> Reply {
     let caller = &viewer.caller;
     caller.require_could(CREATE_ROLE)?;
     let starts = [
-        ("", "Blank role", "Add the grants yourself."),
-        ("read-only", "Read-Only User", "Every permission of your application that only reads."),
-        ("moderator", "Content Moderator", "Reads and moderates what people post."),
+        ("", None, "Blank role", "Add the grants yourself."),
+        (
+            "read-only",
+            Some(Template::ReadOnly),
+            "Read-Only User",
+            "Every permission of your application that only reads.",
+        ),
+        ("moderator", Some(Template::ContentModerator), "Content Moderator", "Reads and moderates what people post."),
     ];
-    let starts = each(starts, |(template, title, text)| {
-        let href = Fields::of([("template", template)]).href(EDITOR);
+    let lacks_permissions = |template: &Template| {
+        caller.template(template).is_ok_and(|new| new.grants.iter().all(|grant| is_permission(&grant.permission_name)))
+    };
+    let starts = each(starts, |(name, template, title, text)| {
+        let lack = template.filter(lacks_permissions).map(|_| {
+            view! { <small>"Your catalog has no such permission yet. Add some under Permissions first."</small> }
+        });
+        let href = Fields::of([("template", name)]).href(EDITOR);
         view! {
             <a class="card start" href=href>
                 <strong>{title}</strong>
                 <small>{text}</small>
+                {lack}
             </a>
         }
         .into_any()

@@ -16,9 +16,7 @@ pub fn may_edit(caller: &Caller, role: &Role) -> bool {
 /// What the role's pages have in common.
 pub fn frame(viewer: &Viewer, role: &Arc<Role>, content: impl IntoView + 'static) -> Reply {
     let (caller, href) = (&viewer.caller, role_href(&role.name));
-    let may_delete = !is_role(&role.name)
-        && caller.may(DELETE_ROLE, About::role(&role.name))
-        && caller.require_rank_over_role(role).is_ok();
+    let may_delete = caller.require_deletable(role).is_ok();
     let head = Head::new(&role.name)
         .under("Roles", "/roles")
         .intro(&role.description)
@@ -60,6 +58,7 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     about.push(("Id", view! { <code>{role.id.clone()}</code> }.into_any()));
 
     let people = match holders.items.as_slice() {
+        [] if !caller.sees_all_holders(role) => muted("Nobody that you may see."),
         [] => muted("Nobody yet. Give it to someone on the Users page."),
         users => view! { <ul class="people">{each(users, |user| view! { <li>{person(user)}</li> }.into_any())}</ul> }
             .into_any(),

@@ -82,7 +82,7 @@ pub async fn plan(viewer: Viewer, form: Multipart) -> Reply {
         },
         buttons,
     );
-    viewer.page(Head::new("The plan").under("Roles file", "/roles-file"), content)
+    viewer.page(Head::new("The plan").under("Roles file", "/roles-file").revisited_at("/roles-file"), content)
 }
 
 fn steps(plan: &Plan) -> AnyView {

@@ -27,7 +27,8 @@ pub async fn password_link(viewer: Viewer, Path(id): Path<String>) -> Reply {
         {secret(link, "It works once, for three days.")}
         <div class="actions">{link_button("", user_href(&id), "Done")}</div>
     };
-    viewer.page(Head::new("Password link").under(user.display_name(), user_href(&id)), sheet(content))
+    let head = Head::new("Password link").under(user.display_name(), user_href(&id));
+    viewer.page(head.revisited_at(user_href(&id)), sheet(content))
 }
 
 async fn set_active(viewer: &Viewer, id: &str, active: bool, text: &str) -> Reply {

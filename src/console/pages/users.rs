@@ -27,8 +27,9 @@ pub fn query(caller: &Caller, fields: &Fields) -> Result<UserQuery> {
 pub async fn list(viewer: Viewer) -> Reply {
     let (caller, fields) = (&viewer.caller, &viewer.query);
     let window = fields.window(PER_PAGE);
-    let page = match query(caller, fields) {
-        Ok(query) => viewer.service.users(caller, &query, window).await?,
+    let asked = query(caller, fields);
+    let page = match &asked {
+        Ok(query) => viewer.service.users(caller, query, window).await?,
         // A role's name that is still being typed.
         Err(_) => window.cut([]),
     };
@@ -42,7 +43,15 @@ pub async fn list(viewer: Viewer) -> Reply {
             let (label, value) = (format!("Select {}", user.display_name()), format!("{}:{}", user.revision, user.id));
             view! {
                 <td class="tick-cell">
-                    <input type="checkbox" form="bulk" name="user" value=value aria-label=label />
+                    <input
+                        type="checkbox"
+                        id=format!("tick.{}", user.id)
+                        form="bulk"
+                        name="user"
+                        value=value
+                        aria-label=label
+                        data-name=user.display_name()
+                    />
                 </td>
             }
         });
@@ -64,6 +73,7 @@ pub async fn list(viewer: Viewer) -> Reply {
         }
     });
     let listing = match page.items.is_empty() {
+        true if asked.is_err() => empty("Nobody found", "Pick the role from the list, or type its whole name."),
         true => empty("Nobody found", "Try part of a name or an email, or clear the filters."),
         false => view! {
             <table class="table users">
@@ -100,6 +110,7 @@ pub async fn list(viewer: Viewer) -> Reply {
         head,
         view! {
             {filters("/users", controls)}
+            <div id="ticked" class="ticked" role="group" aria-label="Also selected"></div>
             {results(
                 view! {
                     {listing}

@@ -15,6 +15,7 @@ pub struct Head {
     /// The page above: its title and address.
     parent: Option<(String, String)>,
     actions: Vec<AnyView>,
+    revisit: Option<String>,
 }
 
 impl Head {
@@ -28,6 +29,11 @@ impl Head {
 
     pub fn under(self, title: impl Into<String>, href: impl Into<String>) -> Self {
         Self { parent: Some((title.into(), href.into())), ..self }
+    }
+
+    /// For the answer to a posted form: where Reload and Back lead, instead of posting it again.
+    pub fn revisited_at(self, href: impl Into<String>) -> Self {
+        Self { revisit: Some(href.into()), ..self }
     }
 
     pub fn action(mut self, is_offered: bool, action: AnyView) -> Self {
@@ -45,7 +51,7 @@ impl Head {
         });
         let intro = (!self.intro.is_empty()).then(|| view! { <p>{self.intro}</p> });
         view! {
-            <div class="head">
+            <div class="head" data-revisit=self.revisit>
                 <div>{parent}<h1>{self.title}</h1>{intro}</div>
                 <div class="actions">{self.actions}</div>
             </div>

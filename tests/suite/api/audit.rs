@@ -27,13 +27,15 @@ async fn entries_say_who_did_what_and_are_filtered_and_paged() {
         "summary": "Gave nat@acme.example the role “Agent”.", "before": "Nobody", "after": "Agent",
     });
     assert_eq!(entry, expected);
-    let found: [(&str, &[&str]); 6] = [
+    let found: [(&str, &[&str]); 8] = [
         (&format!("since={start}"), &["user.update", "role.assign", "role.assign", "auth.sign_in"]),
         (&format!("since={start}&until={}", text(&entry["at"])), &["auth.sign_in"]),
         ("actor=LEE@acme.example&kind=", &["role.assign", "role.assign"]),
         ("target=nat", &["user.update", "role.assign", "user.invite"]),
         ("actor=lee&target=ada@acme.example&refused=true", &["role.assign"]),
         ("until=2020-01-01", &[]),
+        ("target=aGENT&until=9999-12-31", &["role.create"]),
+        ("since=9999-12-31", &[]),
     ];
     for (query, kinds) in found {
         assert_eq!(each(&entries(query).await, "kind"), kinds, "{query}");

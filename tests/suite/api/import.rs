@@ -42,6 +42,7 @@ async fn one_bad_row_applies_nothing() {
     let bad_rows = [
         ("ghost@acme.example,Agent", "no user"),
         ("ann@acme.example,Agnet", "Did you mean “Agent”?"),
+        ("ann@acme.example,DefaultAdmin", "Did you mean “DefaultAdministratorRole”?"),
         ("ann@acme.example,", "no role"),
         ("ann@acme.example,Lead", "does not outrank"),
         ("ada@acme.example,Agent", "does not outrank"),

@@ -102,7 +102,7 @@ async fn every_page_and_form_needs_a_login_a_permission_and_our_own_origin() {
             ("role", "Spare"),
             ("to", "Spare"),
             ("revision", "1"),
-            ("count", "1"),
+            ("previewed", "yes"),
             ("id", things.key.as_str()),
         ]);
         fields.extend([("permission", "Doc:Read"), ("justification", "Because it is needed today.")]);
@@ -183,7 +183,7 @@ async fn odd_values_in_any_field_give_no_server_error() {
     let (things, owner) = (things(&app).await, sign_in(&app, &app.owner).await);
     let names = "q role state page sort pick seen find to from restore template for copy move_to user permission given.org_id \
         roles columns actor target kind refused before token next name description email role_name user_id duration revision \
-        count scope file shown plan draft do id attribute attribute.0 suggestions.0 type.0 value back current password";
+        previewed scope file shown plan draft do id attribute attribute.0 suggestions.0 type.0 value back current password";
     let long = "é".repeat(2_000);
     for odd in ["", "-1", "0", "4294967295", "9223372036854775807", "9999-12-31", "%", "\0", "\n", "%_\\'\"", &long] {
         for (pattern, takes_get, takes_post) in routes().into_iter().filter(|route| !route.0.starts_with("/sign-")) {

@@ -33,3 +33,14 @@ async fn a_write_whose_entry_cannot_be_stored_is_undone() {
     assert!(app.service.create_role(&app.boss().await, new_role("Unlogged", &[])).await.is_err());
     assert_eq!(app.database.number("SELECT COUNT(*) FROM roles WHERE name = 'Unlogged'").await, 0);
 }
+
+#[tokio::test]
+async fn a_role_s_entries_are_found_in_any_case() {
+    let app = office().await;
+    app.define(new_role("Équipe", &[])).await;
+    app.service.delete_role(&app.boss().await, "Editor", None).await.unwrap();
+    for (target, count) in [("éQUIPE", 1), ("editor", 2)] {
+        let query = AuditQuery { target: Some(target.into()), ..AuditQuery::default() };
+        assert_eq!(app.service.audit(&app.boss().await, &query, 10).await.unwrap().items.len(), count, "{target}");
+    }
+}

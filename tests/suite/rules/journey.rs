@@ -46,7 +46,7 @@ async fn every_write_is_read_back_and_logged_in_order() {
     assert_eq!(superseded[0].1.substance, first.substance);
     let (holders, reach) = service.holders_and_reach(&app.boss().await, &first).await.unwrap();
     assert_eq!((holders, reach.users), (1, 1));
-    service.delete_role(&app.boss().await, "Editor", Some("Reader")).await.unwrap();
+    service.delete_role(&app.boss().await, "Editor", move_to("Reader")).await.unwrap();
     assert_eq!(app.role_of(&zoe).await, "Reader");
     service.delete_permission(&app.boss().await, EDIT).await.unwrap();
     service.update_user(&app.boss().await, &zoe.id, &set_active(false)).await.unwrap();

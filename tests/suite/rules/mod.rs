@@ -74,6 +74,10 @@ pub fn assignment(user: &User, role_name: &str) -> Assignment {
     Assignment { user_id: user.id.clone(), role_name: role_name.into(), if_revision: None }
 }
 
+pub fn move_to(role_name: &str) -> Option<Succession<'_>> {
+    Some(Succession { role_name, if_shown: None })
+}
+
 fn set_active(active: bool) -> UserEdit {
     UserEdit { active: Some(active), ..UserEdit::default() }
 }

@@ -6,7 +6,9 @@ use super::*;
 async fn an_assignment_stops_if_its_users_are_no_longer_as_seen() {
     let app = office().await;
     let (service, rita) = (&app.service, app.person("rita", "Reader").await);
-    let everyone = Selection::Matching(UserQuery { search: "ri".into(), ..UserQuery::default() }, Some(1));
+    let matching = |shown| Selection::Matching(UserQuery { search: "ri".into(), ..UserQuery::default() }, shown);
+    let preview = service.preview_assignment(&app.boss().await, &matching(None), USER_ROLE).await.unwrap();
+    let everyone = matching(Some(preview.fingerprint()));
     app.person("rik", "Reader").await;
     service.assign(&app.boss().await, &assignment(&rita, "Editor")).await.unwrap();
     let as_seen = Assignment { if_revision: Some(rita.revision), ..assignment(&rita, USER_ROLE) };
@@ -52,5 +54,25 @@ async fn an_import_stops_if_it_would_no_longer_do_what_its_preview_showed() {
     service.assign(&boss, &assignment(&rita, "Editor")).await.unwrap();
     refused(service.import(&boss, &sheet, Some(&shown), &|_, _| {}).await, "precondition_failed");
     assert_eq!(app.role_of(&rita).await, "Editor");
-    assert!(service.import(&boss, &sheet, Some(&preview().await), &|_, _| {}).await.unwrap().applied);
+    let shown = preview().await;
+    for changes in [1, 0] {
+        let sent_again_too = service.import(&boss, &sheet, Some(&shown), &|_, _| {}).await.unwrap();
+        assert_eq!((sent_again_too.applied, sent_again_too.count(RowOutcome::Change)), (true, changes));
+    }
+}
+
+#[tokio::test]
+async fn as_many_other_users_do_not_pass_for_those_in_a_preview() {
+    let app = office().await;
+    let (service, boss) = (&app.service, app.boss().await);
+    let (rita, eddy) = (app.person("rita", "Reader").await, app.person("eddy", "Editor").await);
+    let readers = |shown| Selection::holders(boss.role("Reader").unwrap(), shown);
+    let shown = service.preview_assignment(&boss, &readers(None), USER_ROLE).await.unwrap().fingerprint();
+    for (user, role_name) in [(&rita, "Editor"), (&eddy, "Reader")] {
+        service.assign(&boss, &assignment(user, role_name)).await.unwrap();
+    }
+    refused(service.assign_many(&boss, &readers(Some(&shown)), USER_ROLE).await, "precondition_failed");
+    let succession = Succession { role_name: USER_ROLE, if_shown: Some(&shown) };
+    refused(service.delete_role(&boss, "Reader", Some(succession)).await, "precondition_failed");
+    assert_eq!(app.role_of(&eddy).await, "Reader");
 }

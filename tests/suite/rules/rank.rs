@@ -27,7 +27,7 @@ async fn neither_an_equal_nor_a_role_with_more_is_outranked() {
             ("promote", service.assign(&caller, &assignment(&rita, name)).await.map(drop)),
             ("demote", service.assign(&caller, &assignment(&user, "Reader")).await.map(drop)),
             ("demote many", service.assign_many(&caller, &selection, "Reader").await.map(drop)),
-            ("move holders", service.delete_role(&caller, "Reader", Some(name)).await),
+            ("move holders", service.delete_role(&caller, "Reader", move_to(name)).await),
             ("invite", service.invite(&caller, new_user("new", name)).await.map(drop)),
             ("rename", service.update_user(&caller, &user.id, &renaming).await),
             ("deactivate", service.update_user(&caller, &user.id, &set_active(false)).await),

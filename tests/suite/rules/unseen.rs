@@ -38,3 +38,16 @@ async fn the_grants_of_an_unseen_role_stay_unseen() {
     let refusal = service.assign(&app.caller(&helper).await, &assignment(&secret, "Reader")).await.unwrap_err();
     assert!(matches!(&refusal, Error::NotOutranked { message, witness: Some(_) } if message.contains("atlantis")));
 }
+
+#[tokio::test]
+async fn deleting_a_role_moves_no_holder_whom_its_preview_left_out() {
+    let app = office().await;
+    let grants = [allow("Role:*"), allow("Doc:*"), allow(GET_USER).when("user_id", is("seen"))];
+    let tidier = app.holder_of("tidier", &grants).await;
+    let holders = [app.person("seen", "Reader").await, app.person("hidden", "Reader").await];
+    let deleting = app.service.delete_role(&app.caller(&tidier).await, "Reader", move_to("Editor")).await;
+    assert!(refused(deleting, "conflict").contains("may not all see"));
+    for holder in &holders {
+        assert_eq!(app.role_of(holder).await, "Reader");
+    }
+}

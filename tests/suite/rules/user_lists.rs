@@ -88,3 +88,13 @@ async fn every_page_is_a_slice_of_the_whole_list() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_name_that_is_written_without_a_space_is_found_so() {
+    let app = office().await;
+    let new = NewUser { first_name: "明".into(), last_name: "李".into(), ..new_user("ming", "Reader") };
+    app.service.invite(&app.boss().await, new).await.unwrap();
+    for words in ["李明", "明李", "李 明"] {
+        assert_eq!(emails(&app, &app.boss().await, &searching(words), Window::ALL).await.0, ["ming@acme.example"]);
+    }
+}

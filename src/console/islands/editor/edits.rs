@@ -18,9 +18,14 @@ fn split(name: &str) -> (&str, [usize; 3]) {
     (word, [(); 3].map(|()| parts.next().and_then(|part| part.parse().ok()).unwrap_or(usize::MAX)))
 }
 
-/// A text field drops line breaks, which must not count as an edit.
+/// A text field would drop line breaks, and run the words around them together.
+pub fn on_one_line(text: &str) -> String {
+    text.replace('\r', "").replace('\n', " ")
+}
+
+/// Showing a text on one line must not count as an edit.
 fn differs(stored: &str, posted: &str) -> bool {
-    stored.replace(['\r', '\n'], "") != posted
+    on_one_line(stored) != posted
 }
 
 impl Draft {

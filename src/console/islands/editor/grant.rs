@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::draft::GrantDraft;
+use super::edits::on_one_line;
 use super::state::{State, follow};
 use super::{button, condition};
 use crate::console::islands::combobox::{Choice, Combobox};
@@ -54,7 +55,7 @@ pub fn view(state: State, position: usize) -> AnyView {
     let remarks = Memo::new_owning(move |known| follow(known, state.judgement.read().remarks.get(position)));
     let action = Memo::new(move |_| grant.read().action);
     let permission = Memo::new(move |_| grant.read().permission.clone());
-    let note = Memo::new(move |_| grant.read().description.clone().unwrap_or_default());
+    let note = Memo::new(move |_| on_one_line(grant.read().description.as_deref().unwrap_or_default()));
     let count = Memo::new(move |_| grant.read().conditions.len());
     // Without scripts the page cannot know what has been chosen since it was drawn.
     let is_full =

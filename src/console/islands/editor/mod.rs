@@ -156,7 +156,12 @@ fn details(state: State) -> AnyView {
                 .seen
                 .is_none()
                 .then(|| text_field(state, "role_name", "Name", state.part(|draft| draft.name.clone())))}
-            {text_field(state, "description", "Description", state.part(|draft| draft.description.clone()))}
+            {text_field(
+                state,
+                "description",
+                "Description",
+                state.part(|draft| edits::on_one_line(&draft.description)),
+            )}
             <div class="field">
                 <label for="view">"Console view"</label>
                 <select id="view" name="view">

@@ -101,7 +101,7 @@ impl Game {
             }
             Kind::DeleteRole => {
                 let successor = self.some_role().filter(|_| self.rng.bool());
-                service.delete_role(caller, &role.name, successor.as_ref().map(|role| &*role.name)).await
+                service.delete_role(caller, &role.name, successor.as_ref().and_then(|role| move_to(&role.name))).await
             }
             Kind::RolesFile => {
                 let mut file = service.export_definition(caller).ok()?;
