@@ -41,7 +41,8 @@ test("progress shows while the answer is still arriving", async ({ open }) => {
   const page = await open("support", "/import");
   await upload(page, "team.csv", `Email,Role\n${UMA},Read-Only User\n`, "Preview");
   const [answer] = await Promise.all([page.waitForResponse("/import/apply"), submit(page, "Apply 1 change")]);
-  const html = await answer.text();
+  // Their nonce held for that one answer, and progress needs no script.
+  const html = (await answer.text()).replaceAll(/<script.*?<\/script>/gs, "");
   await page.reload();
   await expect(button(page, "Preview")).toBeVisible();
 
