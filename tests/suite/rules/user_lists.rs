@@ -59,7 +59,8 @@ async fn every_page_is_a_slice_of_the_whole_list() {
 
     let of_roles = |names: &[&str]| allow(GET_USER).when("role_name", one_of(names));
     let some_ids = || allow(GET_USER).when("user_id", one_of(&["u1", "u2", "u3", "u4", "{self_user_id}"]));
-    let sights: [(Vec<Grant>, fn(&User) -> bool); 4] = [
+    type Sees = fn(&User) -> bool;
+    let sights: [(Vec<Grant>, Sees); 4] = [
         (vec![allow(GET_USER)], |_| true),
         (vec![of_roles(&["Reader", "Editor", "Gone"])], |user| ["Reader", "Editor"].contains(&&*user.role_name)),
         (vec![of_roles(&["Reader"]), some_ids(), deny(GET_USER).when("user_id", is("u2"))], |user| {
