@@ -40,8 +40,8 @@ pub fn focus(element: Option<Element>) {
 /// Once the view has caught up with the state.
 pub fn focus_soon(id: String) {
     leptos::task::spawn_local(async move {
-        // One turn for the effects, and one more for those that they start.
-        for _ in 0..2 {
+        // One turn for the signals that follow the draft, one for their effects, and one for those that these start.
+        for _ in 0..3 {
             leptos::task::tick().await;
         }
         focus(by_id(&id));

@@ -33,7 +33,13 @@ fn choice(group: &str, value: &Value) -> Choice {
     Choice { group: group.into(), value: value.to_string(), label: words::value(value), hint: String::new() }
 }
 
-pub fn view(state: State, grant: Memo<GrantDraft>, remarks: Memo<Remarks>, position: usize, index: usize) -> AnyView {
+pub fn view(
+    state: State,
+    grant: ReadSignal<GrantDraft>,
+    remarks: ReadSignal<Remarks>,
+    position: usize,
+    index: usize,
+) -> AnyView {
     let row: Memo<ConditionDraft> = Memo::new(move |_| grant.read().conditions.get(index).cloned().unwrap_or_default());
     let kind = Memo::new(move |_| row.read().kind(grant.read().permission.trim(), &state.setting.read_value().catalog));
     let name = move |word: &str| format!("{word}.{position}.{index}");

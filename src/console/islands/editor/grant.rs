@@ -2,7 +2,6 @@
 
 use leptos::prelude::*;
 
-use super::draft::GrantDraft;
 use super::edits::on_one_line;
 use super::state::{State, follow};
 use super::{button, condition};
@@ -51,8 +50,8 @@ pub fn picker(state: State, id: String, label: String, text: Memo<String>, with_
 }
 
 pub fn view(state: State, position: usize) -> AnyView {
-    let grant: Memo<GrantDraft> = Memo::new_owning(move |known| follow(known, state.draft.read().grants.get(position)));
-    let remarks = Memo::new_owning(move |known| follow(known, state.judgement.read().remarks.get(position)));
+    let grant = follow(state.draft, |draft| &draft.grants, position);
+    let remarks = follow(state.judgement, |judgement| &judgement.remarks, position);
     let action = Memo::new(move |_| grant.read().action);
     let permission = Memo::new(move |_| grant.read().permission.clone());
     let note = Memo::new(move |_| on_one_line(grant.read().description.as_deref().unwrap_or_default()));

@@ -45,12 +45,22 @@ pub struct State {
     pub is_waiting: RwSignal<bool>,
 }
 
-/// The item as a memo's next value, and whether that is a change. Most are none, and then nothing is copied.
-pub fn follow<T: Clone + Default + PartialEq>(known: Option<T>, item: Option<&T>) -> (T, bool) {
-    match known {
-        Some(known) if item == Some(&known) => (known, false),
-        _ => (item.cloned().unwrap_or_default(), true),
-    }
+/// One item of a list in `whole`. A memo would wake all its readers at every key, to ask whether the item has changed.
+pub fn follow<W, T>(whole: impl With<Value = W> + 'static, list: fn(&W) -> &[T], position: usize) -> ReadSignal<T>
+where
+    W: 'static,
+    T: Clone + Default + PartialEq + Send + Sync + 'static,
+{
+    let (item, set_item) =
+        signal(untrack(|| whole.with(|whole| list(whole).get(position).cloned().unwrap_or_default())));
+    Effect::new(move || {
+        whole.with(|whole| {
+            if let Some(changed) = list(whole).get(position).filter(|now| *item.read_untracked() != **now) {
+                set_item.set(changed.clone());
+            }
+        });
+    });
+    item
 }
 
 impl State {
