@@ -68,7 +68,7 @@ async fn a_limit_that_makes_no_sense_stops_the_start() {
 
 #[tokio::test]
 async fn servers_share_every_change_at_once_and_on_postgres_their_limits() {
-    let world = World::limited("list_permissions=2").await;
+    let world = World::limited("list_permissions=2, modify_role=off").await;
     let second = Process::start(remit(&world.app.database).args(["serve", "--rate-limits", "list_permissions=2"]));
     let key = world.owner.key("Lead").await;
     let application = Api::new(second.client().with_token(&key.text));
