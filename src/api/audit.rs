@@ -9,10 +9,10 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Route;
-use super::body::Json;
-use super::credentials::Signed;
-use super::paging::{self, Continuation};
-use super::parameters::{Query, optional_flag};
+use super::http::body::Json;
+use super::http::credentials::Signed;
+use super::http::paging::{self, Continuation};
+use super::http::parameters::{Query, optional_flag};
 use crate::model::audit::{AuditQuery, Entry, KINDS};
 use crate::model::clock::midnight;
 use crate::model::words::{did_you_mean, quoted};

@@ -8,10 +8,10 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Route;
-use super::body::{self, Json};
-use super::credentials::{Signed, header};
-use super::error::ErrorBody;
-use super::parameters::{Query, flag};
+use super::http::body::{self, Json};
+use super::http::credentials::{Signed, header};
+use super::http::error::ErrorBody;
+use super::http::parameters::{Query, flag};
 use crate::model::words::counted;
 use crate::model::{Error, Result};
 use crate::service::{ImportReport, RowOutcome, Service};

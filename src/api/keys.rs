@@ -12,17 +12,17 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::body::{Json, NO_STORE, duration};
-use super::credentials::{Signed, header, org_id, refused};
-use super::limits::FAILED_SIGN_INS;
-use super::parameters::Named;
+use super::http::body::{Json, NO_STORE, duration};
+use super::http::credentials::{Signed, header, org_id, refused};
+use super::http::limits::FAILED_SIGN_INS;
+use super::http::parameters::Named;
 use super::{Endpoint, Route};
 use crate::auth::secrets;
 use crate::auth::tokens::Token;
 use crate::model::built_in::ADMINISTRATOR_ROLE;
 use crate::model::user::UserRef;
 use crate::model::{Error, Result};
-use crate::service::{NewKey, Service, Visit};
+use crate::service::{NewKey, RequestedOrg, Service};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(list_api_keys), routes!(create_api_key), routes!(delete_api_key), routes!(sign_in_with_api_key)]
@@ -185,7 +185,7 @@ async fn sign_in(endpoint: &Endpoint, parts: &Parts) -> Result<Token> {
     let (service, key_id) = (&endpoint.0.service, header(&parts.headers, "x-api-key-id"));
     let key = header(&parts.headers, "x-api-key").and_then(secrets::api_key).filter(|key| key.key_id() == key_id);
     let key = key.ok_or_else(|| refused("Send an API key in x-api-key, and its id in x-api-key-id."))?;
-    let key = service.authenticate(key, Visit::Org { org_id: &org_id(parts), home: None }).await?;
+    let key = service.authenticate(key, RequestedOrg::Named { org_id: &org_id(parts), home: None }).await?;
     let user_id = header(&parts.headers, "x-user-id");
     endpoint.spend(|| format!("key {} {}", key_id.unwrap_or_default(), user_id.unwrap_or_default())).await?;
     let user_id = user_id.ok_or_else(|| Error::invalid("x-user-id", "Name the user to sign in as in this header."))?;

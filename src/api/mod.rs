@@ -1,30 +1,24 @@
 //! The REST API. A handler parses, calls the service and presents; its one declaration gives route and OpenAPI.
 
-mod access;
+mod assignments;
 mod audit;
-mod authzen;
-mod body;
-mod credentials;
-mod definition;
-mod error;
+mod catalog;
+mod checks;
+mod http;
 mod import;
 mod keys;
-mod limits;
 mod openapi;
-mod paging;
-mod parameters;
-mod permissions;
 mod reference;
 mod roles;
-mod temporary;
+mod roles_file;
 mod users;
 
 use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::FromRef;
-pub use error::{method_not_allowed, not_found};
-pub use limits::RateLimits;
+pub use http::error::{method_not_allowed, not_found};
+pub use http::limits::RateLimits;
 use utoipa_axum::router::UtoipaMethodRouter;
 
 use crate::service::Service;
@@ -53,13 +47,13 @@ fn routes() -> impl Iterator<Item = Route> {
     let subjects = [
         roles::routes(),
         import::routes(),
-        temporary::routes(),
+        assignments::routes(),
         users::routes(),
         keys::routes(),
-        permissions::routes(),
-        access::routes(),
-        authzen::routes(),
-        definition::routes(),
+        catalog::routes(),
+        checks::routes(),
+        checks::authzen::routes(),
+        roles_file::routes(),
         audit::routes(),
     ];
     subjects.into_iter().flatten()
@@ -80,5 +74,5 @@ pub fn router(service: Service, limits: RateLimits) -> Router {
             router = router.route(path, handler.clone()).route(&format!("{path}/"), handler.clone());
         }
     }
-    router.method_not_allowed_fallback(error::method_not_allowed)
+    router.method_not_allowed_fallback(method_not_allowed)
 }

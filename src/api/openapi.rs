@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::error::ErrorBody;
+use super::http::error::ErrorBody;
 use super::{RateLimits, reference};
 use crate::model::words::number;
 

@@ -9,9 +9,9 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Route;
-use super::body::{Json, present};
-use super::credentials::Signed;
-use super::parameters::{Named, Query, flag, object_ids};
+use super::http::body::{Json, present};
+use super::http::credentials::Signed;
+use super::http::parameters::{Named, Query, flag, object_ids};
 use crate::model::Result;
 use crate::model::audit::Actor;
 use crate::model::role::{FrontendView, Role, Version};

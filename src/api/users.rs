@@ -9,10 +9,10 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Route;
-use super::body::{Json, NO_STORE};
-use super::credentials::Signed;
-use super::paging::{self, Continuation};
-use super::parameters::{Named, Query};
+use super::http::body::{Json, NO_STORE};
+use super::http::credentials::Signed;
+use super::http::paging::{self, Continuation};
+use super::http::parameters::{Named, Query};
 use crate::model::user::{User, UserOrder, UserQuery};
 use crate::model::{Error, Result, Window};
 use crate::service::{Caller, NewUser, Service, UserEdit};

@@ -37,7 +37,7 @@ const PERSONAL: Section = section("My access", icon::USER, &["/me"], &[]);
 pub fn sections(viewer: &Viewer) -> impl Iterator<Item = &'static Section> {
     let is_open = |section: &&Section| {
         viewer.has_admin_view
-            && (section.needs.is_empty() || section.needs.iter().any(|each| viewer.caller.could(each)))
+            && (section.needs.is_empty() || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
     };
     ADMINISTRATIVE.iter().filter(is_open).chain([&PERSONAL])
 }

@@ -19,7 +19,7 @@ use crate::auth::Credential;
 use crate::model::role::FrontendView;
 use crate::model::user::{User, UserRef};
 use crate::model::{Error, Result};
-use crate::service::{Caller, Service, Visit};
+use crate::service::{Caller, RequestedOrg, Service};
 
 const LOGIN: &str = "login";
 const FLASH: &str = "flash";
@@ -59,7 +59,7 @@ pub async fn require_login(
     next: Next,
 ) -> Reply {
     let caller = match session.get::<(UserRef, i64)>(LOGIN).await? {
-        Some((user, epoch)) => service.authenticate(Credential::Login { user, epoch }, Visit::Home).await,
+        Some((user, epoch)) => service.authenticate(Credential::Login { user, epoch }, RequestedOrg::Own).await,
         None => Err(Error::Unauthenticated("Your login has ended. Sign in again.".into())),
     };
     let (path, is_reading) = (request.uri().path().to_owned(), request.method().is_safe());

@@ -9,7 +9,7 @@ use crate::auth::Credential;
 use crate::model::clock::days;
 use crate::model::user::{UserQuery, UserRef};
 use crate::model::{Error, Result, Window, built_in};
-use crate::service::{Caller, NewKey, NewOrg, NewTemporaryGrant, NewUser, Service, UserEdit, Visit};
+use crate::service::{Caller, NewKey, NewOrg, NewTemporaryGrant, NewUser, RequestedOrg, Service, UserEdit};
 
 const ORG: &str = "acme";
 const USERS_PER_WRITE: usize = 5_000;
@@ -61,7 +61,7 @@ impl<'a> Founder<'a> {
     }
 
     async fn caller(&self) -> Result<Caller> {
-        self.service.authenticate(self.credential.clone(), Visit::Home).await
+        self.service.authenticate(self.credential.clone(), RequestedOrg::Own).await
     }
 
     async fn populate(&self, size: Size) -> Result<()> {

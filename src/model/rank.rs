@@ -9,7 +9,7 @@ use crate::policy::{Budget, Comparer, Holder, ORG_ID, Placeholder, Policy, Reque
 
 /// Where comparisons take place: an organization and its catalog.
 #[derive(Clone, Copy)]
-pub struct Arena<'a> {
+pub struct ComparisonContext<'a> {
     pub scope: Scope<'a>,
     pub catalog: &'a Catalog,
     pub budget: Budget,
@@ -17,18 +17,18 @@ pub struct Arena<'a> {
 
 /// A caller, as far as rank goes.
 #[derive(Clone, Copy)]
-pub struct Standing<'a> {
-    pub arena: Arena<'a>,
+pub struct CallerRank<'a> {
+    pub context: ComparisonContext<'a>,
     pub role: Side<'a>,
     pub is_owner: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Rank {
-    Outranked,
+    Outranks,
     Equal,
     /// The other role allows this, and the caller's does not.
-    Beyond(Box<Example>),
+    FallsShort(Box<Example>),
 }
 
 /// A witness, and the same in words.
@@ -61,16 +61,16 @@ impl AccessChange {
     }
 }
 
-impl Standing<'_> {
-    pub fn against(&self, other: &Policy) -> Result<Rank> {
+impl CallerRank<'_> {
+    pub fn over(&self, other: &Policy) -> Result<Rank> {
         if self.is_owner {
-            return Ok(Rank::Outranked);
+            return Ok(Rank::Outranks);
         }
-        if let Some(example) = self.arena.beyond(other.into(), self.role)? {
-            return Ok(Rank::Beyond(Box::new(example)));
+        if let Some(example) = self.context.find_uncovered(other.into(), self.role)? {
+            return Ok(Rank::FallsShort(Box::new(example)));
         }
-        let has_more = self.arena.comparer().beyond(self.role, other.into())?.is_some();
-        Ok(if has_more { Rank::Outranked } else { Rank::Equal })
+        let has_more = self.context.comparer().find_uncovered(self.role, other.into())?.is_some();
+        Ok(if has_more { Rank::Outranks } else { Rank::Equal })
     }
 }
 
@@ -78,23 +78,23 @@ impl Rank {
     /// Why the caller may not hand out `subject`, or `None` if they may.
     pub fn refusal(&self, subject: &str, with_example: bool) -> Option<String> {
         let reason = match self {
-            Self::Outranked => return None,
+            Self::Outranks => return None,
             Self::Equal if with_example => ": it gives exactly the access that yours does".into(),
-            Self::Beyond(example) if with_example => format!(": it allows {}, and yours does not", example.text),
+            Self::FallsShort(example) if with_example => format!(": it allows {}, and yours does not", example.text),
             _ => String::new(),
         };
         Some(format!("Your role does not outrank {subject}{reason}. You can hand out only less than you hold."))
     }
 }
 
-impl<'a> Arena<'a> {
+impl<'a> ComparisonContext<'a> {
     pub fn comparer(&self) -> Comparer<'a> {
         Comparer { scope: self.scope, catalog: self.catalog.names(), budget: self.budget }
     }
 
     /// Something that `more` allows and `less` does not.
-    pub fn beyond(&self, more: Side, less: Side) -> Result<Option<Example>> {
-        Ok(self.comparer().beyond(more, less)?.map(|witness| self.example(witness, more, less)))
+    pub fn find_uncovered(&self, more: Side, less: Side) -> Result<Option<Example>> {
+        Ok(self.comparer().find_uncovered(more, less)?.map(|witness| self.example(witness, more, less)))
     }
 
     #[cfg(feature = "ssr")]

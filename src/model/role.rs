@@ -30,7 +30,8 @@ impl FrontendView {
 /// What saving a role would do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
-pub struct Review {
+#[cfg_attr(feature = "ssr", schema(as = Review))]
+pub struct RolePreview {
     pub access: AccessChange,
     /// Changes beside the grants' meaning, in words.
     pub notes: Vec<String>,

@@ -1,7 +1,7 @@
 //! Grants that do nothing, and why.
 
-use super::compiled::Rule;
-use super::contest::Contest;
+use super::compare::class::ClassComparison;
+use super::decide::Rule;
 use super::{Action, Budget, Pattern, Policy, Scope, TooComplex};
 
 /// Removing any one grant that has advice leaves an equal role.
@@ -47,8 +47,8 @@ impl Adviser<'_> {
             return Ok(None);
         }
         let alone = Rule { action: Action::Allow, tests: policy.rule(grant).tests.clone() };
-        let contest = Contest { more: [&alone].into_iter(), less: [].into_iter(), holders: [None; 2] };
-        if contest.search(self.scope, &mut self.budget)?.is_none() {
+        let comparison = ClassComparison { more: [&alone].into_iter(), less: [].into_iter(), holders: [None; 2] };
+        if comparison.search(self.scope, &mut self.budget)?.is_none() {
             return Ok(Some(Advice::NeverApplies));
         }
         let allows = |index: usize| action(index) == Action::Allow;
@@ -86,8 +86,9 @@ impl Adviser<'_> {
                     .map(|&index| policy.rule(index))
                     .collect()
             };
-            let contest = Contest { more: rules(more).into_iter(), less: rules(less).into_iter(), holders: [None; 2] };
-            if contest.search(self.scope, &mut self.budget)?.is_some() {
+            let comparison =
+                ClassComparison { more: rules(more).into_iter(), less: rules(less).into_iter(), holders: [None; 2] };
+            if comparison.search(self.scope, &mut self.budget)?.is_some() {
                 return Ok(true);
             }
         }

@@ -1,61 +1,47 @@
 //! The use cases. Each one authorizes, validates, writes and audits in one transaction.
 
-mod access;
-mod assign;
+mod assignments;
 mod audit;
-mod audit_export;
-mod backup;
-mod backup_file;
-mod caller;
+mod authority;
+mod blocking;
+mod cache;
 mod catalog;
-mod definition;
-mod demo;
-mod draft;
-mod identify;
+mod change;
+mod checks;
 mod import;
-mod invite;
 mod keys;
-mod ledger;
-mod links;
+mod not_found;
 mod operations;
 mod orgs;
-mod overview;
-mod place;
-mod review;
 mod roles;
-mod save;
+mod roles_file;
 mod sign_in;
-mod subject;
-mod templates;
-mod temporary;
+mod snapshot;
 mod users;
-mod who;
 
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use access::{Decision, Question, Source, Term};
-pub use assign::{Assignment, AssignmentPreview, Selection};
-pub use audit_export::AuditFormat;
-pub use backup_file::is_backup;
-pub use caller::{About, Caller};
-pub use definition::{ApplyOptions, Document, Plan, StepAction};
-pub use draft::{Base, NewRole, RoleEdit};
-pub use identify::Visit;
+pub use assignments::temporary::NewTemporaryGrant;
+pub use assignments::{Assignment, AssignmentPreview, Selection};
+pub use audit::export::AuditFormat;
+pub use authority::{ActionTarget, Caller, RequestedOrg, UserAccess};
+pub use blocking::run_blocking;
+pub use checks::{Decision, Question, Source, Term};
 pub use import::{ImportReport, ImportRow, RowOutcome};
-pub use invite::NewUser;
 use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};
+pub use operations::backup_file::is_backup;
 pub use orgs::NewOrg;
-pub use overview::{Extent, Ranking};
 pub use roles::Succession;
+pub use roles::draft::{Base, NewRole, RoleEdit};
+pub use roles::overview::{Extent, Ranking};
+pub use roles::templates::Template;
+pub use roles_file::{ApplyOptions, Document, Plan, StepAction};
 pub use sign_in::SignIn;
-pub use subject::Subject;
-pub use templates::Template;
-pub use temporary::NewTemporaryGrant;
-use tokio::runtime::{Handle, RuntimeFlavor};
 pub use users::UserEdit;
+pub use users::invite::NewUser;
 
 use crate::auth::logins::Logins;
 use crate::auth::passwords::Passwords;
@@ -86,7 +72,7 @@ pub struct Shared {
     public_url: String,
     tokens: Tokens,
     passwords: Passwords,
-    caches: place::Caches,
+    caches: cache::Caches,
     in_maintenance: AtomicBool,
 }
 
@@ -136,13 +122,5 @@ impl Service {
 
     pub fn logins(&self) -> Logins {
         Logins { store: self.store.clone(), clock: self.clock.clone() }
-    }
-}
-
-/// Runs work that may take a second, such as a comparison, without holding up this thread's other requests.
-pub fn heavy<T>(work: impl FnOnce() -> T) -> T {
-    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
-        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
-        _ => work(),
     }
 }

@@ -1,8 +1,8 @@
 //! Creating and renaming organizations.
 
-use super::invite::NewUser;
-use super::ledger::{Author, Ledger};
-use super::{About, Caller, Service};
+use super::change::{AuditedTransaction, Author};
+use super::users::invite::NewUser;
+use super::{ActionTarget, Caller, Service};
 use crate::auth::{Credential, secrets};
 use crate::model::audit::{Event, Target, channel, kind};
 use crate::model::built_in::{self, MODIFY_ORG, SUPPORT_ROLE, USER_ROLE};
@@ -107,26 +107,26 @@ impl Service {
         }
         let org =
             Org { id, name, is_operator: new.is_operator, revision: 0, definition_revision: 1, reload_revision: 1 };
-        let mut ledger = Ledger::new(transaction, &org, author, self.now());
-        ledger.writer().insert_org(&org).await?;
-        let (definition, now) = (default_roles(org.is_operator)?, ledger.now);
-        let (next, actor) = (ledger.org.clone(), ledger.author.actor.clone());
+        let mut audited = AuditedTransaction::new(transaction, &org, author, self.now());
+        audited.writer().insert_org(&org).await?;
+        let (definition, now) = (default_roles(org.is_operator)?, audited.now);
+        let (next, actor) = (audited.org.clone(), audited.author.actor.clone());
         for role in definition.roles() {
-            ledger.writer().put_role(&next, role, &actor, now).await?;
+            audited.writer().put_role(&next, role, &actor, now).await?;
         }
         let mut owner = owner.into_user(&org.id, definition.named(built_in::OWNER_ROLE)?, now)?;
-        ledger.writer().insert_users(std::slice::from_ref(&owner)).await?;
+        audited.writer().insert_users(std::slice::from_ref(&owner)).await?;
         let link = match password_hash {
             Some(hash) => {
-                ledger.writer().set_password_hash(&owner, &hash).await?;
+                audited.writer().set_password_hash(&owner, &hash).await?;
                 (owner.has_password, owner.login_epoch) = (true, owner.login_epoch + 1);
                 None
             }
-            None => Some(self.insert_link(ledger.writer(), &owner, None, false).await?),
+            None => Some(self.insert_link(audited.writer(), &owner, None, false).await?),
         };
         let summary = format!("Created {} with {} as its owner.", quoted(&org.name), owner.email);
-        ledger.record(Event::new(kind::CREATE_ORG, Target::org(&org.id), summary));
-        ledger.commit().await.map(|()| Founded { owner, link })
+        audited.record(Event::new(kind::CREATE_ORG, Target::org(&org.id), summary));
+        audited.commit().await.map(|()| Founded { owner, link })
     }
 
     pub async fn rename_org(&self, caller: &Caller, name: &str) -> Result<()> {
@@ -134,10 +134,10 @@ impl Service {
         let target = Target::org(&caller.org().id);
         let mut change = self.begin(caller, kind::MODIFY_ORG, target.clone()).await?;
         let result = async {
-            let permit = change.caller.permit(MODIFY_ORG, About::ORG)?;
-            let before = std::mem::replace(&mut change.ledger.org.name, name.clone());
+            let permit = change.caller.permit(MODIFY_ORG, ActionTarget::ORG)?;
+            let before = std::mem::replace(&mut change.audited.org.name, name.clone());
             if before != name {
-                let org = change.ledger.org.clone();
+                let org = change.audited.org.clone();
                 change.writer(permit).update_org(&org).await?;
                 change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, name));
             }

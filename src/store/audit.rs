@@ -1,6 +1,6 @@
 //! The audit log.
 
-use super::sql::{Row, args, sql};
+use super::engine::sql::{Row, args, sql};
 use super::{Db, Writer};
 use crate::model::audit::{Actor, AuditQuery, Entry, Event, Target};
 use crate::model::names::email_key;

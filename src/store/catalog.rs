@@ -1,6 +1,6 @@
 //! The application's permissions. The built-in ones are not stored.
 
-use super::sql::{args, json, sql};
+use super::engine::sql::{args, json, sql};
 use super::{Db, Writer};
 use crate::model::Result;
 use crate::model::catalog::Permission;

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::sql::{Row, sql};
+use super::engine::sql::{Row, sql};
 use super::{Db, Store, Writer};
 use crate::model::Result;
 use crate::model::key::ApiKey;

@@ -1,28 +1,21 @@
 //! All SQL, for SQLite and Postgres. Reads are methods of [`Db`], writes of [`Writer`].
 
+mod assignments;
 mod audit;
 mod catalog;
-mod copy;
-mod counters;
-mod db;
+mod engine;
 mod keys;
-mod links;
-mod logins;
-mod open;
+mod operations;
 mod orgs;
-mod revisions;
 mod roles;
-mod settings;
-mod sql;
-mod temporary;
-mod user_list;
+mod sign_in;
 mod users;
-mod watched;
 
 pub use audit::AuditHead;
-pub use copy::Table;
-pub use counters::Count;
-pub use db::{Db, Transaction, Writer};
-pub use open::{SCHEMA_VERSION, Store};
+pub use engine::db::{Db, Transaction, Writer};
+pub use engine::migrate::SCHEMA_VERSION;
+pub use engine::open::Store;
 #[cfg(feature = "internals")]
-pub use {db::count_statements, sql::Sql};
+pub use engine::{db::count_statements, sql::Sql};
+pub use operations::copy::Table;
+pub use operations::counters::Count;

@@ -1,6 +1,6 @@
 //! Organizations.
 
-use super::sql::{Row, sql};
+use super::engine::sql::{Row, sql};
 use super::{Db, Writer};
 use crate::model::Result;
 use crate::model::org::Org;

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
 
-use super::sql::{Row, json, sql};
+use super::engine::sql::{Row, json, sql};
 use super::{Db, Writer};
 use crate::model::Result;
 use crate::model::audit::Actor;

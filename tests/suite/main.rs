@@ -6,11 +6,20 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod api;
+mod assignments;
+mod audit;
+mod authority;
+mod catalog;
+mod checks;
 mod cli;
 mod console;
-mod definition;
 pub mod harness;
+mod import;
+mod keys;
 #[path = "../naive/mod.rs"]
 mod naive;
-mod operating;
-mod rules;
+mod operations;
+mod roles;
+mod roles_file;
+mod sign_in;
+mod users;

@@ -1,6 +1,6 @@
 //! A plan as text for a terminal or a pull request.
 
-use crate::model::role::Review;
+use crate::model::role::RolePreview;
 use crate::model::words::{counted, quoted, some_of};
 use crate::service::Plan;
 
@@ -32,7 +32,7 @@ pub fn in_words(plan: &Plan) -> String {
     lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
 }
 
-fn details(Review { access, notes, reach }: &Review) -> Vec<String> {
+fn details(RolePreview { access, notes, reach }: &RolePreview) -> Vec<String> {
     let gained = access.gained.iter().map(|shift| format!("+ {}", shift.example));
     let lost = access.lost.iter().map(|shift| format!("- {}", shift.example));
     let mut lines: Vec<String> = gained.chain(lost).collect();

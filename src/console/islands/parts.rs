@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::icon::{self, icon};
 use crate::model::rank::{AccessChange, AccessShift};
-use crate::model::role::Review;
+use crate::model::role::RolePreview;
 use crate::model::words::{self, counted, number};
 use crate::policy::{Action, Condition, Grant, Placeholder, Value};
 
@@ -161,7 +161,7 @@ pub fn bullets(lines: &[String]) -> AnyView {
 }
 
 /// A role's review, but for who it reaches.
-pub fn consequences(review: &Review) -> AnyView {
+pub fn consequences(review: &RolePreview) -> AnyView {
     view! {
         {access_change(&review.access)}
         {bullets(&review.notes)}
@@ -170,7 +170,7 @@ pub fn consequences(review: &Review) -> AnyView {
     .into_any()
 }
 
-pub fn reach(review: &Review) -> AnyView {
+pub fn reach(review: &RolePreview) -> AnyView {
     let (reach, heirs) = (&review.reach, &review.reach.heirs);
     let names = if heirs.is_empty() { String::new() } else { format!(" ({})", heirs.join(", ")) };
     view! {

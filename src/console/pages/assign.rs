@@ -46,7 +46,7 @@ fn assign_form(user_id: &str, role_name: &str, revision: i64, back: &str, button
 
 /// The user's role, as a button if the caller assigns roles. `picker` is the panel under it, when that is open.
 pub fn role_button(viewer: &Viewer, user: &User, picker: Option<AnyView>) -> AnyView {
-    if !viewer.caller.could(ASSIGN_ROLE) {
+    if !viewer.caller.may_at_all(ASSIGN_ROLE) {
         return user.role_name.clone().into_any();
     }
     let (closed, is_open) = (viewer.query.without(&STEPS), picker.is_some());

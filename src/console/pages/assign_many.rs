@@ -24,7 +24,7 @@ pub async fn submit(viewer: Viewer, fields: Fields) -> Reply {
     let (selection, back) = (selection(caller, &fields)?, fields.only(&FILTERS).href("/users"));
     let head = Head::new("Assign a role").under("Users", &back).revisited_at(&back);
     if role_name.is_empty() {
-        caller.require_could(ASSIGN_ROLE)?;
+        caller.require_at_all(ASSIGN_ROLE)?;
         let form = Form::default();
         let content = view! {
             {fields.without(&["to", "previewed"]).hidden()}

@@ -29,7 +29,7 @@ fn query(fields: &Fields) -> Result<AuditQuery> {
 
 pub async fn list(viewer: Viewer) -> Reply {
     let fields = &viewer.query;
-    viewer.caller.require(GET_AUDIT_LOG, About::ORG)?;
+    viewer.caller.require(GET_AUDIT_LOG, ActionTarget::ORG)?;
     let (status, listing) = match query(fields) {
         Ok(query) => (StatusCode::OK, entries(&viewer, &query).await?),
         // Among the results, which are all that is redrawn while the filters are typed.

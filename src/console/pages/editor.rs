@@ -10,7 +10,7 @@ use crate::service::{Base, NewRole, RoleEdit, Template};
 
 pub async fn show_new(viewer: Viewer) -> Reply {
     let query = &viewer.query;
-    viewer.caller.require_could(CREATE_ROLE)?;
+    viewer.caller.require_at_all(CREATE_ROLE)?;
     let template = match query.get("template") {
         "read-only" => Some(Template::ReadOnly),
         "moderator" => Some(Template::ContentModerator),
@@ -35,7 +35,7 @@ pub async fn show_new(viewer: Viewer) -> Reply {
 pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
     let caller = &viewer.caller;
     let role = caller.role(&name)?;
-    caller.require(MODIFY_ROLE, About::role(&role.name))?;
+    caller.require(MODIFY_ROLE, ActionTarget::role(&role.name))?;
     if role.is_owner() {
         return Err(Error::Forbidden("The owners' role cannot be changed.".into()).into());
     }
@@ -110,13 +110,13 @@ fn stored(caller: &Caller, role: &Role) -> Draft {
 }
 
 fn draw(viewer: &Viewer, role: Option<&Arc<Role>>, draft: Draft, answer: Option<Answer>) -> Reply {
-    let (caller, standing) = (&viewer.caller, viewer.caller.standing());
+    let (caller, caller_rank) = (&viewer.caller, viewer.caller.rank());
     let bases = caller.roles().filter(|base| base.is_base_role);
     let setting = Setting {
         catalog: caller.catalog()?.as_ref().clone(),
-        me: caller.me()?.power.holder.clone(),
-        my_grants: standing.role.policy.grants().to_vec(),
-        is_owner: standing.is_owner,
+        me: caller.me()?.held_role.holder.clone(),
+        my_grants: caller_rank.role.policy.grants().to_vec(),
+        is_owner: caller_rank.is_owner,
         bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
         original: role.map(|role| stored(caller, role)).unwrap_or_default(),
         locked: role.and_then(|role| caller.require_rank_over_role(role).err()).map(|refusal| refusal.to_string()),
@@ -135,7 +135,7 @@ fn draw(viewer: &Viewer, role: Option<&Arc<Role>>, draft: Draft, answer: Option<
     let answer = serde_json::to_string(&answer).map_err(Error::internal)?;
     // Built as the page is rendered, since its signals need the page's owner.
     let editor = move || view! { <Editor setting=setting.clone() draft=draft.clone() answer=answer.clone() /> };
-    crate::service::heavy(|| viewer.page_with(status, head, editor))
+    crate::service::run_blocking(|| viewer.page_with(status, head, editor))
 }
 
 enum Wish {
@@ -183,7 +183,7 @@ pub async fn review(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
     };
     match review {
         Err(Error::Stale(_)) => overtaken(viewer, draft).await,
-        other => other.map(Answer::Review),
+        other => other.map(Answer::RolePreview),
     }
 }
 
@@ -210,7 +210,8 @@ pub async fn save(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
 
 async fn overtaken(viewer: &Viewer, draft: &Draft) -> Result<Answer> {
     // The other save may have come after this request began.
-    let caller = &viewer.service.authenticate(viewer.caller.credential().clone(), crate::service::Visit::Home).await?;
+    let caller =
+        &viewer.service.authenticate(viewer.caller.credential().clone(), crate::service::RequestedOrg::Own).await?;
     let (role, history) = (caller.role(&draft.name)?, viewer.service.history(caller, &draft.name).await?);
     let version = |number: i64| history.iter().find(|version| version.number == number);
     let (mut summary, mut access, mut notes) =

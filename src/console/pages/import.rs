@@ -22,7 +22,7 @@ fn head() -> Head {
 }
 
 pub async fn show(viewer: Viewer) -> Reply {
-    viewer.caller.require_could(ASSIGN_ROLE)?;
+    viewer.caller.require_at_all(ASSIGN_ROLE)?;
     draw(&viewer, Form::default())
 }
 
@@ -59,7 +59,7 @@ fn draw(viewer: &Viewer, form: Form) -> Reply {
 }
 
 pub async fn upload(viewer: Viewer, form: Multipart) -> Reply {
-    viewer.caller.require_could(ASSIGN_ROLE)?;
+    viewer.caller.require_at_all(ASSIGN_ROLE)?;
     match crate::console::fields::upload(form, crate::sheet::MAX_BYTES).await {
         Ok((file, fields)) => preview(&viewer, &file, &fields, None).await,
         Err(error) => draw(&viewer, Form::failed(Fields::default(), error)),

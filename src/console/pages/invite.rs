@@ -4,7 +4,7 @@ use super::common::*;
 use crate::service::NewUser;
 
 pub async fn show(viewer: Viewer) -> Reply {
-    viewer.caller.require_could(INVITE_USER)?;
+    viewer.caller.require_at_all(INVITE_USER)?;
     draw(&viewer, Form::default())
 }
 
@@ -16,7 +16,10 @@ pub fn name_fields(form: &Form) -> AnyView {
 fn draw(viewer: &Viewer, form: Form) -> Reply {
     let caller = &viewer.caller;
     let roles = role_options(caller, |role| {
-        caller.require(INVITE_USER, About::role(&role.name)).and_then(|()| caller.require_rank_over_role(role)).err()
+        caller
+            .require(INVITE_USER, ActionTarget::role(&role.name))
+            .and_then(|()| caller.require_rank_over_role(role))
+            .err()
     });
     let hint = "Optional. Give the id that your application already uses; otherwise one is generated.";
     let fields = view! {

@@ -21,7 +21,10 @@ async fn draw(viewer: &Viewer, form: Form) -> Reply {
         }
     };
     let roles = role_options(caller, |role| {
-        caller.require(CREATE_KEY, About::role(&role.name)).and_then(|()| caller.require_rank_over_role(role)).err()
+        caller
+            .require(CREATE_KEY, ActionTarget::role(&role.name))
+            .and_then(|()| caller.require_rank_over_role(role))
+            .err()
     });
     let fields = view! {
         <div class="fields three">
@@ -33,7 +36,7 @@ async fn draw(viewer: &Viewer, form: Form) -> Reply {
         </p>
     };
     let creation = caller
-        .could(CREATE_KEY)
+        .may_at_all(CREATE_KEY)
         .then(|| card("New key", form.post("/keys", fields, form::submit("primary", "Create key"))));
     let head = Head::new("API keys")
         .intro("A key has a role. Applications use it to ask about access, or to sign in as a user.");
@@ -63,7 +66,8 @@ fn row(viewer: &Viewer, listed: &ListedKey) -> AnyView {
         }
         .into_any(),
     };
-    let may_revoke = caller.may(DELETE_KEY, About::role(&role.name)) && caller.require_rank_over_role(role).is_ok();
+    let may_revoke =
+        caller.may(DELETE_KEY, ActionTarget::role(&role.name)) && caller.require_rank_over_role(role).is_ok();
     let creator = listed.creator.as_ref().map(|user| view! { <small>{format!("By {}", user.display_name())}</small> });
     view! {
         <tr>

@@ -6,7 +6,8 @@ use crate::console::{navigation, viewer};
 /// Those who assign roles but do not shape them start at Users.
 pub async fn home(viewer: Viewer) -> Redirect {
     let caller = &viewer.caller;
-    let is_support = caller.could(ASSIGN_ROLE) && !caller.could(MODIFY_ROLE) && !caller.could(CREATE_ROLE);
+    let is_support =
+        caller.may_at_all(ASSIGN_ROLE) && !caller.may_at_all(MODIFY_ROLE) && !caller.may_at_all(CREATE_ROLE);
     let mut paths = navigation::sections(&viewer).map(|section| section.paths[0]);
     Redirect::to(paths.find(|path| !(is_support && *path == "/roles")).unwrap_or("/me"))
 }
@@ -40,7 +41,7 @@ fn draw(viewer: &Viewer, form: &Form) -> Reply {
         <div class="columns">
             <div class="stack">
                 {card(format!("Your role: {}", role.name), grants)}
-                {card("What you may do", super::user::effective(caller, &me.power.policy)?)}
+                {card("What you may do", super::user::effective(caller, &me.held_role.policy)?)}
             </div>
             <div class="stack">
                 {card("Password", form.post("/me/password", passwords, form::submit("", "Change password")))}

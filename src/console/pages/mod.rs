@@ -48,5 +48,5 @@ mod common {
     pub use crate::model::built_in::*;
     pub use crate::model::words::{counted, number, quoted};
     pub use crate::model::{Error, Result};
-    pub use crate::service::{About, Caller};
+    pub use crate::service::{ActionTarget, Caller};
 }

@@ -7,7 +7,7 @@ const EDITOR: &str = "/new-role/edit";
 
 pub async fn show(viewer: Viewer) -> Reply {
     let caller = &viewer.caller;
-    caller.require_could(CREATE_ROLE)?;
+    caller.require_at_all(CREATE_ROLE)?;
     let starts = [
         ("", None, "Blank role", "Add the grants yourself."),
         (

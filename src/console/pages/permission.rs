@@ -101,7 +101,7 @@ fn editor(viewer: &Viewer, form: &Form, is_new: bool) -> AnyView {
 }
 
 pub async fn show_new(viewer: Viewer) -> Reply {
-    viewer.caller.require(MODIFY_CATALOG, About::ORG)?;
+    viewer.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
     draw_new(&viewer, Form::default())
 }
 
@@ -148,7 +148,7 @@ pub async fn show(viewer: Viewer, Path(name): Path<String>) -> Reply {
 
 fn draw(viewer: &Viewer, permission: &Permission, form: Form) -> Reply {
     let caller = &viewer.caller;
-    let may_edit = !is_permission(&permission.name) && caller.may(MODIFY_CATALOG, About::ORG);
+    let may_edit = !is_permission(&permission.name) && caller.may(MODIFY_CATALOG, ActionTarget::ORG);
     let main = if may_edit {
         view! { <div class="card">{editor(viewer, &form, false)}</div> }.into_any()
     } else {
@@ -216,7 +216,7 @@ pub async fn modify(viewer: Viewer, Path(name): Path<String>, fields: Fields) ->
 }
 
 pub async fn ask_delete(viewer: Viewer, Path(name): Path<String>) -> Reply {
-    viewer.caller.require(MODIFY_CATALOG, About::ORG)?;
+    viewer.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
     draw_delete(&viewer, &name, Form::default())
 }
 

@@ -37,7 +37,10 @@ pub async fn list(viewer: Viewer) -> Reply {
     let advice = "These are Remit's own permissions. Add those of your application, such as Invoice:Approve, to use them in roles.";
     let head = Head::new("Permissions")
         .intro("What can be allowed or denied, and the attributes that conditions can use.")
-        .action(caller.may(MODIFY_CATALOG, About::ORG), link_button("primary", "/new-permission", "Add permission"));
+        .action(
+            caller.may(MODIFY_CATALOG, ActionTarget::ORG),
+            link_button("primary", "/new-permission", "Add permission"),
+        );
     let content = view! {
         {(!has_own).then(|| notice(Tone::Neutral, advice))}
         {filters("/permissions", search_box(query, "q", "Search permissions", false))}

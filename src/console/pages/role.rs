@@ -10,7 +10,7 @@ use crate::model::user::UserQuery;
 const HOLDERS_SHOWN: usize = 8;
 
 pub fn may_edit(caller: &Caller, role: &Role) -> bool {
-    !role.is_owner() && caller.may(MODIFY_ROLE, About::role(&role.name))
+    !role.is_owner() && caller.may(MODIFY_ROLE, ActionTarget::role(&role.name))
 }
 
 /// What the role's pages have in common.
@@ -22,7 +22,7 @@ pub fn frame(viewer: &Viewer, role: &Arc<Role>, content: impl IntoView + 'static
         .intro(&role.description)
         .action(may_delete, link_button("quiet", format!("{href}/delete"), "Delete"))
         .action(
-            caller.could(CREATE_ROLE),
+            caller.may_at_all(CREATE_ROLE),
             link_button("", Fields::of([("copy", &role.name)]).href("/new-role/edit"), "Copy"),
         )
         .action(may_edit(caller, role), link_button("primary", format!("{href}/edit"), "Edit"));

@@ -43,7 +43,7 @@ pub async fn list(viewer: Viewer) -> Reply {
     };
     let head = Head::new("Roles")
         .intro("A role is a set of Allow and Deny grants. Each user has exactly one.")
-        .action(caller.could(CREATE_ROLE), link_button("primary", "/new-role", "New role"));
+        .action(caller.may_at_all(CREATE_ROLE), link_button("primary", "/new-role", "New role"));
     let pages = pager(&viewer, "page", "Roles", window, &page);
     viewer.page(
         head,

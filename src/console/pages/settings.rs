@@ -3,7 +3,7 @@
 use super::common::*;
 
 pub async fn show(viewer: Viewer) -> Reply {
-    viewer.caller.require(MODIFY_ORG, About::ORG)?;
+    viewer.caller.require(MODIFY_ORG, ActionTarget::ORG)?;
     draw(&viewer, Fields::of([("name", &viewer.caller.org().name)]).into())
 }
 

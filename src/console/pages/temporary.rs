@@ -6,14 +6,14 @@ use super::common::*;
 use crate::console::islands::editor::{ConditionDraft, GrantDraft, OPERATORS};
 use crate::model::temporary::TemporaryGrant;
 use crate::model::words;
-use crate::service::{NewTemporaryGrant, Subject};
+use crate::service::{NewTemporaryGrant, UserAccess};
 
 const HOURS: [(&str, &str); 5] =
     [("1", "1 hour"), ("8", "8 hours"), ("24", "1 day"), ("168", "7 days"), ("720", "30 days")];
 
-pub fn listing(viewer: &Viewer, subject: &Subject) -> Option<AnyView> {
+pub fn listing(viewer: &Viewer, subject: &UserAccess) -> Option<AnyView> {
     let (caller, user) = (&viewer.caller, &subject.user);
-    let may = |permission: &str| caller.may(permission, About::user_id(&user.id));
+    let may = |permission: &str| caller.may(permission, ActionTarget::user_id(&user.id));
     let outranks = caller.require_rank_over_user(user).is_ok();
     let give = (may(CREATE_TEMPORARY) && outranks)
         .then(|| link_button("small", format!("{}/temporary-grant", user_href(&user.id)), "Give one"));
@@ -54,7 +54,7 @@ pub async fn show(viewer: Viewer, Path(id): Path<String>) -> Reply {
 
 async fn draw(viewer: &Viewer, id: &str, form: Form) -> Reply {
     let user = viewer.service.user(&viewer.caller, id).await?.user.clone();
-    viewer.caller.require(CREATE_TEMPORARY, About::user_id(&user.id))?;
+    viewer.caller.require(CREATE_TEMPORARY, ActionTarget::user_id(&user.id))?;
     let operators = OPERATORS.map(|(operator, value)| (value, words::operator(operator)));
     let catalog = viewer.caller.catalog()?;
     let mut attributes: Vec<&str> = catalog.permissions().iter().flat_map(|each| each.attribute_names()).collect();

@@ -19,7 +19,7 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
     let subject = service.user(caller, id).await?;
     let (user, role, href) = (&subject.user, subject.role(), user_href(&subject.user.id));
     let picker = assign::picker(viewer, std::slice::from_ref(user)).await;
-    let trail = match caller.may(GET_AUDIT_LOG, About::ORG) {
+    let trail = match caller.may(GET_AUDIT_LOG, ActionTarget::ORG) {
         true => Some(
             service
                 .audit(caller, &AuditQuery { involving: Some(user.id.clone()), ..Default::default() }, TRAIL_SHOWN)
@@ -28,10 +28,10 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
         false => None,
     };
 
-    let sees_temporary = caller.may(GET_TEMPORARY, About::user_id(&user.id));
+    let sees_temporary = caller.may(GET_TEMPORARY, ActionTarget::user_id(&user.id));
     let access = match caller.sees_role(role) || caller.is(user) {
         _ if !user.active => notice(Tone::Warning, "This user is deactivated, so every request is denied."),
-        true => effective(caller, if sees_temporary { &subject.power.policy } else { role.policy() })?,
+        true => effective(caller, if sees_temporary { &subject.held_role.policy } else { role.policy() })?,
         false => muted("You may not see this user's role."),
     };
     let role_card = view! {
@@ -45,7 +45,7 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
             })}
     };
     let check = caller
-        .could(CHECK_ACCESS)
+        .may_at_all(CHECK_ACCESS)
         .then(|| link_button("small", Fields::of([("user", &user.email)]).href("/check"), "Check access"));
     let trail = trail.map(|trail| {
         let all =
@@ -59,8 +59,8 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
     ]);
     let form = renaming
         .unwrap_or_else(|| Fields::of([("first_name", &user.first_name), ("last_name", &user.last_name)]).into());
-    let may_rename =
-        caller.may(UPDATE_USER, About::user(user)) && (caller.is(user) || caller.require_rank_over_user(user).is_ok());
+    let may_rename = caller.may(UPDATE_USER, ActionTarget::user(user))
+        && (caller.is(user) || caller.require_rank_over_user(user).is_ok());
     let rename = may_rename.then(|| {
         card(
             "Name",
@@ -81,8 +81,9 @@ pub async fn draw(viewer: &Viewer, id: &str, renaming: Option<Form>) -> Reply {
 }
 
 fn account(caller: &Caller, user: &User) -> Option<AnyView> {
-    let may =
-        |permission: &str| caller.may(permission, About::user(user)) && caller.require_rank_over_user(user).is_ok();
+    let may = |permission: &str| {
+        caller.may(permission, ActionTarget::user(user)) && caller.require_rank_over_user(user).is_ok()
+    };
     let href = |action: &str| format!("{}/{action}", user_href(&user.id));
     let post = |action: &str, label: &'static str| {
         view! {

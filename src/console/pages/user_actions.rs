@@ -61,7 +61,7 @@ pub async fn ask_delete(viewer: Viewer, Path(id): Path<String>) -> Reply {
 
 async fn ask(viewer: &Viewer, id: &str, permission: &str, verb: &str, effect: &'static str) -> Reply {
     let user = viewer.service.user(&viewer.caller, id).await?.user.clone();
-    viewer.caller.require(permission, About::user(&user))?;
+    viewer.caller.require(permission, ActionTarget::user(&user))?;
     let keys = viewer.service.keys_stopped_by_leaving(&viewer.caller, &user).await?;
     let content = view! {
         {person(&user)}

@@ -35,7 +35,7 @@ pub async fn list(viewer: Viewer) -> Reply {
     };
     let lists_roles = caller.roles().nth(ROLES_LISTED).is_none();
     let mut picker = assign::picker(&viewer, &page.items).await;
-    let may_assign = caller.could(ASSIGN_ROLE);
+    let may_assign = caller.may_at_all(ASSIGN_ROLE);
 
     let rows = each(&page.items, |user| {
         let open = picker.take_if(|_| fields.get("pick") == user.id);
@@ -105,7 +105,7 @@ pub async fn list(viewer: Viewer) -> Reply {
     });
     let head = Head::new("Users")
         .action(may_assign, link_button("", "/import", "Import"))
-        .action(caller.could(INVITE_USER), link_button("primary", "/invite", "Invite"));
+        .action(caller.may_at_all(INVITE_USER), link_button("primary", "/invite", "Invite"));
     viewer.page(
         head,
         view! {
@@ -179,8 +179,9 @@ pub async fn export(viewer: Viewer) -> Reply {
         csv_line(&[&user.email, &user.first_name, &user.last_name, &user.role_name, &user.id, state])
     };
     let header = csv_line(&["Email", "First name", "Last name", "Role", "User ID", "Status"]);
-    let file: Vec<u8> =
-        crate::service::heavy(|| [BOM.to_vec(), header].into_iter().chain(users.iter().map(line)).flatten().collect());
+    let file: Vec<u8> = crate::service::run_blocking(|| {
+        [BOM.to_vec(), header].into_iter().chain(users.iter().map(line)).flatten().collect()
+    });
     let headers =
         [(CONTENT_TYPE, "text/csv; charset=utf-8"), (CONTENT_DISPOSITION, "attachment; filename=\"users.csv\"")];
     Ok((headers, file).into_response())

@@ -162,7 +162,7 @@ fn the_hard_pair_is_too_complex() {
     assert!(seated[0].conditions.0.keys().eq(&hard::attributes()));
     let (shared, seated) = (Policy::new(shared), Policy::new(seated));
     let mut comparer = Comparer { scope: ORDINARY, catalog: &[], budget: Budget::FULL };
-    assert_eq!(comparer.beyond((&seated).into(), (&shared).into()), Err(TooComplex));
+    assert_eq!(comparer.find_uncovered((&seated).into(), (&shared).into()), Err(TooComplex));
 }
 
 /// Otherwise a budget of steps would be no bound on time.
@@ -172,7 +172,7 @@ fn long_values_cost_more_steps() {
         let (shared, seated) = hard::pigeonhole(5, 4, |hole| Value::String(format!("{hole:0length$}")));
         let (shared, seated) = (Policy::new(shared), Policy::new(seated));
         let mut comparer = Comparer { scope: ORDINARY, catalog: &[], budget: Budget::FULL };
-        assert_eq!(comparer.beyond((&seated).into(), (&shared).into()), Ok(None));
+        assert_eq!(comparer.find_uncovered((&seated).into(), (&shared).into()), Ok(None));
         Budget::FULL.0 - comparer.budget.0
     };
     assert!(steps(1_024) > 4 * steps(1));

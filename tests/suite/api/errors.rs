@@ -4,8 +4,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::samples::{self, Sample};
-use super::world::*;
 use crate::harness::Reply;
+use crate::harness::world::*;
 
 const JSON: &str = "application/json";
 

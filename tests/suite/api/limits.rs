@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use serde_json::json;
 
-use super::world::*;
+use crate::harness::world::*;
 use crate::harness::{Database, Process, remit, run};
 
 #[tokio::test]

@@ -1,20 +1,8 @@
-//! The REST API, over HTTP.
+//! What holds for every route of the REST API. Each subject's own routes are tested in its folder.
 
-mod access;
-mod audit;
-mod authzen;
-mod credentials;
 mod errors;
 mod examples;
-mod filter;
-mod import;
-mod keys;
 mod limits;
-mod permissions;
 mod reference;
-mod roles;
 mod routes;
 mod samples;
-mod temporary;
-mod users;
-mod world;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::world::text;
 use crate::harness::TestApp;
+use crate::harness::world::text;
 
 /// What stands between each `start` and the next quotation mark.
 fn after<'a>(text: &'a str, start: &'a str) -> impl Iterator<Item = &'a str> {

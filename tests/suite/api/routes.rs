@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::samples::{self, Sample};
-use super::world::*;
+use crate::harness::world::*;
 use crate::harness::{Client, Reply};
 
 const PUBLIC: &str = "describe_decision_point";

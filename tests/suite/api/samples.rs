@@ -4,8 +4,8 @@ use remit::internals::service::{NewKey, NewTemporaryGrant};
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
-use super::world::*;
 use crate::harness::Client;
+use crate::harness::world::*;
 
 #[derive(Clone)]
 pub struct Sample {

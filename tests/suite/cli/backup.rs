@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::accounts::signs_in;
 use crate::harness::{Database, Installation, ORG, OWNER, PASSWORD, Process, remit, rounds};
-use crate::operating::load::{Load, assert_whole};
+use crate::operations::load::{Load, assert_whole};
 
 const AWKWARD: &str = "Zoë \"Z\" \\ 日本 🙂 '); --";
 

@@ -7,7 +7,7 @@ use remit::internals::model::clock::Clock;
 use remit::internals::model::role::Role;
 use remit::internals::model::user::User;
 use remit::internals::server::{self, Config};
-use remit::internals::service::{Caller, NewOrg, NewRole, NewUser, Service, Settings, Visit};
+use remit::internals::service::{Caller, NewOrg, NewRole, NewUser, RequestedOrg, Service, Settings};
 use serde_json::Value;
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
@@ -72,7 +72,7 @@ impl TestApp {
     /// For calling the service directly, as `user` in their own organization.
     pub async fn caller(&self, user: &User) -> Caller {
         let credential = Credential::OnBehalfOf { user: user.reference(), key_id: None };
-        self.service.authenticate(credential, Visit::Home).await.unwrap()
+        self.service.authenticate(credential, RequestedOrg::Own).await.unwrap()
     }
 
     /// Gives its owner, `owner@ID.example`, who has no password.

@@ -1,6 +1,6 @@
 //! A database with an organization in it, for the real binary to work on.
 
-use remit::internals::service::{NewOrg, NewUser, Service, Settings, Visit};
+use remit::internals::service::{NewOrg, NewUser, RequestedOrg, Service, Settings};
 
 use super::{Client, Database, Finished, ORG, OWNER, PASSWORD, Process, remit, run};
 
@@ -33,7 +33,7 @@ impl Installation {
         let org = NewOrg { id: ORG.into(), email: OWNER.into(), password: Some(PASSWORD.into()), ..NewOrg::default() };
         service.create_org(org).await.unwrap();
         let token = service.issue_token(ORG, OWNER).await.unwrap().text;
-        let owner = service.authenticate(service.verify_token(&token).unwrap(), Visit::Home).await.unwrap();
+        let owner = service.authenticate(service.verify_token(&token).unwrap(), RequestedOrg::Own).await.unwrap();
         let user = |number| NewUser {
             id: Some(format!("u{number}")),
             email: format!("u{number}@acme.example"),

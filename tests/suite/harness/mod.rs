@@ -4,7 +4,9 @@ mod app;
 mod client;
 mod database;
 mod installation;
+pub mod office;
 mod process;
+pub mod world;
 
 use std::time::{Duration, Instant};
 

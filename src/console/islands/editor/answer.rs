@@ -6,21 +6,21 @@ use super::button;
 use super::draft::GRANTS;
 use super::state::{Answer, Overtaken, State};
 use crate::console::islands::parts::{Tone, access_change, bullets, consequences, notice, reach};
-use crate::model::role::Review;
+use crate::model::role::RolePreview;
 use crate::model::words::quoted;
 use crate::model::{Error, FieldError};
 
 pub fn view(state: State) -> AnyView {
     match &*state.answer.read() {
         None => ().into_any(),
-        Some(Answer::Review(found)) => review(state, found),
+        Some(Answer::RolePreview(found)) => review(state, found),
         Some(Answer::Saved(_)) => notice(Tone::Good, "Saved."),
         Some(Answer::Overtaken(found)) => overtaken(found),
         Some(Answer::Refused(error)) => view! { <div role="alert">{refusal(error)}</div> }.into_any(),
     }
 }
 
-fn review(state: State, review: &Review) -> AnyView {
+fn review(state: State, review: &RolePreview) -> AnyView {
     let draft = state.draft.read_untracked();
     let (name, is_new) = (quoted(draft.name.trim()), draft.seen.is_none());
     view! {
@@ -30,7 +30,7 @@ fn review(state: State, review: &Review) -> AnyView {
             </h2>
             {if is_new {
                 view! { <p class="reach">"Nobody holds it until it is assigned."</p> }.into_any()
-            } else if *review == Review::default() {
+            } else if *review == RolePreview::default() {
                 view! { <p class="reach">"The draft is the same as the stored role."</p> }.into_any()
             } else {
                 reach(review)

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::draft::Draft;
 use crate::console::islands::parts::Tone;
 use crate::model::catalog::Catalog;
-use crate::model::rank::{Arena, Standing};
+use crate::model::rank::{CallerRank, ComparisonContext};
 use crate::model::{Error, FieldError, words};
 use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Operator, Placeholder, Policy, Scope, advise};
 
@@ -107,18 +107,18 @@ impl Setting {
         });
         let remarks: Vec<Remarks> = remarks.collect();
 
-        let arena = Arena { scope, catalog: &self.catalog, budget: Budget::QUICK };
-        let standing = Standing { arena, role: mine.into(), is_owner: self.is_owner };
+        let context = ComparisonContext { scope, catalog: &self.catalog, budget: Budget::QUICK };
+        let caller_rank = CallerRank { context, role: mine.into(), is_owner: self.is_owner };
         let verdict = if unreadable.is_some() || own_count < remarks.len() {
             (Tone::Neutral, "Finish the marked grants to see whether you may save this.".into())
         } else {
-            self.verdict(draft, standing, &policy)
+            self.verdict(draft, caller_rank, &policy)
         };
         Judgement { remarks, unreadable, policy: Arc::new(policy), own_count, verdict }
     }
 
-    fn verdict(&self, draft: &Draft, standing: Standing, policy: &Policy) -> (Tone, String) {
-        let rank = standing.against(policy).map(|rank| rank.refusal("this role", true));
+    fn verdict(&self, draft: &Draft, caller_rank: CallerRank, policy: &Policy) -> (Tone, String) {
+        let rank = caller_rank.over(policy).map(|rank| rank.refusal("this role", true));
         match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
             Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),
             Ok(None) => (Tone::Good, "You may save this: your role outranks it.".into()),

@@ -62,7 +62,8 @@ pub fn Editor(setting: Setting, draft: Draft, answer: String) -> impl IntoView {
         let pressed = submitter.and_then(|button| button.dyn_into::<Element>().ok()?.get_attribute("value"));
         state.press(&pressed.unwrap_or_default());
     };
-    let is_reviewing = Memo::new(move |_| matches!(*state.answer.read(), Some(Answer::Review(_) | Answer::Saved(_))));
+    let is_reviewing =
+        Memo::new(move |_| matches!(*state.answer.read(), Some(Answer::RolePreview(_) | Answer::Saved(_))));
     let verdict = Memo::new(move |_| state.judgement.read().verdict.clone());
     view! {
         <form

@@ -8,7 +8,7 @@ use super::judgement::{Judgement, Setting};
 use crate::console::islands::calls::{review_draft, save_draft};
 use crate::model::Error;
 use crate::model::rank::AccessChange;
-use crate::model::role::Review;
+use crate::model::role::RolePreview;
 use crate::policy::Policy;
 
 /// The id of the place where the server's answer shows.
@@ -17,7 +17,7 @@ pub const ANSWER: &str = "answer";
 /// What the server said to a draft.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Answer {
-    Review(Review),
+    RolePreview(RolePreview),
     /// With the role's address.
     Saved(String),
     Overtaken(Overtaken),
@@ -102,7 +102,7 @@ impl State {
         if let "review" | "save" = button {
             return self.send(button == "save");
         }
-        let was_reviewing = matches!(*self.answer.read(), Some(Answer::Review(_)));
+        let was_reviewing = matches!(*self.answer.read(), Some(Answer::RolePreview(_)));
         let pressed = self.draft.write().press(button, &self.setting.read_value().catalog);
         match pressed {
             Ok(next) => self.show(None, next.or(was_reviewing.then(|| "review".into()))),
@@ -121,7 +121,7 @@ impl State {
             self.is_waiting.set(false);
             match call.unwrap_or_else(Answer::Refused) {
                 // What is saved must be what was reviewed.
-                Answer::Review(_) if *self.draft.read_untracked() != sent => self.send(false),
+                Answer::RolePreview(_) if *self.draft.read_untracked() != sent => self.send(false),
                 answer => {
                     if let Answer::Overtaken(overtaken) = &answer {
                         self.draft.write().seen = Some(overtaken.now);

@@ -1,0 +1,117 @@
+//! The catalog of permissions.
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Route;
+use super::http::body::Json;
+use super::http::credentials::Signed;
+use super::http::parameters::Named;
+use crate::model::catalog::{Attribute, Permission};
+use crate::model::{Result, built_in};
+use crate::service::Service;
+
+pub fn routes() -> Vec<Route> {
+    vec![routes!(list_permissions), routes!(create_permission), routes!(modify_permission), routes!(delete_permission)]
+}
+
+#[derive(Serialize, ToSchema)]
+struct ListedPermission {
+    name: String,
+    description: String,
+    /// Every permission also has `org_id`.
+    attributes: IndexMap<String, Attribute>,
+    /// Remit's own permissions cannot be changed or deleted.
+    is_built_in: bool,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Permissions {
+    permissions: Vec<ListedPermission>,
+}
+
+/// List permissions
+///
+/// Anyone signed in may read the catalog.
+#[utoipa::path(get, path = "/v1/{organization}/permission/", tag = "Permissions",
+    responses((status = 200, description = "The catalog, by name", body = Permissions)))]
+async fn list_permissions(Signed(caller): Signed) -> Result<Json<Permissions>> {
+    let listed = |Permission { name, description, attributes }| ListedPermission {
+        is_built_in: built_in::is_permission(&name),
+        name,
+        description,
+        attributes,
+    };
+    Ok(Json(Permissions { permissions: caller.catalog()?.permissions().iter().cloned().map(listed).collect() }))
+}
+
+#[derive(Serialize, ToSchema)]
+struct PermissionName {
+    name: String,
+}
+
+/// Add a permission
+///
+/// Needs `Organization:ModifyCatalog`.
+#[utoipa::path(post, path = "/v1/{organization}/permission/", tag = "Permissions", request_body = Permission, responses(
+    (status = 201, description = "Created", body = PermissionName),
+    (status = 409, description = "The name is taken, or it lacks an attribute that a matching wildcard grant uses"),
+))]
+async fn create_permission(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Json(permission): Json<Permission>,
+) -> Result<(StatusCode, Json<PermissionName>)> {
+    service.create_permission(&caller, &permission).await?;
+    Ok((StatusCode::CREATED, Json(PermissionName { name: permission.name })))
+}
+
+/// What is absent or null stays as it is.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ModifyPermission {
+    description: Option<String>,
+    /// Replaces all of the permission's attributes.
+    attributes: Option<IndexMap<String, Attribute>>,
+}
+
+/// Change a permission
+///
+/// Needs `Organization:ModifyCatalog`.
+#[utoipa::path(post, path = "/v1/{organization}/permission/{permission_name}", tag = "Permissions",
+    request_body = ModifyPermission,
+    responses(
+        (status = 200, description = "Changed, or already so", body = PermissionName),
+        (status = 400, description = "It is built in"),
+        (status = 409, description = "A grant uses an attribute that this would remove or retype"),
+    ),
+)]
+async fn modify_permission(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Named(name): Named,
+    Json(edit): Json<ModifyPermission>,
+) -> Result<Json<PermissionName>> {
+    service.modify_permission(&caller, &name, edit.description.as_deref(), edit.attributes.as_ref()).await?;
+    Ok(Json(PermissionName { name }))
+}
+
+/// Delete a permission
+///
+/// Needs `Organization:ModifyCatalog`.
+#[utoipa::path(delete, path = "/v1/{organization}/permission/{permission_name}", tag = "Permissions", responses(
+    (status = 204, description = "Deleted"),
+    (status = 400, description = "It is built in"),
+    (status = 409, description = "A grant uses it"),
+))]
+async fn delete_permission(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Named(name): Named,
+) -> Result<StatusCode> {
+    service.delete_permission(&caller, &name).await.map(|()| StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,158 @@
+//! A list of grants, indexed so that a decision is one hash look-up and a few compares.
+
+pub mod explain;
+#[cfg(feature = "ssr")]
+pub mod filter;
+pub mod request;
+
+use foldhash::HashMap;
+
+use super::compare::region::Atom;
+use super::fold::folds_to;
+use super::{Action, Condition, Grant, Holder, Operator, Pattern, Placeholder, ROLE_NAME, Request, Value, fold};
+
+/// Up to this many values, a scan beats a binary search.
+const SHORT_LIST: usize = 8;
+
+#[derive(Clone, Debug, Default)]
+pub struct Policy {
+    grants: Vec<Grant>,
+    rules: Vec<Rule>,
+    // Each list holds the rules that match its key, wildcards included, Denies first.
+    by_permission: HashMap<String, Vec<usize>>,
+    by_category: HashMap<String, Vec<usize>>,
+    everywhere: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Rule {
+    pub action: Action,
+    pub tests: Vec<Test>,
+}
+
+/// Whether an attribute is, or is not, among some values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Test {
+    pub attribute: String,
+    pub negated: bool,
+    /// Sorted, and folded if `folds`.
+    pub constants: Vec<Value>,
+    pub placeholders: Vec<Placeholder>,
+    pub folds: bool,
+    /// The steps that it takes to read the constants.
+    pub size: usize,
+}
+
+impl Policy {
+    pub fn new(grants: Vec<Grant>) -> Self {
+        let mut policy = Self { rules: grants.iter().map(Rule::new).collect(), ..Self::default() };
+        for (index, grant) in grants.iter().enumerate() {
+            match grant.pattern() {
+                Pattern::Everything => policy.everywhere.push(index),
+                Pattern::Category(category) => policy.by_category.entry(category.into()).or_default().push(index),
+                Pattern::Exact(name) => policy.by_permission.entry(name.into()).or_default().push(index),
+            }
+        }
+        for list in policy.by_category.values_mut() {
+            list.extend(&policy.everywhere);
+        }
+        for (name, list) in &mut policy.by_permission {
+            list.extend(policy.by_category.get(Pattern::category_of(name)).unwrap_or(&policy.everywhere));
+        }
+        let lists = policy.by_permission.values_mut().chain(policy.by_category.values_mut());
+        for list in lists.chain([&mut policy.everywhere]) {
+            list.sort_unstable_by_key(|&index| (grants[index].action == Action::Allow, index));
+        }
+        Self { grants, ..policy }
+    }
+
+    pub fn grants(&self) -> &[Grant] {
+        &self.grants
+    }
+
+    /// Some Allow applies and no Deny does.
+    #[cfg(feature = "ssr")]
+    pub fn allows(&self, holder: &Holder, request: &Request) -> bool {
+        let first = self.rules_for(&request.permission).find(|rule| rule.applies(holder, request));
+        first.is_some_and(|rule| rule.action == Action::Allow) && request.is_in_reach_of(holder)
+    }
+
+    /// The positions of the grants that match a permission, or all of a wildcard. Denies come first.
+    pub(super) fn matching(&self, permission: &str) -> &[usize] {
+        if let Some(list) = self.by_permission.get(permission) {
+            return list;
+        }
+        self.by_category.get(Pattern::category_of(permission)).unwrap_or(&self.everywhere)
+    }
+
+    pub(super) fn rule(&self, index: usize) -> &Rule {
+        &self.rules[index]
+    }
+
+    pub(super) fn rules_for(&self, permission: &str) -> impl Iterator<Item = &Rule> + Clone {
+        self.matching(permission).iter().map(|&index| &self.rules[index])
+    }
+}
+
+impl Rule {
+    fn new(grant: &Grant) -> Self {
+        let tests = grant.conditions.0.iter().map(|(attribute, condition)| Test::new(attribute, condition));
+        Self { action: grant.action, tests: tests.collect() }
+    }
+
+    /// The steps that it takes to read the whole rule.
+    pub fn size(&self) -> usize {
+        1 + self.tests.iter().map(|test| 1 + test.size).sum::<usize>()
+    }
+
+    pub fn depends_on_holder(&self) -> bool {
+        self.tests.iter().any(|test| !test.placeholders.is_empty())
+    }
+
+    /// A missing attribute fails an Allow and does not lift a Deny.
+    pub fn applies(&self, holder: &Holder, request: &Request) -> bool {
+        let when_missing = self.action == Action::Deny;
+        self.tests.iter().all(|test| test.evaluate(holder, request).unwrap_or(when_missing))
+    }
+}
+
+impl Test {
+    fn new(attribute: &str, condition: &Condition) -> Self {
+        let folds = attribute == ROLE_NAME;
+        let (mut constants, mut placeholders) = (Vec::new(), Vec::new());
+        for value in condition.values() {
+            match (value.as_str().and_then(Placeholder::parse), value) {
+                (Some(placeholder), _) if placeholders.contains(&placeholder) => {}
+                (Some(placeholder), _) => placeholders.push(placeholder),
+                (None, Value::String(text)) if folds => constants.push(Value::String(fold(text))),
+                (None, value) => constants.push(value.clone()),
+            }
+        }
+        constants.sort_unstable();
+        constants.dedup();
+        let negated = condition.operator() == Operator::NotEquals;
+        let size = constants.iter().map(|value| Atom::from(value).weight()).sum();
+        Self { attribute: attribute.into(), negated, constants, placeholders, folds, size }
+    }
+
+    /// `None` when the request lacks the attribute.
+    pub fn evaluate(&self, holder: &Holder, request: &Request) -> Option<bool> {
+        request.get(&self.attribute).map(|value| self.holds_for(holder, value))
+    }
+
+    pub fn holds_for(&self, holder: &Holder, value: &Value) -> bool {
+        let is_fact = |&placeholder: &Placeholder| {
+            let fact = holder.fact(placeholder);
+            value.as_str().is_some_and(|text| if self.folds { folds_to(fact, text) } else { fact == text })
+        };
+        (self.lists(value) || self.placeholders.iter().any(is_fact)) != self.negated
+    }
+
+    pub fn lists(&self, value: &Value) -> bool {
+        if self.constants.len() <= SHORT_LIST {
+            self.constants.contains(value)
+        } else {
+            self.constants.binary_search(value).is_ok()
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! Giving users a role: one, many, or a file's worth, all under the same rules.
+
+pub mod temporary;
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use sha2::{Digest, Sha256};
+
+use super::authority::caller::Permit;
+use super::change::Change;
+use super::not_found::no_such_user;
+use super::{ActionTarget, Caller, Service};
+use crate::model::audit::{Event, Target, kind};
+use crate::model::built_in::{ASSIGN_ROLE, GET_USER, OWNER_ROLE};
+use crate::model::limits::USERS_PER_ASSIGNMENT;
+use crate::model::rank::AccessChange;
+use crate::model::role::Role;
+use crate::model::user::{User, UserQuery, UserState};
+use crate::model::words::{number, quoted};
+use crate::model::{Error, Result, Window};
+use crate::policy::Filter;
+use crate::store::Db;
+
+/// Rows written between two reports of progress.
+const STRIDE: usize = 2_000;
+
+/// A user as they are now, and the role that they are to get.
+pub(super) type Move = (User, Arc<Role>);
+
+#[derive(Clone, Debug, Default)]
+pub struct Assignment {
+    pub user_id: String,
+    pub role_name: String,
+    /// The user's revision that the caller last saw.
+    pub if_revision: Option<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Selection {
+    /// Ids, each with the revision that the caller last saw.
+    Users(Vec<(String, i64)>),
+    /// Everyone whom the caller may see and the query finds, with the fingerprint of the preview that they saw.
+    Matching(UserQuery, Option<String>),
+}
+
+impl Selection {
+    pub fn holders(role: &Role, if_shown: Option<&str>) -> Self {
+        Self::Matching(UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() }, if_shown.map(Into::into))
+    }
+}
+
+/// What an assignment would do.
+#[derive(Clone, Debug)]
+pub struct AssignmentPreview {
+    pub role: Arc<Role>,
+    pub selected: Vec<User>,
+    /// By present role: its name, how many leave it, and what they gain and lose if the caller may see both roles.
+    pub groups: Vec<(String, usize, Option<AccessChange>)>,
+    pub stopped_keys: Vec<String>,
+}
+
+impl AssignmentPreview {
+    /// Tells whether a selection still stands for the same users, each as they were.
+    pub fn fingerprint(&self) -> String {
+        fingerprint(&self.selected)
+    }
+}
+
+fn fingerprint(users: &[User]) -> String {
+    let mut hasher = Sha256::new();
+    users.iter().for_each(|user| hasher.update(format!("{}\0{}\0", user.id, user.revision)));
+    hex::encode(hasher.finalize())
+}
+
+impl Caller {
+    pub(super) fn permit_assignment(&self, user: &User, role: &Arc<Role>) -> Result<Permit> {
+        let permit = self.permit(ASSIGN_ROLE, ActionTarget::giving(&role.name, user))?;
+        self.require_rank_over_role(role)?;
+        self.require_rank_over_user(user).map(|()| permit)
+    }
+
+    /// Why the caller may not give `user` this role.
+    pub fn refusal_to_assign(&self, user: &User, role: &Arc<Role>) -> Option<Error> {
+        self.permit_assignment(user, role).err()
+    }
+
+    /// As [`Self::permit_assignment`], but a refusal says which of many users it is about.
+    fn permit_all(&self, moves: &[Move]) -> Result<Option<Permit>> {
+        let mut permit = None;
+        for (user, role) in moves {
+            let about = |message: String| match moves.len() > 1 && self.sees_user(user) {
+                true => format!("Nobody was changed, because of {}. {message}", user.email),
+                false => message,
+            };
+            permit = Some(self.permit_assignment(user, role).map_err(|error| match error {
+                Error::Forbidden(message) => Error::Forbidden(about(message)),
+                Error::NotOutranked { message, witness } => Error::NotOutranked { message: about(message), witness },
+                other => other,
+            })?);
+        }
+        Ok(permit)
+    }
+}
+
+impl Service {
+    /// Gives the user as they were before, and their role now.
+    pub async fn assign(&self, caller: &Caller, assignment: &Assignment) -> Result<(User, Arc<Role>)> {
+        let mut change = self.begin(caller, kind::ASSIGN_ROLE, Target::user_id(&assignment.user_id)).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            let role = caller.definition().named(&assignment.role_name)?;
+            let user = change.user(&assignment.user_id).await?;
+            caller.permit_assignment(&user, role)?;
+            require_revision(&user, assignment.if_revision.unwrap_or(user.revision))?;
+            apply(&mut change, moves_to(role, std::slice::from_ref(&user)), &|_| {}).await?;
+            Ok((user, role.clone()))
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// All or nothing. Gives the number of users changed.
+    pub async fn assign_many(&self, caller: &Caller, selection: &Selection, role_name: &str) -> Result<usize> {
+        let mut change = self.begin(caller, kind::ASSIGN_ROLE, Target::role(role_name)).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            caller.require_at_all(ASSIGN_ROLE)?;
+            let role = caller.definition().named(role_name)?;
+            let moves = moves_to(role, &select(change.db(), &caller, selection).await?);
+            apply(&mut change, moves, &|_| {}).await
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// The users that a selection stands for now.
+    pub async fn selected(&self, caller: &Caller, selection: &Selection) -> Result<Vec<User>> {
+        select(&mut self.store.reader(), caller, selection).await
+    }
+
+    /// Fails as the assignment would.
+    pub async fn preview_assignment(
+        &self,
+        caller: &Caller,
+        selection: &Selection,
+        role_name: &str,
+    ) -> Result<AssignmentPreview> {
+        caller.require_at_all(ASSIGN_ROLE)?;
+        let role = caller.definition().named(role_name)?.clone();
+        let selected = self.selected(caller, selection).await?;
+        let moves = moves_to(&role, &selected);
+        caller.permit_all(&moves)?;
+        require_an_owner(&mut self.store.reader(), caller, &outcomes(&moves)).await?;
+
+        let mut leaving: indexmap::IndexMap<&str, usize> = Default::default();
+        moves.iter().for_each(|(user, _)| *leaving.entry(&user.role_key).or_default() += 1);
+        leaving.sort_by(|_, a, _, b| b.cmp(a));
+        let group = |(key, count): (&str, usize)| {
+            let old = caller.definition().keyed(key)?;
+            let may_know = caller.sees_role(old) && caller.sees_role(&role);
+            let access = may_know.then(|| caller.access_change(old.policy(), role.policy()).ok()).flatten();
+            Ok((old.name.clone(), count, access))
+        };
+        let groups = leaving.into_iter().map(group).collect::<Result<_>>()?;
+        let stopped_keys = self.keys_stopped_by_moves(caller, &moves).await?;
+        Ok(AssignmentPreview { role, selected, groups, stopped_keys })
+    }
+
+    pub(super) async fn keys_stopped_by_moves(&self, caller: &Caller, moves: &[Move]) -> Result<Vec<String>> {
+        let moved = |creator: &mut User| {
+            if let Some((_, role)) = moves.iter().find(|(user, _)| user.id == creator.id) {
+                creator.role_key = role.key.clone();
+            }
+        };
+        self.keys_stopped(caller, caller.org_snapshot(), &moved).await
+    }
+}
+
+/// Leaves out those who have the role already: no change needs no rank.
+pub(super) fn moves_to(role: &Arc<Role>, users: &[User]) -> Vec<Move> {
+    users.iter().filter(|user| user.role_key != role.key).map(|user| (user.clone(), role.clone())).collect()
+}
+
+fn require_revision(user: &User, seen: i64) -> Result<()> {
+    if user.revision == seen {
+        return Ok(());
+    }
+    let (who, role) = (user.display_name(), quoted(&user.role_name));
+    Err(Error::Stale(format!(
+        "Someone else changed {who} after this page was loaded; their role is now {role}. Nothing was changed."
+    )))
+}
+
+pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) -> Result<Vec<User>> {
+    let query = match selection {
+        Selection::Users(seen) if seen.is_empty() => return Err(Error::invalid("user", "Select at least one user.")),
+        Selection::Users(seen) => {
+            &UserQuery { ids: seen.iter().map(|(id, _)| id.clone()).collect(), ..Default::default() }
+        }
+        Selection::Matching(query, _) => query,
+    };
+    let window = Window { offset: 0, limit: USERS_PER_ASSIGNMENT };
+    let found = db.users(&caller.org().id, query, &caller.filter(GET_USER), window).await?;
+    if found.has_more {
+        let limit = number(USERS_PER_ASSIGNMENT);
+        return Err(Error::TooLarge(format!("One assignment can change at most {limit} users. Narrow the filter.")));
+    }
+    match selection {
+        Selection::Users(seen) => {
+            let by_id: HashMap<&str, &User> = found.items.iter().map(|user| (user.id.as_str(), user)).collect();
+            for (id, revision) in seen {
+                require_revision(by_id.get(id.as_str()).ok_or_else(|| no_such_user(id))?, *revision)?;
+            }
+        }
+        Selection::Matching(_, Some(shown)) if *shown != fingerprint(&found.items) => {
+            let message =
+                "These users are no longer the ones in the preview, or someone edited one. Nothing was changed.";
+            return Err(Error::Stale(message.into()));
+        }
+        Selection::Matching(..) => {}
+    }
+    Ok(found.items)
+}
+
+pub(super) fn outcomes(moves: &[Move]) -> Vec<(&User, Option<&Role>)> {
+    moves.iter().map(|(user, role)| (user, Some(role.as_ref()))).collect()
+}
+
+/// Checks and writes. `progress` hears how many users are done, and the count is also the result.
+pub(super) async fn apply(
+    change: &mut Change,
+    mut moves: Vec<Move>,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<usize> {
+    let caller = change.caller.clone();
+    let Some(permit) = caller.permit_all(&moves)? else { return Ok(0) };
+    require_an_owner(change.db(), &caller, &outcomes(&moves)).await?;
+    moves.sort_by(|(_, a), (_, b)| a.key.cmp(&b.key));
+    let mut done = 0;
+    for stride in moves.chunks(STRIDE) {
+        let keyed: Vec<(&User, &str)> = stride.iter().map(|(user, role)| (user, role.key.as_str())).collect();
+        change.writer(permit).assign(&caller.org().id, &keyed).await?;
+        for (user, role) in stride {
+            let summary = format!("Gave {} the role {}.", user.email, quoted(&role.name));
+            change.record(
+                Event::new(kind::ASSIGN_ROLE, Target::user(user), summary).between(&user.role_name, &role.name),
+            );
+        }
+        change.audited.flush().await?;
+        done += stride.len();
+        progress(done);
+    }
+    Ok(done)
+}
+
+/// Refuses to leave the organization without an active owner, or without one who can sign in. Each user comes with
+/// their next role, or `None` if they are deactivated or deleted.
+pub(super) async fn require_an_owner(db: &mut Db, caller: &Caller, outcomes: &[(&User, Option<&Role>)]) -> Result<()> {
+    let owner_key = &caller.definition().named(OWNER_ROLE)?.key;
+    let active = || outcomes.iter().filter(|(user, _)| user.active);
+    let leaving: HashSet<&str> =
+        active().filter(|(user, _)| user.role_key == *owner_key).map(|(user, _)| &*user.id).collect();
+    if leaving.is_empty() {
+        return Ok(());
+    }
+    let query = UserQuery { role_key: Some(owner_key.clone()), state: Some(UserState::Active), ..UserQuery::default() };
+    let before = db.users(&caller.org().id, &query, &Filter::Always, Window::ALL).await?.items;
+    let arriving = active().filter(|(_, role)| role.is_some_and(Role::is_owner)).map(|(user, _)| *user);
+    let after: Vec<&User> = before.iter().filter(|owner| !leaving.contains(&*owner.id)).chain(arriving).collect();
+    let last = if after.is_empty() {
+        "active owner"
+    } else if before.iter().any(|owner| owner.has_password) && !after.iter().any(|owner| owner.has_password) {
+        "owner who has set a password"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Conflict(format!("This would remove the organization's last {last}. Appoint another owner first.")))
+}

@@ -1,0 +1,214 @@
+//! Editing the catalog of permissions.
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
+
+use super::roles::draft::Draft;
+use super::{ActionTarget, Caller, Service};
+use crate::model::audit::{Target, kind};
+use crate::model::built_in::{self, MODIFY_CATALOG};
+use crate::model::catalog::{Attribute, AttributeType, Catalog, Permission};
+use crate::model::error::Faults;
+use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, PERMISSIONS_PER_CATALOG, VALUE_CHARS, VALUES_PER_LIST};
+use crate::model::words::{number, quoted, some_of};
+use crate::model::{Error, Result, names, validate};
+use crate::policy::{Grant, ORG_ID, Pattern};
+
+pub(super) struct PermissionChange {
+    pub before: Option<Permission>,
+    pub after: Option<Permission>,
+}
+
+/// A refusal of a catalog edit, with the permission that caused it if one did.
+pub(super) struct Blamed {
+    pub permission: Option<String>,
+    pub error: Error,
+}
+
+impl Blamed {
+    fn on(permission: &str, error: Error) -> Self {
+        Self { permission: Some(permission.into()), error }
+    }
+}
+
+impl From<Error> for Blamed {
+    fn from(error: Error) -> Self {
+        Self { permission: None, error }
+    }
+}
+
+impl From<Blamed> for Error {
+    fn from(blamed: Blamed) -> Self {
+        blamed.error
+    }
+}
+
+impl Service {
+    pub async fn create_permission(&self, caller: &Caller, permission: &Permission) -> Result<()> {
+        let plan = |draft: &mut Draft| {
+            let permission = tidied(permission)?;
+            if draft.after.catalog.get(&permission.name).is_some() {
+                draft.caller.permit(MODIFY_CATALOG, ActionTarget::ORG)?;
+                return Err(Error::Conflict(format!("The permission {} already exists.", permission.name)));
+            }
+            Ok(draft.edit_catalog(vec![permission], &[])?)
+        };
+        self.redefine(caller, kind::CREATE_PERMISSION, Target::permission(&permission.name), plan).await.map(drop)
+    }
+
+    /// What is `None` stays as it is.
+    pub async fn modify_permission(
+        &self,
+        caller: &Caller,
+        name: &str,
+        description: Option<&str>,
+        attributes: Option<&IndexMap<String, Attribute>>,
+    ) -> Result<()> {
+        let plan = |draft: &mut Draft| {
+            let before = existing(&draft.after.catalog, name)?;
+            let description = description.unwrap_or(&before.description).into();
+            let attributes = attributes.unwrap_or(&before.attributes).clone();
+            let permission = tidied(&Permission { name: name.into(), description, attributes })?;
+            draft.edit_catalog(vec![permission], &[])?;
+            draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)
+        };
+        self.redefine(caller, kind::MODIFY_PERMISSION, Target::permission(name), plan).await.map(drop)
+    }
+
+    pub async fn delete_permission(&self, caller: &Caller, name: &str) -> Result<()> {
+        let plan = |draft: &mut Draft| Ok(draft.edit_catalog(Vec::new(), &[name])?);
+        self.redefine(caller, kind::DELETE_PERMISSION, Target::permission(name), plan).await.map(drop)
+    }
+}
+
+fn existing<'a>(catalog: &'a Catalog, name: &str) -> Result<&'a Permission> {
+    catalog.get(name).ok_or_else(|| Error::NotFound(format!("There is no permission named {}.", quoted(name))))
+}
+
+/// The permission as it is stored, or its faults.
+pub(super) fn tidied(permission: &Permission) -> Result<Permission> {
+    let mut faults = Faults::default();
+    let name = faults.check("name", names::permission_name(&permission.name));
+    let description = faults.check("description", names::description(&permission.description));
+    if permission.attributes.len() > ATTRIBUTES_PER_PERMISSION {
+        faults.add("attributes", format!("A permission can have at most {ATTRIBUTES_PER_PERMISSION} attributes."));
+    }
+    for (name, attribute) in &permission.attributes {
+        faults.check(&format!("attributes.{name}"), check_attribute(name, attribute));
+    }
+    faults.finish()?;
+    let mut attributes = permission.attributes.clone();
+    attributes.shift_remove(ORG_ID);
+    Ok(Permission { name, description, attributes })
+}
+
+fn check_attribute(name: &str, attribute: &Attribute) -> names::Checked<()> {
+    names::attribute_name(name)?;
+    if name == ORG_ID && attribute.kind != AttributeType::String {
+        return Err(format!("Every permission has {ORG_ID}, and it is a string."));
+    }
+    if attribute.suggestions.len() > VALUES_PER_LIST {
+        return Err(format!("An attribute can have at most {} suggestions.", number(VALUES_PER_LIST)));
+    }
+    attribute.suggestions.iter().try_for_each(|value| {
+        names::at_most(value.as_str().unwrap_or_default(), VALUE_CHARS)?;
+        validate::value(name, attribute.kind, value)
+    })
+}
+
+impl Draft<'_> {
+    /// Adds or replaces `put`, each already [`tidied`], and removes `remove`. Comes before any edit of a role.
+    pub fn edit_catalog(&mut self, put: Vec<Permission>, remove: &[&str]) -> Result<(), Blamed> {
+        let before = self.after.catalog.clone();
+        let mut changes: Vec<PermissionChange> = Vec::new();
+        for name in remove {
+            changes.push(PermissionChange { before: Some(existing(&before, name)?.clone()), after: None });
+        }
+        for permission in put.into_iter().filter(|permission| before.get(&permission.name) != Some(permission)) {
+            changes.push(PermissionChange { before: before.get(&permission.name).cloned(), after: Some(permission) });
+        }
+        if changes.is_empty() {
+            return Ok(());
+        }
+        let replaced: HashSet<&str> = changes.iter().flat_map(|change| &change.before).map(|old| &*old.name).collect();
+        // Those that stay come first, so that a clash is blamed on a newcomer.
+        let kept = before.permissions().iter().filter(|permission| !replaced.contains(permission.name.as_str()));
+        let all: Vec<Permission> = kept.chain(changes.iter().flat_map(|change| &change.after)).cloned().collect();
+        check_size_and_attributes(&all)?;
+        self.permit = Some(self.caller.permit(MODIFY_CATALOG, ActionTarget::ORG)?);
+        if let Some(name) = replaced.iter().find(|name| built_in::is_permission(name)) {
+            let message = format!("{name} is built in, so it cannot be changed or deleted.");
+            return Err(Blamed::on(name, Error::BadRequest(message)));
+        }
+        check_letter_case(&all)?;
+        self.after.catalog = Arc::new(all.into());
+        self.permissions = changes;
+        Ok(())
+    }
+
+    pub(super) fn check_grants_fit_catalog(&self) -> Result<()> {
+        if self.permissions.is_empty() {
+            return Ok(());
+        }
+        let roles = self.after.roles().iter();
+        let broken: Vec<_> =
+            roles.filter_map(|role| Some((role, misfit(&role.substance.grants, &self.after.catalog)?))).collect();
+        if broken.is_empty() {
+            return Ok(());
+        }
+        let seen: Vec<_> = broken.iter().filter(|(role, _)| self.caller.sees_role(role)).collect();
+        let mut names: Vec<String> = seen.iter().map(|(role, _)| quoted(&role.name)).collect();
+        names.extend((seen.len() < broken.len()).then(|| "a role that you may not see".into()));
+        let cause = seen.first().map_or("", |(_, cause)| cause);
+        let message = format!("This would break grants of {}. Change those first. {cause}", some_of(&names));
+        Err(Error::Conflict(message.trim_end().into()))
+    }
+}
+
+/// Why `grants` could not be saved under `catalog`.
+pub(super) fn misfit(grants: &[Grant], catalog: &Catalog) -> Option<String> {
+    let mut faults = Faults::default();
+    validate::grants(grants, catalog, "", &mut faults);
+    let message = faults.finish().err()?.fields().first()?.message.clone();
+    Some(format!("With this change, {}", message.split(" Did you mean").next().unwrap_or_default()))
+}
+
+fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {
+    if let Some(extra) = permissions.get(PERMISSIONS_PER_CATALOG + built_in::permissions().count()) {
+        let message = format!("A catalog can have at most {} permissions of its own.", number(PERMISSIONS_PER_CATALOG));
+        return Err(Blamed::on(&extra.name, Error::invalid("name", message)));
+    }
+    let mut first_uses = HashMap::default();
+    first_uses.insert(ORG_ID.to_owned(), (ORG_ID, AttributeType::String, "every permission"));
+    for permission in permissions {
+        for (name, attribute) in &permission.attributes {
+            let this_use = (name.as_str(), attribute.kind, permission.name.as_str());
+            let (spelling, kind, owner) = *first_uses.entry(name.to_ascii_lowercase()).or_insert(this_use);
+            let message = match (spelling == name, kind == attribute.kind) {
+                (true, true) => continue,
+                (false, _) => format!("{name} differs only in letter case from {spelling}, which {owner} has."),
+                (_, false) => {
+                    format!("{name} takes {} in {owner}; an attribute has one type throughout.", kind.in_words())
+                }
+            };
+            return Err(Blamed::on(&permission.name, Error::invalid(format!("attributes.{name}"), message)));
+        }
+    }
+    Ok(())
+}
+
+fn check_letter_case(permissions: &[Permission]) -> Result<(), Blamed> {
+    let mut spellings = HashMap::default();
+    for permission in permissions {
+        for name in [permission.name.as_str(), Pattern::category_of(&permission.name)] {
+            let first = *spellings.entry(name.to_ascii_lowercase()).or_insert(name);
+            if first != name {
+                let message = format!("{name} differs only in letter case from {first}.");
+                return Err(Blamed::on(&permission.name, Error::Conflict(message)));
+            }
+        }
+    }
+    Ok(())
+}

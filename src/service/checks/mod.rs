@@ -1,0 +1,200 @@
+//! Questions about access: may this user do this, on what may they do it, and how do two roles compare?
+
+mod who;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::authority::held_role::{HeldRole, within_budget};
+use super::not_found::no_such_user;
+use super::{ActionTarget, Caller, Service, UserAccess};
+use crate::model::built_in::CHECK_ACCESS;
+use crate::model::catalog::{Catalog, Permission};
+use crate::model::error::Faults;
+use crate::model::limits::VALUE_CHARS;
+use crate::model::{Error, Result, names, validate, words};
+use crate::policy::{Comparison, Filter, Finding, Grant, Outcome, Policy, Request, Value};
+
+/// A permission and attribute values. A null counts as missing.
+#[derive(Clone, Debug, Default)]
+pub struct Question {
+    pub permission_name: String,
+    pub attributes: IndexMap<String, Option<Value>>,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Decision {
+    pub allowed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explanation: Option<Explanation>,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Explanation {
+    /// Why, in one sentence.
+    pub summary: String,
+    /// Every grant that matches the permission. Those of a role that the caller may not see are left out.
+    pub grants: Vec<Reason>,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Reason {
+    pub grant: Grant,
+    pub source: Source,
+    pub outcome: Outcome,
+    /// The attribute that was missing, or whose condition was false.
+    #[schema(required)]
+    pub attribute: Option<String>,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    Role,
+    Inherited,
+    Temporary,
+}
+
+/// One side of a comparison.
+#[derive(Clone, Debug)]
+pub enum Term {
+    Role(String),
+    Grants(Vec<Grant>),
+}
+
+impl HeldRole {
+    /// Where the grant at this position of the policy comes from.
+    pub fn source(&self, position: usize) -> Source {
+        match position {
+            _ if position < self.role.substance.grants.len() => Source::Role,
+            _ if position < self.role.policy().grants().len() => Source::Inherited,
+            _ => Source::Temporary,
+        }
+    }
+}
+
+fn permission<'a>(catalog: &'a Catalog, name: &str) -> Result<&'a Permission> {
+    let unknown = || match name.ends_with('*') {
+        true => "Ask about one permission, not a wildcard.".into(),
+        false => validate::unknown_permission(name, catalog),
+    };
+    catalog.get(name).ok_or_else(|| Error::invalid("permission_name", unknown()))
+}
+
+impl Question {
+    /// Refuses what the catalog does not know, so that a typing error never reads as an answer.
+    pub(super) fn request(&self, catalog: &Catalog, org_id: &str) -> Result<Request> {
+        let permission = permission(catalog, &self.permission_name)?;
+        let mut faults = Faults::default();
+        for (name, value) in &self.attributes {
+            let checked = validate::attribute_type(permission, name).and_then(|kind| {
+                let Some(value) = value else { return Ok(()) };
+                validate::value(name, kind, value)?;
+                names::at_most(value.as_str().unwrap_or_default(), VALUE_CHARS)
+            });
+            if let Err(message) = checked {
+                faults.add(format!("attributes.{name}"), message);
+            }
+            if faults.is_full() {
+                break;
+            }
+        }
+        faults.finish()?;
+        let given = self.attributes.iter().filter_map(|(name, value)| Some((name.clone(), value.clone()?)));
+        Ok(Request::new(&permission.name, org_id, given))
+    }
+}
+
+impl Caller {
+    pub(super) fn request(&self, question: &Question) -> Result<Request> {
+        question.request(self.catalog()?, &self.org().id)
+    }
+
+    pub fn compare(&self, a: &Term, b: &Term) -> Result<Comparison> {
+        let mut faults = Faults::default();
+        for (field, term) in [("a.permission_grants", a), ("b.permission_grants", b)] {
+            if let Term::Grants(grants) = term {
+                validate::grants(grants, self.catalog()?, field, &mut faults);
+            }
+        }
+        faults.finish()?;
+        let policy = |term: &Term| match term {
+            Term::Role(name) => self.role(name).map(|role| role.policy().clone()),
+            Term::Grants(grants) => Ok(Arc::new(Policy::new(grants.clone()))),
+        };
+        let (a, b) = (policy(a)?, policy(b)?);
+        within_budget(self.comparison_context(), |context| {
+            Ok(context.comparer().compare(a.as_ref().into(), b.as_ref().into())?)
+        })
+    }
+}
+
+impl Service {
+    /// `None` is the caller: anyone may ask about themselves.
+    async fn asked_about(&self, caller: &Caller, user: Option<&str>) -> Result<Option<Arc<UserAccess>>> {
+        let Some(id_or_email) = user else { return Ok(None) };
+        let Some(access) = self.user_access(caller, id_or_email).await? else {
+            // Someone who may ask about nobody is not told who exists.
+            return caller.require_at_all(CHECK_ACCESS).and(Err(no_such_user(id_or_email)));
+        };
+        if caller.is(&access.user) {
+            return Ok(None);
+        }
+        caller.require(CHECK_ACCESS, ActionTarget::user_id(&access.user.id)).map(|()| Some(access))
+    }
+
+    /// `user` is an id or an email; without one the question is about the caller.
+    pub async fn check(
+        &self,
+        caller: &Caller,
+        user: Option<&str>,
+        question: &Question,
+        explain: bool,
+    ) -> Result<Decision> {
+        let request = caller.request(question)?;
+        let access = self.asked_about(caller, user).await?;
+        let allowed = access.as_ref().map_or_else(|| caller.allows(&request), |access| access.allows(&request));
+        Ok(Decision {
+            allowed,
+            explanation: explain.then(|| explanation(caller, access.as_deref(), &request, allowed)),
+        })
+    }
+
+    /// The condition that a resource must meet for the user to have the permission on it.
+    pub async fn filter(&self, caller: &Caller, user: Option<&str>, permission_name: &str) -> Result<Filter> {
+        permission(caller.catalog()?, permission_name)?;
+        Ok(match self.asked_about(caller, user).await? {
+            None => caller.filter(permission_name),
+            Some(access) if !access.user.active => Filter::Never,
+            Some(access) => access.held_role.policy.filter(&access.held_role.holder, permission_name, &caller.org().id),
+        })
+    }
+}
+
+fn explanation(caller: &Caller, access: Option<&UserAccess>, request: &Request, allowed: bool) -> Explanation {
+    let held = access.map_or(&caller.0.held_role, |access| &access.held_role);
+    let found = held.policy.explain(&held.holder, request);
+    let grant = |finding: &Finding| &held.policy.grants()[finding.grant];
+    let mut summary = String::from(match () {
+        () if access.is_some_and(|access| !access.user.active) => "The user is deactivated.",
+        () if found.allowed && !allowed => "The role allows it, but the API key in use does not.",
+        () => words::decision(&found, &held.policy),
+    });
+    let may_know = access.is_none() || caller.sees_role(&held.role);
+    if !may_know {
+        summary.push_str(" You may not see this user's role, so its grants are left out.");
+    }
+    let reason = |finding: &Finding| Reason {
+        grant: grant(finding).clone(),
+        source: held.source(finding.grant),
+        outcome: finding.outcome,
+        attribute: finding.attribute.clone(),
+        message: words::finding(finding, grant(finding)),
+    };
+    let grants = found.findings.iter().map(reason).filter(|reason| may_know || reason.source == Source::Temporary);
+    Explanation { summary, grants: grants.collect() }
+}

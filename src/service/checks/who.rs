@@ -1,0 +1,96 @@
+//! Who can do this?
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::model::built_in::{CHECK_ACCESS, GET_USER, USER_ID};
+use crate::model::role::Role;
+use crate::model::temporary::TemporaryGrant;
+use crate::model::user::{User, UserQuery, UserState};
+use crate::model::{Page, Result, Window};
+use crate::policy::{Filter, Holder, ROLE_NAME, Request, Value, fold};
+use crate::service::authority::held_role::{holder, unnamed_holder};
+use crate::service::{Caller, Question, Service, UserAccess};
+
+/// Only what the caller may see.
+pub struct Allowed {
+    /// Each with whether it allows every holder, or only some, such as the one whom the request names.
+    pub roles: Vec<(Arc<Role>, bool)>,
+    pub users: Page<User>,
+}
+
+impl Service {
+    /// A holder matters only if the request names them or they have a temporary grant. Those few are decided one by
+    /// one, and everyone else by their role.
+    pub async fn who(&self, caller: &Caller, question: &Question, window: Window) -> Result<Allowed> {
+        let request = caller.request(question)?;
+        caller.require_at_all(CHECK_ACCESS)?;
+        let (org, stranger) = (caller.org(), unnamed_holder(caller.org()));
+        let texts: Vec<&str> = question.attributes.values().flatten().filter_map(Value::as_str).collect();
+        let (emails, ids): (Vec<&str>, Vec<&str>) =
+            texts.iter().chain([&org.id.as_str()]).partition(|text| text.contains('@'));
+        let (any_id, any_email) = ([stranger.user_id.as_str()], [stranger.email.as_str()]);
+        let pairs =
+            ids.iter().chain(&any_id).flat_map(|id| emails.iter().chain(&any_email).map(move |email| (id, email)));
+        let holders: Vec<Holder> = pairs.map(|(id, email)| holder(org, id, email)).collect();
+        let verdict = |role: &Arc<Role>| {
+            let allowed = holders.iter().filter(|holder| role.policy().allows(holder, &request)).count();
+            (allowed > 0).then(|| (role.clone(), allowed == holders.len()))
+        };
+        let roles = crate::service::run_blocking(|| caller.roles().filter_map(verdict).collect());
+
+        let (named_and_allowed, named_and_not) =
+            self.decide_individuals(caller, question, &request, &ids, &emails).await?;
+        let open_roles = caller.definition().roles().iter().filter(|role| role.policy().allows(&stranger, &request));
+        let by_role = Filter::all([
+            Filter::In {
+                attribute: ROLE_NAME.into(),
+                values: open_roles.map(|role| role.folded_name.as_str().into()).collect(),
+            },
+            Filter::NotIn { attribute: USER_ID.into(), values: named_and_not },
+        ]);
+        let allowed = Filter::any([by_role, Filter::In { attribute: USER_ID.into(), values: named_and_allowed }]);
+        let filter = Filter::all([allowed, caller.filter(GET_USER), caller.filter(CHECK_ACCESS)]);
+        let active = UserQuery { state: Some(UserState::Active), ..UserQuery::default() };
+        Ok(Allowed { roles, users: self.store.reader().users(&org.id, &active, &filter, window).await? })
+    }
+
+    /// The ids of those who are allowed, and of those who are not.
+    async fn decide_individuals(
+        &self,
+        caller: &Caller,
+        question: &Question,
+        request: &Request,
+        ids: &[&str],
+        emails: &[&str],
+    ) -> Result<(Vec<Value>, Vec<Value>)> {
+        let (org_id, mut db) = (&caller.org().id, self.store.reader());
+        let mut temporary: HashMap<String, Vec<TemporaryGrant>> = HashMap::default();
+        for each in db.live_grants(org_id, self.now()).await? {
+            if each.grant.pattern().matches(&question.permission_name) {
+                temporary.entry(each.user.user_id.clone()).or_default().push(each);
+            }
+        }
+        let ids = ids.iter().map(|&id| id.to_owned()).chain(temporary.keys().cloned()).collect();
+        let mut users =
+            db.users(org_id, &UserQuery { ids, ..UserQuery::default() }, &Filter::Always, Window::ALL).await?.items;
+        for email in emails {
+            users.extend(db.user_by_id_or_email(org_id, email).await?);
+        }
+        if let Some(Some(Value::String(name))) = question.attributes.get(ROLE_NAME) {
+            users.extend(db.users_by_folded_id(org_id, &fold(name)).await?);
+        }
+        let (mut allowed, mut denied) = (Vec::new(), Vec::new());
+        for user in users {
+            let (id, grants) = (user.id.as_str().into(), temporary.get(&user.id).cloned().unwrap_or_default());
+            let side = if UserAccess::new(caller.org_snapshot(), user, grants)?.allows(request) {
+                &mut allowed
+            } else {
+                &mut denied
+            };
+            side.push(id);
+        }
+        Ok((allowed, denied))
+    }
+}

@@ -1,0 +1,266 @@
+//! Assigning roles from a spreadsheet.
+
+use std::sync::{Arc, LazyLock};
+
+use foldhash::HashMap;
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use tokio::sync::Semaphore;
+use utoipa::ToSchema;
+
+use super::assignments::{self, Move};
+use super::{ActionTarget, Caller, Service, run_blocking};
+use crate::model::audit::{Event, Target, kind};
+use crate::model::built_in::{ASSIGN_ROLE, OWNER_ROLE};
+use crate::model::limits::NAME_CHARS;
+use crate::model::names::email_key;
+use crate::model::role::Role;
+use crate::model::user::{User, UserQuery};
+use crate::model::words::{clipped, counted, did_you_mean, quoted};
+use crate::model::{Error, Result, Window};
+use crate::policy::Filter;
+use crate::sheet::{self, Entry, SheetError};
+use crate::store::Db;
+
+/// Finding the nearest role costs a pass over all of them, so only so many spellings get a suggestion.
+const SUGGESTIONS: usize = 100;
+
+/// A file can take much memory while it is read, so they take turns.
+static READING: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(1));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum RowOutcome {
+    Change,
+    Unchanged,
+    Error,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct ImportRow {
+    /// The line of the file, or row of the sheet, from 1.
+    pub line: usize,
+    /// As stored, if the user was found.
+    pub email: String,
+    /// As stored, if the role was found.
+    pub role_name: String,
+    pub outcome: RowOutcome,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    /// For the console's preview.
+    #[serde(skip)]
+    pub present_role: String,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct ImportReport {
+    pub applied: bool,
+    pub rows: Vec<ImportRow>,
+    /// For the console's preview.
+    #[serde(skip)]
+    pub stopped_keys: Vec<String>,
+}
+
+impl ImportReport {
+    pub fn count(&self, outcome: RowOutcome) -> usize {
+        self.rows.iter().filter(|row| row.outcome == outcome).count()
+    }
+
+    /// Tells whether the rows would still do what a preview showed.
+    pub fn fingerprint(&self) -> String {
+        let mut hasher = Sha256::new();
+        for row in &self.rows {
+            hasher.update(format!("{:?}\0{}\0{}\0{}\0", row.outcome, row.email, row.present_role, row.role_name));
+        }
+        hex::encode(hasher.finalize())
+    }
+}
+
+impl Service {
+    /// Reads CSV or XLSX for a caller who could assign at all.
+    pub async fn read_sheet(&self, caller: &Caller, file: &[u8]) -> Result<Vec<Entry>> {
+        caller.require_at_all(ASSIGN_ROLE)?;
+        let _turn = READING.acquire().await.map_err(Error::internal)?;
+        run_blocking(|| sheet::read(file)).map_err(|error| match error {
+            SheetError::TooLarge(message) => Error::TooLarge(message),
+            SheetError::Unreadable(message) => Error::invalid("file", message),
+        })
+    }
+
+    pub async fn preview_import(&self, caller: &Caller, entries: &[Entry]) -> Result<ImportReport> {
+        let (rows, moves) = judge(&mut self.store.reader(), caller, entries).await?;
+        Ok(ImportReport { applied: false, rows, stopped_keys: self.keys_stopped_by_moves(caller, &moves).await? })
+    }
+
+    /// All or nothing: with any bad row, the report says `applied: false`. `if_shown` is the fingerprint of the
+    /// preview that the caller saw. `progress` hears done and total, from the moment that every row has passed.
+    pub async fn import(
+        &self,
+        caller: &Caller,
+        entries: &[Entry],
+        if_shown: Option<&str>,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<ImportReport> {
+        let target = Target::org(&caller.org().id);
+        let mut change = self.begin(caller, kind::ASSIGN_ROLE, target.clone()).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            let (rows, moves) = judge(change.db(), &caller, entries).await?;
+            let report = ImportReport { applied: false, rows, stopped_keys: Vec::new() };
+            // Sent a second time, it finds its work done.
+            let is_done = report.count(RowOutcome::Unchanged) == report.rows.len();
+            if !is_done && if_shown.is_some_and(|shown| shown != report.fingerprint()) {
+                return Err(Error::Stale("Someone changed these users or roles after the preview.".into()));
+            }
+            if let Some(first) = report.rows.iter().find(|row| row.outcome == RowOutcome::Error) {
+                let (bad, cause) = (counted(report.count(RowOutcome::Error), "bad row"), first.message.as_deref());
+                let summary = format!("An import had {bad}. Line {}: {}", first.line, cause.unwrap_or_default());
+                change.record(Event { refused: true, ..Event::new(kind::ASSIGN_ROLE, target, summary) });
+                return Ok(report);
+            }
+            let total = moves.len();
+            progress(0, total);
+            assignments::apply(&mut change, moves, &|done| progress(done, total)).await?;
+            Ok(ImportReport { applied: true, ..report })
+        }
+        .await;
+        change.finish(result).await
+    }
+}
+
+/// Each row's outcome, and the changes that the good ones ask for.
+async fn judge(db: &mut Db, caller: &Caller, entries: &[Entry]) -> Result<(Vec<ImportRow>, Vec<Move>)> {
+    caller.require_at_all(ASSIGN_ROLE)?;
+    let filled =
+        |cell: fn(&Entry) -> &String| entries.iter().map(cell).filter(|text| !text.is_empty()).cloned().collect();
+    let mut by_email = UserQuery { emails: filled(|entry| &entry.email), ..UserQuery::default() };
+    by_email
+        .emails
+        .extend(entries.iter().filter(|entry| entry.email.contains('’')).map(|entry| straightened(&entry.email)));
+    let by_id = UserQuery { ids: filled(|entry| &entry.user_id), ..UserQuery::default() };
+    let mut users = Vec::new();
+    for query in [by_email, by_id].iter().filter(|query| !query.emails.is_empty() || !query.ids.is_empty()) {
+        users.extend(db.users(&caller.org().id, query, &Filter::Always, Window::ALL).await?.items);
+    }
+    // An email has an `@` and an id has none, so one map serves both.
+    let known = users.iter().flat_map(|user| [(user.email.as_str(), user), (user.id.as_str(), user)]).collect();
+    let mut judge =
+        Judge { caller, known, first_rows: HashMap::default(), hints: HashMap::default(), moves: Vec::new() };
+    let mut rows: Vec<ImportRow> = run_blocking(|| entries.iter().map(|entry| judge.row(entry)).collect());
+
+    match assignments::require_an_owner(db, caller, &assignments::outcomes(&judge.moves)).await {
+        Err(Error::Conflict(message)) => {
+            let demotions =
+                rows.iter_mut().filter(|row| row.outcome == RowOutcome::Change && row.present_role == OWNER_ROLE);
+            demotions.for_each(|row| (row.outcome, row.message) = (RowOutcome::Error, Some(message.clone())));
+        }
+        other => other?,
+    }
+    Ok((rows, judge.moves))
+}
+
+/// Spreadsheets curl the apostrophe of o'neil@example.com as it is typed.
+fn straightened(email: &str) -> String {
+    email.replace('’', "'")
+}
+
+struct Judge<'a> {
+    caller: &'a Caller,
+    known: HashMap<&'a str, &'a User>,
+    /// By user id: the first line that names them, and its role.
+    first_rows: HashMap<&'a str, (usize, &'a Arc<Role>)>,
+    hints: HashMap<String, String>,
+    moves: Vec<Move>,
+}
+
+impl<'a> Judge<'a> {
+    fn row(&mut self, entry: &Entry) -> ImportRow {
+        let written = if entry.email.is_empty() { &entry.user_id } else { &entry.email };
+        let (email, role_name) = (clipped(written, NAME_CHARS), clipped(&entry.role_name, NAME_CHARS));
+        let (line, outcome, present_role) = (entry.line, RowOutcome::Error, String::new());
+        let mut row = ImportRow { line, email, role_name, outcome, message: None, present_role };
+        match self.outcome(entry, &mut row) {
+            Ok(outcome) => row.outcome = outcome,
+            Err(message) => row.message = Some(message),
+        }
+        row
+    }
+
+    /// Puts the stored spellings into `row` as it finds them.
+    fn outcome(&mut self, entry: &Entry, row: &mut ImportRow) -> Result<RowOutcome, String> {
+        if let Some(problem) = &entry.problem {
+            return Err(problem.clone());
+        }
+        let caller = self.caller;
+        let role = caller.definition().find(&entry.role_name);
+        if let Some(role) = role {
+            row.role_name.clone_from(&role.name);
+        }
+        let user = self.user(entry, role)?;
+        if caller.sees_user(user) || !entry.email.is_empty() {
+            row.email.clone_from(&user.email);
+        }
+        if caller.sees_user(user) {
+            row.present_role.clone_from(&user.role_name);
+        }
+        let Some(role) = role else { return Err(self.unknown_role(&entry.role_name)) };
+
+        let (first_line, first_role) = *self.first_rows.entry(&user.id).or_insert((entry.line, role));
+        if first_role.key != role.key {
+            return Err(format!(
+                "Line {first_line} gives this user another role, {}. Keep one.",
+                quoted(&first_role.name)
+            ));
+        }
+        if first_line != entry.line {
+            row.message = Some(format!("The same as line {first_line}."));
+        }
+        if first_line != entry.line || user.role_key == role.key {
+            return Ok(RowOutcome::Unchanged);
+        }
+        caller.permit_assignment(user, role).map_err(|error| error.to_string())?;
+        self.moves.push((user.clone(), role.clone()));
+        Ok(RowOutcome::Change)
+    }
+
+    /// Someone whom the caller may neither see nor give this role is not found.
+    fn user(&self, entry: &Entry, role: Option<&Arc<Role>>) -> Result<&'a User, String> {
+        let may_assign =
+            |user: &User| role.is_some_and(|role| self.caller.may(ASSIGN_ROLE, ActionTarget::giving(&role.name, user)));
+        let find = |key: &str, is_email: bool| {
+            let found = self.known.get(key).copied().filter(|_| key.contains('@') == is_email);
+            let missing =
+                || format!("There is no user with the {} {}.", if is_email { "email" } else { "id" }, quoted(key));
+            found.filter(|user| self.caller.sees_user(user) || may_assign(user)).ok_or_else(missing)
+        };
+        let by_email = |email: &str| {
+            let email = email_key(email);
+            find(&email, true).or_else(|missing| find(&straightened(&email), true).map_err(|_| missing))
+        };
+        match (entry.email.as_str(), entry.user_id.as_str()) {
+            ("", "") => Err("This row has no email or user id.".into()),
+            ("", id) => find(id, false),
+            (email, "") => by_email(email),
+            (email, id) => {
+                let user = by_email(email)?;
+                // Spreadsheets rewrite ids that look like numbers, so only an id that names someone else is a fault.
+                match find(id, false) {
+                    Ok(other) if other.id != user.id => {
+                        Err("The email and the user id name two different users.".into())
+                    }
+                    _ => Ok(user),
+                }
+            }
+        }
+    }
+
+    fn unknown_role(&mut self, name: &str) -> String {
+        if name.is_empty() {
+            return "This row has no role.".into();
+        }
+        if self.hints.len() < SUGGESTIONS && !self.hints.contains_key(name) {
+            self.hints.insert(name.into(), did_you_mean(name, self.caller.roles().map(|role| role.name.as_str())));
+        }
+        format!("There is no role named {}.{}", quoted(name), self.hints.get(name).map_or("", String::as_str))
+    }
+}

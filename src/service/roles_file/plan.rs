@@ -1,0 +1,136 @@
+//! What applying a roles file would change, by meaning.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::document::WrittenRole;
+use crate::auth::secrets;
+use crate::model::role::{Role, RolePreview};
+use crate::model::words::{quoted, some_of, tally};
+use crate::model::{Error, Result};
+use crate::policy::{Action, Grant, Pattern};
+use crate::service::catalog::PermissionChange;
+use crate::service::roles::draft::Checked;
+use crate::service::roles::save::permission_event;
+use crate::service::{Caller, Service};
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Plan {
+    /// False for a dry run.
+    pub applied: bool,
+    /// Send it as `if_plan` to apply this plan and no other. Counts of users and keys are not part of it.
+    pub fingerprint: String,
+    pub permissions: Vec<PermissionStep>,
+    pub roles: Vec<Step>,
+    /// The API keys that work now and would not afterwards.
+    pub stopped_keys: Vec<String>,
+    pub expectations_met: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum StepAction {
+    Create,
+    Change,
+    Delete,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct PermissionStep {
+    pub name: String,
+    pub action: StepAction,
+    /// What changes, in words.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = RoleStep)]
+pub struct Step {
+    pub name: String,
+    pub action: StepAction,
+    pub review: RolePreview,
+}
+
+impl StepAction {
+    /// With whichever side exists.
+    fn between<'a, T>(before: &'a Option<T>, after: &'a Option<T>) -> Option<(Self, &'a T)> {
+        match (before, after) {
+            (None, after) => Some((Self::Create, after.as_ref()?)),
+            (Some(before), None) => Some((Self::Delete, before)),
+            (Some(before), Some(_)) => Some((Self::Change, before)),
+        }
+    }
+
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Create => "Create",
+            Self::Change => "Change",
+            Self::Delete => "Delete",
+        }
+    }
+}
+
+impl Plan {
+    pub fn is_empty(&self) -> bool {
+        self.permissions.is_empty() && self.roles.is_empty()
+    }
+
+    /// "2 permissions and 1 role"
+    pub fn extent(&self) -> String {
+        tally(&[(self.permissions.len(), "permission"), (self.roles.len(), "role")])
+    }
+}
+
+impl Service {
+    pub(super) async fn plan(&self, caller: &Caller, checked: &Checked, expectations_met: usize) -> Result<Plan> {
+        let mut roles = Vec::new();
+        for change in &checked.roles {
+            let Some((action, role)) = StepAction::between(&change.before, &change.after) else { continue };
+            roles.push(Step { name: role.name.clone(), action, review: self.review(caller, checked, change).await? });
+        }
+        let is_wild = |grant: &&Grant| grant.action == Action::Allow && !matches!(grant.pattern(), Pattern::Exact(_));
+        let wildcards: Vec<(&str, Vec<Pattern>)> = (checked.after.roles().iter())
+            .filter(|role| !role.is_owner() && caller.sees_role(role))
+            .map(|role| (&*role.name, role.substance.grants.iter().filter(is_wild).map(Grant::pattern).collect()))
+            .filter(|(_, patterns): &(_, Vec<_>)| !patterns.is_empty())
+            .collect();
+        let permissions = checked.permissions.iter().filter_map(|each| permission_step(each, &wildcards)).collect();
+        let stopped_keys = self.keys_stopped_by_draft(caller, checked).await?;
+        let plan =
+            Plan { applied: false, fingerprint: String::new(), permissions, roles, stopped_keys, expectations_met };
+        Ok(Plan { fingerprint: fingerprint(caller, checked, &plan)?, ..plan })
+    }
+}
+
+/// A new permission changes no role, yet the roles with a wildcard for it gain it.
+fn permission_step(change: &PermissionChange, wildcards: &[(&str, Vec<Pattern>)]) -> Option<PermissionStep> {
+    let (action, permission) = StepAction::between(&change.before, &change.after)?;
+    let name = permission.name.clone();
+    let notes = match action {
+        StepAction::Create => {
+            let matching = wildcards.iter().filter(|(_, patterns)| patterns.iter().any(|each| each.matches(&name)));
+            let roles: Vec<String> = matching.map(|(role, _)| quoted(role)).collect();
+            Vec::from_iter((!roles.is_empty()).then(|| format!("A wildcard Allow matches it in {}.", some_of(&roles))))
+        }
+        StepAction::Change => {
+            let event = permission_event(change)?;
+            let was = event.before.lines().map(|line| format!("Before: {line}"));
+            was.chain(event.after.lines().map(|line| format!("After: {line}"))).collect()
+        }
+        StepAction::Delete => Vec::new(),
+    };
+    Some(PermissionStep { name, action, notes })
+}
+
+/// Covers what would be written, what it would replace, and what was said about it. Users come and go meanwhile.
+fn fingerprint(caller: &Caller, checked: &Checked, plan: &Plan) -> Result<String> {
+    let written = |role: &Option<Arc<Role>>| role.as_deref().map(|role| (WrittenRole::from(role), role.revision));
+    let roles: Vec<_> = checked.roles.iter().map(|each| (written(&each.before), written(&each.after))).collect();
+    let permissions: Vec<_> = checked.permissions.iter().map(|each| (&each.before, &each.after)).collect();
+    let reviews = plan.roles.iter().map(|step| &step.review);
+    let meanings: Vec<_> = reviews.map(|review| (&review.access, &review.notes, &review.reach.heirs)).collect();
+    let all = (&caller.org().id, roles, permissions, meanings, &plan.permissions, &plan.stopped_keys);
+    serde_json::to_string(&all).map(|text| secrets::hash(&text)).map_err(Error::internal)
+}

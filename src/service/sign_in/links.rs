@@ -1,0 +1,160 @@
+//! One-time links that set a password.
+
+use jiff::SignedDuration;
+
+use crate::auth::{Credential, secrets};
+use crate::model::audit::{Event, Target, channel, kind};
+use crate::model::built_in::RESET_PASSWORD;
+use crate::model::clock::days;
+use crate::model::user::{Link, User};
+use crate::model::{Error, Result};
+use crate::policy::Side;
+use crate::service::authority::held_role::within_budget;
+use crate::service::change::{AuditedTransaction, Author};
+use crate::service::not_found::no_such_user;
+use crate::service::{Caller, RequestedOrg, Service, UserAccess};
+use crate::store::{Db, Writer};
+
+const LIFE: SignedDuration = days(3);
+
+fn spent() -> Error {
+    Error::NotFound("This link has been used, has expired or is no longer valid. Ask for a new one.".into())
+}
+
+/// Whoever holds a link can become its user, so the issuer must already be allowed all that this very user is.
+pub fn require_takeover(issuer: &Caller, access: &UserAccess) -> Result<()> {
+    let user = Side { policy: &access.held_role.policy, holder: Some(&access.held_role.holder) };
+    for held in issuer.held_roles() {
+        let own = Side { policy: held.role.policy(), holder: Some(&held.holder) };
+        let Some(example) = within_budget(issuer.comparison_context(), |context| context.find_uncovered(user, own))?
+        else {
+            continue;
+        };
+        let example = issuer.sees_role(access.role()).then_some(example);
+        let more = example.as_ref().map_or("something", |example| &example.text);
+        let message = format!("The link would let you act as this user, who is allowed {more}, and you are not.");
+        return Err(Error::NotOutranked { message, witness: example.map(|example| Box::new(example.witness)) });
+    }
+    Ok(())
+}
+
+fn require_usable(user: &User) -> Result<()> {
+    if user.active { Ok(()) } else { Err(Error::Conflict("This user is deactivated. Reactivate them first.".into())) }
+}
+
+fn issued(user: &User) -> Event {
+    Event::new(kind::PASSWORD_LINK, Target::user(user), format!("Issued a password link for {}.", user.email))
+}
+
+impl Service {
+    /// Replaces the user's other links, and gives the new one's address.
+    pub(in crate::service) async fn insert_link(
+        &self,
+        mut writer: Writer<'_>,
+        user: &User,
+        issuer: Option<&Caller>,
+        takes_over: bool,
+    ) -> Result<String> {
+        let link = Link {
+            user: user.reference(),
+            issuer: issuer.map(Caller::reference).transpose()?,
+            issuer_key_id: issuer.and_then(|issuer| issuer.credential().key_id()).map(str::to_owned),
+            takes_over,
+            expires_at: self.now() + LIFE,
+        };
+        let token = secrets::new_secret()?;
+        writer.delete_links(user).await?;
+        writer.insert_link(&secrets::hash(&token), &link).await?;
+        Ok(format!("{}/set-password?token={token}", self.public_url))
+    }
+
+    pub async fn issue_password_link(&self, caller: &Caller, user_id: &str) -> Result<String> {
+        let mut change = self.begin(caller, kind::PASSWORD_LINK, Target::user_id(user_id)).await?;
+        let (caller, now) = (change.caller.clone(), change.audited.now);
+        let result = async {
+            let user = change.user(user_id).await?;
+            let permit = caller.permit_on_user(RESET_PASSWORD, &user)?;
+            let temporary = change.db().live_grants_of(&user, now).await?;
+            require_takeover(&caller, &UserAccess::new(caller.org_snapshot(), user.clone(), temporary)?)?;
+            require_usable(&user)?;
+            change.record(issued(&user));
+            self.insert_link(change.writer(permit), &user, Some(&caller), true).await
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// For the command line: the way back in.
+    pub async fn reset_password(&self, org_id: &str, id_or_email: &str) -> Result<String> {
+        let mut audited = self.begin_audited(org_id, Author::command_line()).await?;
+        let user = audited.transaction.user_by_id_or_email(org_id, id_or_email).await?;
+        let user = user.ok_or_else(|| no_such_user(id_or_email))?;
+        require_usable(&user)?;
+        let link = self.insert_link(audited.writer(), &user, None, false).await?;
+        audited.record(issued(&user));
+        audited.commit().await.map(|()| link)
+    }
+
+    /// Whose password the link sets, if it still works.
+    pub async fn link_user(&self, token: &str) -> Result<User> {
+        let (_, issuer) = self.link_and_issuer(token).await?;
+        let mut snapshot = self.store.snapshot().await?;
+        let user = self.redeemable(&mut snapshot, token, issuer.as_ref()).await;
+        snapshot.discard().await;
+        user
+    }
+
+    /// Spends the link, and gives the user with their new password.
+    pub async fn redeem_link(&self, token: &str, password: &str) -> Result<User> {
+        let email = self.link_user(token).await?.email;
+        let hash = self.passwords.hash_new("password", password, &email).await?;
+        let (link, issuer) = self.link_and_issuer(token).await?;
+        let (mut audited, issuer) = match issuer {
+            Some(issuer) => {
+                let change = self.begin(&issuer, kind::SET_PASSWORD, Target::default()).await.map_err(as_spent)?;
+                (change.audited, Some(change.caller))
+            }
+            None => (self.begin_audited(&link.user.org_id, Author::command_line()).await?, None),
+        };
+        let user = self.redeemable(&mut audited.transaction, token, issuer.as_ref()).await?;
+        audited.author = Author::user(&user, channel::CONSOLE);
+        set_password(audited, user, &hash, "Set their password through a link.").await
+    }
+
+    async fn link_and_issuer(&self, token: &str) -> Result<(Link, Option<Caller>)> {
+        let link = self.store.reader().link(&secrets::hash(token)).await?.ok_or_else(spent)?;
+        let Some(issuer) = &link.issuer else { return Ok((link, None)) };
+        let credential = Credential::OnBehalfOf { user: issuer.clone(), key_id: link.issuer_key_id.clone() };
+        let requested = RequestedOrg::Named { org_id: &link.user.org_id, home: Some(&issuer.org_id) };
+        let issuer = self.authenticate(credential, requested).await.map_err(as_spent)?;
+        Ok((link, Some(issuer)))
+    }
+
+    async fn redeemable(&self, db: &mut Db, token: &str, issuer: Option<&Caller>) -> Result<User> {
+        let link =
+            db.link(&secrets::hash(token)).await?.filter(|link| link.expires_at > self.now()).ok_or_else(spent)?;
+        let user =
+            db.user(&link.user.org_id, &link.user.user_id).await?.filter(|user| user.active).ok_or_else(spent)?;
+        if let Some(issuer) = issuer {
+            issuer.require_rank_over_user(&user).map_err(as_spent)?;
+            if link.takes_over {
+                let temporary = db.live_grants_of(&user, self.now()).await?;
+                require_takeover(issuer, &UserAccess::new(issuer.org_snapshot(), user.clone(), temporary)?)
+                    .map_err(as_spent)?;
+            }
+        }
+        Ok(user)
+    }
+}
+
+/// Why a link's issuer no longer stands behind it is not for its holder to know.
+fn as_spent(error: Error) -> Error {
+    if error.hidden_cause().is_some() { error } else { spent() }
+}
+
+pub async fn set_password(mut audited: AuditedTransaction, user: User, hash: &str, summary: &str) -> Result<User> {
+    audited.writer().set_password_hash(&user, hash).await?;
+    audited.record(Event::new(kind::SET_PASSWORD, Target::user(&user), summary));
+    audited.commit().await?;
+    Ok(User { has_password: true, login_epoch: user.login_epoch + 1, ..user })
+}

@@ -1,0 +1,133 @@
+//! Inviting users.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use jiff::Timestamp;
+
+use super::{in_words, person_name};
+use crate::auth::secrets;
+use crate::model::audit::{Event, Target, kind};
+use crate::model::built_in::INVITE_USER;
+use crate::model::error::Faults;
+use crate::model::role::Role;
+use crate::model::user::{User, UserQuery};
+use crate::model::words::quoted;
+use crate::model::{Error, Result, Window, names};
+use crate::policy::Filter;
+use crate::service::authority::caller::Permit;
+use crate::service::change::Change;
+use crate::service::sign_in::links::require_takeover;
+use crate::service::{Caller, Service, UserAccess};
+
+#[derive(Clone, Debug, Default)]
+pub struct NewUser {
+    /// Generated, unless chosen.
+    pub id: Option<String>,
+    pub email: String,
+    pub first_name: String,
+    pub last_name: String,
+    pub role_name: String,
+}
+
+pub struct Invitation {
+    pub user: User,
+    /// Sets the user's password, once.
+    pub link: String,
+}
+
+impl NewUser {
+    pub(in crate::service) fn tidied(self, faults: &mut Faults) -> Self {
+        Self {
+            id: self.id.map(|id| faults.check("user_id", names::user_id(&id))),
+            email: faults.check("email", names::email(&self.email)),
+            first_name: faults.check("first_name", person_name(&self.first_name)),
+            last_name: faults.check("last_name", person_name(&self.last_name)),
+            role_name: self.role_name,
+        }
+    }
+
+    pub(in crate::service) fn into_user(self, org_id: &str, role: &Arc<Role>, now: Timestamp) -> Result<User> {
+        Ok(User {
+            org_id: org_id.into(),
+            id: self.id.map_or_else(secrets::new_id, Ok)?,
+            email: self.email,
+            first_name: self.first_name,
+            last_name: self.last_name,
+            role_key: role.key.clone(),
+            role_name: role.name.clone(),
+            active: true,
+            has_password: false,
+            revision: 1,
+            login_epoch: 0,
+            token_epoch: 0,
+            created_at: now,
+        })
+    }
+}
+
+impl Service {
+    pub async fn invite(&self, caller: &Caller, new: NewUser) -> Result<Invitation> {
+        let takes_over = new.id.is_some();
+        let mut change = self.begin(caller, kind::INVITE_USER, Target::user_id(&new.email)).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            let (user, permit) =
+                add(&mut change, vec![new]).await?.pop().ok_or_else(|| Error::internal("nobody added"))?;
+            let link = self.insert_link(change.writer(permit), &user, Some(&caller), takes_over).await?;
+            Ok(Invitation { user, link })
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// Adds many users at once, all or none, without links.
+    pub async fn add_users(&self, caller: &Caller, new: Vec<NewUser>) -> Result<()> {
+        let mut change = self.begin(caller, kind::INVITE_USER, Target::org(&caller.org().id)).await?;
+        let result = add(&mut change, new).await.map(drop);
+        change.finish(result).await
+    }
+}
+
+async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit)>> {
+    let caller = change.caller.clone();
+    let org_id = &caller.org().id;
+    let (mut users, mut permits) = (Vec::new(), Vec::new());
+    for new in new {
+        let mut faults = Faults::default();
+        let new = new.tidied(&mut faults);
+        faults.finish()?;
+        let (role, has_chosen_id) = (caller.definition().named(&new.role_name)?, new.id.is_some());
+        permits.push(caller.permit_on_role(INVITE_USER, role)?);
+        let user = new.into_user(org_id, role, change.audited.now)?;
+        if has_chosen_id {
+            // An application may already keep records under that id.
+            require_takeover(&caller, &UserAccess::new(caller.org_snapshot(), user.clone(), Vec::new())?)?;
+        }
+        users.push(user);
+    }
+    let Some(&permit) = permits.first() else { return Ok(Vec::new()) };
+
+    let query = UserQuery { emails: users.iter().map(|user| user.email.clone()).collect(), ..UserQuery::default() };
+    let present = change.db().users(org_id, &query, &Filter::Always, Window::ALL).await?.items;
+    let mut emails: HashSet<&str> = HashSet::default();
+    if let Some(user) = present.iter().chain(&users).find(|user| !emails.insert(&user.email)) {
+        return Err(Error::Conflict(format!("There is already a user with the email {}.", user.email)));
+    }
+    let new_ids: Vec<&str> = users.iter().map(|user| user.id.as_str()).collect();
+    let taken = change.db().taken_user_ids(org_id, &new_ids).await?;
+    let mut ids: HashSet<&str> = HashSet::default();
+    if let Some(id) = taken.iter().map(String::as_str).chain(new_ids).find(|id| !ids.insert(id)) {
+        return Err(Error::Conflict(format!(
+            "The id {} is taken. An id is never reused, even after deletion.",
+            quoted(id)
+        )));
+    }
+
+    change.writer(permit).insert_users(&users).await?;
+    for user in &users {
+        let summary = format!("Invited {} as {}.", user.email, quoted(&user.role_name));
+        change.record(Event::new(kind::INVITE_USER, Target::user(user), summary).between("", in_words(user)));
+    }
+    Ok(users.into_iter().zip(permits).collect())
+}

@@ -1,0 +1,111 @@
+//! Finding, editing, deactivating and deleting users.
+
+pub mod invite;
+
+use std::sync::Arc;
+
+use super::assignments::require_an_owner;
+use super::not_found::no_such_user;
+use super::{ActionTarget, Caller, Service, UserAccess};
+use crate::model::audit::{Event, Target, kind};
+use crate::model::built_in::{DEACTIVATE_USER, DELETE_USER, GET_USER, UPDATE_USER};
+use crate::model::error::Faults;
+use crate::model::user::{User, UserQuery};
+use crate::model::{Page, Result, Window, names};
+
+/// What is `None` stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct UserEdit {
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub active: Option<bool>,
+}
+
+/// Some people have only one name, so either half may be empty.
+pub(super) fn person_name(text: &str) -> names::Checked {
+    if text.trim().is_empty() { Ok(String::new()) } else { names::line(text) }
+}
+
+impl Service {
+    /// Only those that the caller may see. The database does the filtering.
+    pub async fn users(&self, caller: &Caller, query: &UserQuery, window: Window) -> Result<Page<User>> {
+        self.store.reader().users(&caller.org().id, query, &caller.filter(GET_USER), window).await
+    }
+
+    pub async fn user(&self, caller: &Caller, id_or_email: &str) -> Result<Arc<UserAccess>> {
+        caller.require_reach()?;
+        let access = self.user_access(caller, id_or_email).await?.ok_or_else(|| no_such_user(id_or_email))?;
+        caller.require(GET_USER, ActionTarget::user(&access.user)).map(|()| access)
+    }
+
+    pub async fn update_user(&self, caller: &Caller, id: &str, edit: &UserEdit) -> Result<()> {
+        let mut faults = Faults::default();
+        let first_name = edit.first_name.as_deref().map(|name| faults.check("first_name", person_name(name)));
+        let last_name = edit.last_name.as_deref().map(|name| faults.check("last_name", person_name(name)));
+        faults.finish()?;
+        let mut change = self.begin(caller, kind::UPDATE_USER, Target::user_id(id)).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            let before = change.user(id).await?;
+            let may_rename = || match caller.is(&before) {
+                true => caller.permit(UPDATE_USER, ActionTarget::user(&before)),
+                false => caller.permit_on_user(UPDATE_USER, &before),
+            };
+            let permit =
+                if edit.active.is_some() { caller.permit_on_user(DEACTIVATE_USER, &before)? } else { may_rename()? };
+            if first_name.is_some() || last_name.is_some() {
+                may_rename()?;
+            }
+            let mut after = before.clone();
+            after.first_name = first_name.unwrap_or(after.first_name);
+            after.last_name = last_name.unwrap_or(after.last_name);
+            after.active = edit.active.unwrap_or(after.active);
+            if after == before {
+                return Ok(());
+            }
+            after.revision += 1;
+            if before.active && !after.active {
+                require_an_owner(change.db(), &caller, &[(&before, None)]).await?;
+                // Reactivating must not bring old logins, tokens or links back.
+                (after.login_epoch, after.token_epoch) = (after.login_epoch + 1, after.token_epoch + 1);
+                change.writer(permit).delete_links(&after).await?;
+            }
+            change.writer(permit).update_user(&after).await?;
+            let verb = match (before.active, after.active) {
+                (true, false) => "Deactivated",
+                (false, true) => "Reactivated",
+                _ => "Renamed",
+            };
+            let event = Event::new(kind::UPDATE_USER, Target::user(&after), format!("{verb} {}.", after.email));
+            change.record(event.between(in_words(&before), in_words(&after)));
+            Ok(())
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    pub async fn delete_user(&self, caller: &Caller, id: &str) -> Result<()> {
+        let mut change = self.begin(caller, kind::DELETE_USER, Target::user_id(id)).await?;
+        let caller = change.caller.clone();
+        let result = async {
+            let user = change.user(id).await?;
+            let permit = caller.permit_on_user(DELETE_USER, &user)?;
+            require_an_owner(change.db(), &caller, &[(&user, None)]).await?;
+            change.writer(permit).delete_user(&user).await?;
+            let event = Event::new(kind::DELETE_USER, Target::user(&user), format!("Deleted {}.", user.email));
+            change.record(event.between(in_words(&user), ""));
+            Ok(())
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// The API keys that would stop if this user were deactivated or deleted.
+    pub async fn keys_stopped_by_leaving(&self, caller: &Caller, user: &User) -> Result<Vec<String>> {
+        self.keys_stopped(caller, caller.org_snapshot(), &|creator| creator.active &= creator.id != user.id).await
+    }
+}
+
+pub(super) fn in_words(user: &User) -> String {
+    format!("{}, {}, {}", user.display_name(), user.role_name, if user.active { "active" } else { "deactivated" })
+}

@@ -1,0 +1,232 @@
+//! Statements and rows that are the same for both databases. Values only ever travel as parameters.
+
+use jiff::Timestamp;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::Row as _;
+use sqlx::postgres::{PgRow, Postgres};
+use sqlx::sqlite::{Sqlite, SqliteRow};
+
+use crate::model::{Error, Result, Window};
+use crate::policy::Filter;
+
+/// `sql!("… WHERE id = ?", id)` makes a statement; `sql!(statement += " AND id = ?", id)` extends one.
+macro_rules! sql {
+    ($statement:ident += $text:expr $(, $arg:expr)* $(,)?) => {
+        $statement.extend($text, vec![$($crate::store::engine::sql::Arg::from($arg)),*])
+    };
+    ($text:expr $(, $arg:expr)* $(,)?) => {
+        $crate::store::engine::sql::Sql::new($text, vec![$($crate::store::engine::sql::Arg::from($arg)),*])
+    };
+}
+pub(crate) use sql;
+
+/// `args![a, b]` is one row for [`Writer::insert`](crate::store::Writer).
+macro_rules! args {
+    ($($arg:expr),* $(,)?) => { vec![$($crate::store::engine::sql::Arg::from($arg)),*] };
+}
+pub(crate) use args;
+
+#[derive(Clone, Debug)]
+pub enum Arg {
+    Text(Option<String>),
+    Integer(Option<i64>),
+}
+
+macro_rules! arg_from {
+    ($($type:ty => |$value:ident| $arg:expr;)*) => {
+        $(impl From<$type> for Arg {
+            fn from($value: $type) -> Self {
+                $arg
+            }
+        })*
+    };
+}
+
+arg_from! {
+    String => |text| Self::Text(Some(without_nul(text)));
+    &str => |text| text.to_owned().into();
+    &String => |text| text.clone().into();
+    Option<&str> => |text| text.map_or(Self::Text(None), Self::from);
+    i64 => |number| Self::Integer(Some(number));
+    usize => |count| i64::try_from(count).unwrap_or(i64::MAX).into();
+    bool => |flag| i64::from(flag).into();
+    Timestamp => |time| time.as_microsecond().into();
+    Option<Timestamp> => |time| time.map_or(Self::Integer(None), Self::from);
+}
+
+/// Postgres refuses a NUL. Validation keeps it out of what is stored, so here it can only be in a look-up, which
+/// must simply find nothing.
+fn without_nul(text: String) -> String {
+    if text.contains('\0') { text.replace('\0', "\u{ffff}") } else { text }
+}
+
+pub fn json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(Error::internal)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sql {
+    pub(in crate::store) sqlite: String,
+    pub(in crate::store) postgres: String,
+    pub(in crate::store) args: Vec<Arg>,
+    /// A statement put together for one request is planned for its values, and not kept.
+    pub(in crate::store) is_tailored: bool,
+}
+
+impl Sql {
+    pub fn new(text: &'static str, args: Vec<Arg>) -> Self {
+        let mut sql = Self::default();
+        sql.extend(text, args);
+        Self { is_tailored: false, ..sql }
+    }
+
+    pub(in crate::store) fn extend(&mut self, text: &'static str, args: Vec<Arg>) {
+        self.extend_each(text, text, args);
+    }
+
+    /// For the few places where the dialects differ.
+    pub(in crate::store) fn extend_each(&mut self, sqlite: &'static str, postgres: &'static str, args: Vec<Arg>) {
+        self.sqlite.push_str(sqlite);
+        for (index, piece) in postgres.split('?').enumerate() {
+            if index > 0 {
+                self.postgres.push('$');
+                self.postgres.push_str(&(self.args.len() + index).to_string());
+            }
+            self.postgres.push_str(piece);
+        }
+        self.args.extend(args);
+        self.is_tailored = true;
+    }
+
+    /// `column IN (…)`, with the list as one parameter whatever its length.
+    pub(in crate::store) fn is_among(&mut self, column: &'static str, values: impl IntoIterator<Item = impl ToString>) {
+        let mut values: Vec<String> = values.into_iter().map(|value| without_nul(value.to_string())).collect();
+        sql!(self += column);
+        if values.len() == 1 {
+            return sql!(self += " = ?", values.remove(0));
+        }
+        self.extend_each(
+            " IN (SELECT value FROM json_each(?))",
+            " IN (SELECT jsonb_array_elements_text(?::jsonb))",
+            args![serde_json::Value::from(values).to_string()],
+        );
+    }
+
+    /// Narrows by a list, unless it is empty.
+    pub(in crate::store) fn and_among(&mut self, column: &'static str, values: &[String]) {
+        if !values.is_empty() {
+            sql!(self += " AND ");
+            self.is_among(column, values);
+        }
+    }
+
+    /// Adds `filter` over text columns, given as `(attribute, column)`. An attribute without one is missing.
+    pub fn and_filter(&mut self, filter: &Filter, columns: &[(&str, &'static str)]) {
+        sql!(self += " AND ");
+        self.filter(filter, columns);
+    }
+
+    fn filter(&mut self, filter: &Filter, columns: &[(&str, &'static str)]) {
+        match filter {
+            Filter::Always => sql!(self += "1 = 1"),
+            Filter::Never => sql!(self += "1 = 0"),
+            Filter::And { filters } => self.join(filters, " AND ", &Filter::Always, columns),
+            Filter::Or { filters } => self.join(filters, " OR ", &Filter::Never, columns),
+            Filter::In { attribute, values } | Filter::NotIn { attribute, values } => {
+                let Some(&(_, column)) = columns.iter().find(|(name, _)| name == attribute) else {
+                    return self.filter(&Filter::Never, columns);
+                };
+                sql!(self += "(");
+                sql!(self += column);
+                sql!(self += " IS NOT NULL AND ");
+                sql!(self += if matches!(filter, Filter::NotIn { .. }) { "NOT " } else { "" });
+                self.is_among(column, values);
+                sql!(self += ")");
+            }
+        }
+    }
+
+    /// Halves the list, because SQLite limits how deep an expression may nest.
+    fn join(&mut self, parts: &[Filter], operator: &'static str, empty: &Filter, columns: &[(&str, &'static str)]) {
+        if parts.len() < 2 {
+            return self.filter(parts.first().unwrap_or(empty), columns);
+        }
+        let (left, right) = parts.split_at(parts.len() / 2);
+        sql!(self += "(");
+        self.join(left, operator, empty, columns);
+        sql!(self += operator);
+        self.join(right, operator, empty, columns);
+        sql!(self += ")");
+    }
+
+    /// Each column with whether it descends, then `last`, which makes the order total.
+    pub(in crate::store) fn order_by(
+        &mut self,
+        columns: impl Iterator<Item = (&'static str, bool)>,
+        last: &'static str,
+    ) {
+        sql!(self += " ORDER BY ");
+        for (column, descends) in columns {
+            sql!(self += column);
+            sql!(self += if descends { " DESC, " } else { ", " });
+        }
+        sql!(self += last);
+    }
+
+    /// Asks for one row more than the window holds, to tell whether there are more.
+    pub(in crate::store) fn within(&mut self, window: Window) {
+        sql!(self += " LIMIT ? OFFSET ?", window.limit.min(1 << 40) + 1, window.offset.min(1 << 40));
+    }
+}
+
+pub enum RawRow {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
+/// Gives its columns in the order selected.
+pub struct Row {
+    raw: RawRow,
+    next: usize,
+}
+
+impl Row {
+    pub(in crate::store) fn new(raw: RawRow) -> Self {
+        Self { raw, next: 0 }
+    }
+
+    pub fn get<T>(&mut self) -> Result<T>
+    where
+        T: for<'r> sqlx::Decode<'r, Sqlite>
+            + sqlx::Type<Sqlite>
+            + for<'r> sqlx::Decode<'r, Postgres>
+            + sqlx::Type<Postgres>,
+    {
+        self.next += 1;
+        Ok(match &self.raw {
+            RawRow::Sqlite(row) => row.try_get(self.next - 1)?,
+            RawRow::Postgres(row) => row.try_get(self.next - 1)?,
+        })
+    }
+
+    pub fn flag(&mut self) -> Result<bool> {
+        Ok(self.get::<i64>()? != 0)
+    }
+
+    pub fn count(&mut self) -> Result<usize> {
+        usize::try_from(self.get::<i64>()?).map_err(Error::internal)
+    }
+
+    pub fn time(&mut self) -> Result<Timestamp> {
+        Timestamp::from_microsecond(self.get()?).map_err(Error::internal)
+    }
+
+    pub fn maybe_time(&mut self) -> Result<Option<Timestamp>> {
+        self.get::<Option<i64>>()?.map(Timestamp::from_microsecond).transpose().map_err(Error::internal)
+    }
+
+    pub fn json<T: DeserializeOwned>(&mut self) -> Result<T> {
+        serde_json::from_str(&self.get::<String>()?).map_err(Error::internal)
+    }
+}

@@ -1,0 +1,48 @@
+//! A time limit on Postgres's answers. Postgres cannot keep it itself when it hangs or the network drops its packets.
+
+use sqlx::pool::PoolConnection;
+use sqlx::{PgConnection, PgPool, Postgres};
+use tokio::time::timeout;
+
+use super::open::WRITE_WAIT;
+use crate::model::{Error, Result};
+
+/// Dropped while an answer is still due, it closes its connection: the pool would wait for that answer for ever.
+pub struct Watched {
+    connection: PoolConnection<Postgres>,
+    is_waiting: bool,
+}
+
+fn no_answer() -> Error {
+    Error::Unavailable(format!("Postgres did not answer within {} seconds", WRITE_WAIT.as_secs()))
+}
+
+impl Watched {
+    pub async fn acquire(pool: &PgPool) -> Result<Self> {
+        Ok(Self { connection: pool.acquire().await?, is_waiting: false })
+    }
+
+    pub async fn ask<'a, T, F>(&'a mut self, query: impl FnOnce(&'a mut PgConnection) -> F) -> Result<T>
+    where
+        F: Future<Output = sqlx::Result<T>>,
+    {
+        if std::mem::replace(&mut self.is_waiting, true) {
+            return Err(no_answer());
+        }
+        let answer = timeout(WRITE_WAIT, query(&mut self.connection)).await.map_err(|_| no_answer())?;
+        self.is_waiting = false;
+        Ok(answer?)
+    }
+
+    pub fn close_on_drop(&mut self) {
+        self.connection.close_on_drop();
+    }
+}
+
+impl Drop for Watched {
+    fn drop(&mut self) {
+        if self.is_waiting {
+            self.close_on_drop();
+        }
+    }
+}

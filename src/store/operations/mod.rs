@@ -1,0 +1,5 @@
+//! What belongs to the whole installation.
+
+pub mod copy;
+pub mod counters;
+mod settings;

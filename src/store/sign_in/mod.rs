@@ -1,0 +1,4 @@
+//! What lets a person into the console.
+
+mod links;
+mod logins;

@@ -1,0 +1,173 @@
+//! Lists of users, planned so that a page costs about the same however many users there are.
+
+use std::collections::BTreeSet;
+
+use super::{select, user};
+use crate::model::built_in::USER_ID;
+use crate::model::names::{email_key, search_key};
+use crate::model::user::{User, UserOrder, UserQuery, UserState};
+use crate::model::{Page, Result, Window};
+use crate::policy::{Filter, ROLE_NAME, Value};
+use crate::store::Db;
+use crate::store::engine::sql::{Row, Sql, sql};
+use crate::store::roles::name_hash;
+
+const COLUMNS: [(&str, &str); 2] = [(USER_ID, "u.id"), (ROLE_NAME, "r.folded_name")];
+/// With more matches than this, sorting them takes longer than walking the users in order does on average.
+const FEW_MATCHES: usize = 5_000;
+/// With more roles than this, a page from each takes longer than the walk is likely to.
+const FEW_ROLES: usize = 16;
+/// Each part repeats the conditions on ids, and a statement can have only so many parameters.
+const FEW_IDS: usize = 100;
+const SEARCH_WORDS: usize = 8;
+const TRIGRAM: usize = 3;
+
+/// Where a list's rows come from.
+enum Source {
+    /// The organization's users, by email.
+    Walk,
+    /// The same on SQLite, from the index that has the search key too.
+    WalkSearchKeys,
+    /// What SQLite's trigram index found, as a JSON list of row ids.
+    Matches(String),
+    /// The holders of the role with this folded name, by email.
+    Holders(String),
+}
+
+impl Db {
+    pub async fn users(
+        &mut self,
+        org_id: &str,
+        query: &UserQuery,
+        filter: &Filter,
+        window: Window,
+    ) -> Result<Page<User>> {
+        let key = search_key(&query.search);
+        let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
+        let list = List { org_id, query, words: &words };
+        let is_narrow = query.role_key.is_some() || !query.ids.is_empty() || !query.emails.is_empty();
+        let mut select = Sql::default();
+        if let Some(rows) = self.few_matches(&words).await? {
+            list.select(&mut select, Source::Matches(rows), filter, window);
+        } else if let Some(parts) = split_by_role(filter).filter(|_| !is_narrow) {
+            list.merge(&mut select, parts, window);
+        } else if self.is_sqlite() && !words.is_empty() && !is_narrow && *filter == Filter::Always {
+            list.select(&mut select, Source::WalkSearchKeys, filter, window);
+        } else {
+            list.select(&mut select, Source::Walk, filter, window);
+        }
+        Ok(window.cut(self.all(select, user).await?))
+    }
+
+    /// How many of the users that pass `filter` have each of the roles.
+    pub async fn count_holders(&mut self, role_keys: &[&str], filter: &Filter) -> Result<Vec<(String, usize)>> {
+        let mut select = sql!("SELECT u.role_key, COUNT(*) FROM users u JOIN roles r USING (role_key) WHERE ");
+        select.is_among("u.role_key", role_keys);
+        select.and_filter(filter, &COLUMNS);
+        sql!(select += " GROUP BY u.role_key");
+        self.all(select, |row| Ok((row.get()?, row.count()?))).await
+    }
+
+    /// The rows that may have all the words, as JSON, if they are few. Postgres plans this by itself.
+    async fn few_matches(&mut self, words: &[&str]) -> Result<Option<String>> {
+        let longest = words.iter().max_by_key(|word| word.chars().count());
+        let Some(&longest) = longest.filter(|_| self.is_sqlite()) else { return Ok(None) };
+        let long_words = words.iter().filter(|word| word.chars().count() >= TRIGRAM);
+        let phrases: Vec<String> = long_words.map(|word| format!("\"{}\"", word.replace('"', "\"\""))).collect();
+        let mut probe = sql!("SELECT json_group_array(DISTINCT seq) FROM (");
+        if phrases.is_empty() {
+            // A shorter word is the start of some trigram.
+            let last = format!("{longest}{}{}", char::MAX, char::MAX);
+            sql!(probe += "SELECT doc AS seq FROM user_search_terms WHERE term >= ? AND term <= ?", longest, last);
+        } else {
+            sql!(probe += "SELECT rowid AS seq FROM user_search WHERE user_search MATCH ?", phrases.join(" "));
+        }
+        sql!(probe += " LIMIT ?) HAVING COUNT(*) < ?", FEW_MATCHES, FEW_MATCHES);
+        self.one(probe, Row::get).await
+    }
+}
+
+/// A filter that lets through only a few roles' holders and some users by id, as parts that share no user and that each
+/// have an index. A walk might pass nearly everyone before it had a page of them.
+fn split_by_role(filter: &Filter) -> Option<Vec<(Source, Filter)>> {
+    let (named, rest) = (filter.values_of(ROLE_NAME), filter.given_another(ROLE_NAME));
+    let is_small = named.len() <= FEW_ROLES && filter.values_of(USER_ID).len() <= FEW_IDS;
+    if named.is_empty() || !is_small || rest.given_another(USER_ID) != Filter::Never {
+        return None;
+    }
+    let names: BTreeSet<String> = named.into_iter().map(Value::to_string).collect();
+    let values = names.iter().map(|name| name.as_str().into()).collect();
+    let rest = Filter::all([rest, Filter::NotIn { attribute: ROLE_NAME.into(), values }]);
+    let holders = |name: &String| (Source::Holders(name.clone()), filter.given(ROLE_NAME, &name.as_str().into()));
+    let parts = names.iter().map(holders).chain([(Source::Walk, rest)]).filter(|(_, part)| *part != Filter::Never);
+    Some(parts.collect()).filter(|parts: &Vec<_>| !parts.is_empty())
+}
+
+struct List<'a> {
+    org_id: &'a str,
+    query: &'a UserQuery,
+    words: &'a [&'a str],
+}
+
+impl List<'_> {
+    fn merge(&self, select: &mut Sql, parts: Vec<(Source, Filter)>, window: Window) {
+        let from_the_start = Window { offset: 0, limit: window.offset.saturating_add(window.limit) };
+        sql!(select += "SELECT * FROM (");
+        for (index, (source, filter)) in parts.into_iter().enumerate() {
+            sql!(select += if index == 0 { "SELECT * FROM (" } else { " UNION ALL SELECT * FROM (" });
+            self.select(select, source, &filter, from_the_start);
+            sql!(select += ") part");
+        }
+        sql!(select += ") u");
+        self.order(select, window);
+    }
+
+    fn select(&self, select: &mut Sql, source: Source, filter: &Filter, window: Window) {
+        let Self { org_id, query, words } = *self;
+        sql!(select += select!("FROM "));
+        // CROSS JOIN makes SQLite take the tables in this order.
+        match &source {
+            Source::Walk | Source::Holders(_) => sql!(select += "users u CROSS JOIN roles r WHERE "),
+            // Left to itself, SQLite walks the unique index on email and reads every row for its search key.
+            Source::WalkSearchKeys => sql!(select += "users u INDEXED BY users_to_search CROSS JOIN roles r WHERE "),
+            Source::Matches(rows) => {
+                sql!(select += "json_each(?) m CROSS JOIN users u NOT INDEXED ", rows);
+                sql!(select += "CROSS JOIN roles r WHERE u.seq = m.value AND ");
+            }
+        }
+        sql!(select += "r.role_key = u.role_key");
+        match (&query.role_key, &source) {
+            (Some(role_key), _) => sql!(select += " AND u.role_key = ? AND r.org_id = ?", role_key, org_id),
+            (None, Source::Holders(name)) => {
+                let named = " AND u.role_key = (SELECT role_key FROM roles WHERE org_id = ? AND name_hash = ?)";
+                sql!(select += named, org_id, name_hash(name));
+            }
+            (None, _) => sql!(select += " AND u.org_id = ?", org_id),
+        }
+        for word in words {
+            let escaped = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+            sql!(select += " AND u.search_key LIKE ? ESCAPE '!'", format!("%{escaped}%"));
+        }
+        select.and_among("u.id", &query.ids);
+        select.and_among("u.email", &query.emails.iter().map(|email| email_key(email)).collect::<Vec<_>>());
+        let state = match query.state {
+            None => "",
+            Some(UserState::Active) => " AND u.active = 1",
+            Some(UserState::Invited) => " AND u.active = 1 AND u.password_hash IS NULL",
+            Some(UserState::Deactivated) => " AND u.active = 0",
+        };
+        sql!(select += state);
+        select.and_filter(filter, &COLUMNS);
+        self.order(select, window);
+    }
+
+    fn order(&self, select: &mut Sql, window: Window) {
+        let column = |order: UserOrder| match order {
+            UserOrder::FirstName => "u.first_name",
+            UserOrder::LastName => "u.last_name",
+            UserOrder::Email => "u.email",
+        };
+        select.order_by(self.query.sort.iter().map(|&(order, descends)| (column(order), descends)), "u.email");
+        select.within(window);
+    }
+}

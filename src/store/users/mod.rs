@@ -1,0 +1,154 @@
+//! Reading one user, and writing users.
+
+mod list;
+
+use std::collections::BTreeMap;
+
+use super::engine::sql::{Row, args, sql};
+use super::{Db, Writer};
+use crate::model::Result;
+use crate::model::names::{email_key, search_key};
+use crate::model::user::User;
+
+macro_rules! select {
+    ($rest:literal) => {
+        concat!(
+            "SELECT u.org_id, u.id, u.email, u.first_name, u.last_name, u.role_key, r.name, u.active, \
+             CAST(CASE WHEN u.password_hash IS NULL THEN 0 ELSE 1 END AS BIGINT), u.revision, u.login_epoch, \
+             u.token_epoch, u.created_at ",
+            $rest
+        )
+    };
+}
+pub(super) use select;
+
+pub(super) fn user(row: &mut Row) -> Result<User> {
+    Ok(User {
+        org_id: row.get()?,
+        id: row.get()?,
+        email: row.get()?,
+        first_name: row.get()?,
+        last_name: row.get()?,
+        role_key: row.get()?,
+        role_name: row.get()?,
+        active: row.flag()?,
+        has_password: row.flag()?,
+        revision: row.get()?,
+        login_epoch: row.get()?,
+        token_epoch: row.get()?,
+        created_at: row.time()?,
+    })
+}
+
+fn searchable(user: &User) -> String {
+    let (first, last) = (&user.first_name, &user.last_name);
+    // Chinese, Japanese and Korean names are written without a space, and either half may have been entered first.
+    let is_unspaced = first.chars().chain(last.chars()).all(|letter| letter >= '\u{2e80}');
+    let name = if is_unspaced { format!("{first}{last} {last}{first}") } else { format!("{first} {last}") };
+    search_key(&format!("{name} {}", user.email))
+}
+
+impl Db {
+    pub async fn user(&mut self, org_id: &str, id: &str) -> Result<Option<User>> {
+        let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND u.id = ?");
+        self.one(sql!(select, org_id, id), user).await
+    }
+
+    /// An email has an `@`, and an id has none.
+    pub async fn user_by_id_or_email(&mut self, org_id: &str, text: &str) -> Result<Option<User>> {
+        if !text.contains('@') {
+            return self.user(org_id, text).await;
+        }
+        let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND u.email = ?");
+        self.one(sql!(select, org_id, email_key(text)), user).await
+    }
+
+    /// The users whose id, in lower case, is `folded`.
+    pub async fn users_by_folded_id(&mut self, org_id: &str, folded: &str) -> Result<Vec<User>> {
+        let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND lower(u.id) = ?");
+        self.all(sql!(select, org_id, folded), user).await
+    }
+
+    pub async fn password_hash(&mut self, user: &User) -> Result<Option<String>> {
+        let select = sql!("SELECT password_hash FROM users WHERE org_id = ? AND id = ?", &user.org_id, &user.id);
+        Ok(self.one(select, Row::get).await?.flatten())
+    }
+
+    /// Those of `ids` that a user has or once had.
+    pub async fn taken_user_ids(&mut self, org_id: &str, ids: &[&str]) -> Result<Vec<String>> {
+        let mut select = sql!("SELECT id FROM users WHERE org_id = ? AND ", org_id);
+        select.is_among("id", ids);
+        sql!(select += " UNION ALL SELECT id FROM retired_user_ids WHERE org_id = ? AND ", org_id);
+        select.is_among("id", ids);
+        self.all(select, Row::get).await
+    }
+}
+
+impl Writer<'_> {
+    pub async fn insert_users(&mut self, users: &[User]) -> Result<()> {
+        let row = |user: &User| {
+            let names = args![&user.org_id, &user.id, &user.email, &user.first_name, &user.last_name, searchable(user)];
+            let state = args![&user.role_key, user.active, user.revision, user.login_epoch, user.token_epoch];
+            [names, state, args![user.created_at]].concat()
+        };
+        let head = "INSERT INTO users (org_id, id, email, first_name, last_name, search_key, role_key, active, \
+                    revision, login_epoch, token_epoch, created_at)";
+        self.insert(head, users.iter().map(row).collect()).await?;
+        self.count_holders(users.iter().map(|user| (user.role_key.as_str(), 1)).collect()).await
+    }
+
+    /// Stores the name, the state, the revision and the epochs.
+    pub async fn update_user(&mut self, user: &User) -> Result<()> {
+        self.run(sql!(
+            "UPDATE users SET first_name = ?, last_name = ?, search_key = ?, active = ?, revision = ?, \
+             login_epoch = ?, token_epoch = ? WHERE org_id = ? AND id = ?",
+            &user.first_name,
+            &user.last_name,
+            searchable(user),
+            user.active,
+            user.revision,
+            user.login_epoch,
+            user.token_epoch,
+            &user.org_id,
+            &user.id
+        ))
+        .await
+    }
+
+    /// Ends the user's logins and spends their links.
+    pub async fn set_password_hash(&mut self, user: &User, hash: &str) -> Result<()> {
+        let update = "UPDATE users SET password_hash = ?, login_epoch = login_epoch + 1 WHERE org_id = ? AND id = ?";
+        self.run(sql!(update, hash, &user.org_id, &user.id)).await?;
+        self.delete_links(user).await
+    }
+
+    /// Gives each user, as read in this transaction, the role with that key. Quickest when sorted by role.
+    pub async fn assign(&mut self, org_id: &str, moves: &[(&User, &str)]) -> Result<()> {
+        for group in moves.chunk_by(|a, b| a.1 == b.1) {
+            let head = "UPDATE users SET role_key = ?, revision = revision + 1 WHERE org_id = ? AND ";
+            let mut update = sql!(head, group[0].1, org_id);
+            update.is_among("id", group.iter().map(|(user, _)| &user.id));
+            self.run(update).await?;
+        }
+        self.count_holders(moves.iter().flat_map(|&(user, key)| [(user.role_key.as_str(), -1), (key, 1)]).collect())
+            .await
+    }
+
+    pub async fn delete_user(&mut self, user: &User) -> Result<()> {
+        self.run(sql!("DELETE FROM users WHERE org_id = ? AND id = ?", &user.org_id, &user.id)).await?;
+        self.run(sql!("INSERT INTO retired_user_ids (org_id, id) VALUES (?, ?)", &user.org_id, &user.id)).await?;
+        self.count_holders(vec![(&user.role_key, -1)]).await
+    }
+
+    /// Keeps each role's count of holders, so that no list has to count them.
+    async fn count_holders(&mut self, changes: Vec<(&str, i64)>) -> Result<()> {
+        let mut totals: BTreeMap<&str, i64> = BTreeMap::new();
+        for (role_key, change) in changes {
+            *totals.entry(role_key).or_default() += change;
+        }
+        for (role_key, change) in totals {
+            self.run(sql!("UPDATE roles SET holders = holders + ? WHERE role_key = ?", change, role_key)).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,3 @@
+//! Giving people roles and temporary grants.
+
+mod temporary;

@@ -1,0 +1,9 @@
+//! Who may do what, tested on the service itself, which the console, the API and the command line all go through.
+
+mod journey;
+mod no_way_up;
+mod overtaken;
+mod races;
+pub mod rank;
+mod unseen;
+mod who_may;

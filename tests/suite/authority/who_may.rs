@@ -1,0 +1,142 @@
+//! Each action needs its own permission, on the very thing that it is about.
+
+use remit::internals::model::catalog::Permission;
+use remit::internals::model::temporary::TemporaryQuery;
+
+use crate::harness::office::*;
+
+/// Lists do not fail, so an empty one stands for a refusal.
+fn seen(is_listed: bool) -> Result<()> {
+    if is_listed { Ok(()) } else { Err(Error::Forbidden("not listed".into())) }
+}
+
+/// Acts on the user `rita` and the role Reader, or on the role Spare.
+async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> Result<()> {
+    let service = &app.service;
+    let grants = async |caller: &Caller| {
+        service.temporary_grants(caller, &TemporaryQuery::default(), Window::ALL).await.unwrap().items
+    };
+    match permission {
+        GET_ROLE => {
+            assert_eq!(caller.roles().any(|role| role.name == "Reader"), caller.role("Reader").is_ok());
+            service.history(caller, "reader").await.map(drop)
+        }
+        CREATE_ROLE => service.create_role(caller, new_role("Spare", &[])).await.map(drop),
+        MODIFY_ROLE => service.modify_role(caller, "Spare", regrant(&[allow(READ)])).await.map(drop),
+        DELETE_ROLE => service.delete_role(caller, "Spare", None).await,
+        ASSIGN_ROLE => service.assign(caller, &assignment(rita, "Reader")).await.map(drop),
+        CREATE_TEMPORARY => service.give_temporary_grant(caller, temporary(rita, allow(EDIT))).await.map(drop),
+        GET_TEMPORARY => seen(!grants(caller).await.is_empty()),
+        DELETE_TEMPORARY => service.revoke_temporary_grant(caller, &grants(&app.boss().await).await[0].id).await,
+        GET_USER => {
+            let listed = service.users(caller, &UserQuery::default(), Window::ALL).await.unwrap().items;
+            let found = service.user(caller, &rita.email).await.map(drop);
+            assert_eq!(listed.iter().any(|user| user.id == rita.id), found.is_ok());
+            found
+        }
+        INVITE_USER => service.invite(caller, new_user("new", "Reader")).await.map(drop),
+        UPDATE_USER => {
+            service
+                .update_user(caller, &rita.id, &UserEdit { last_name: Some("Ray".into()), ..Default::default() })
+                .await
+        }
+        RESET_PASSWORD => service.issue_password_link(caller, &rita.id).await.map(drop),
+        CHECK_ACCESS => service.check(caller, Some(&rita.id), &question(READ, &[]), false).await.map(drop),
+        DEACTIVATE_USER => service.update_user(caller, &rita.id, &set_active(false)).await,
+        DELETE_USER => service.delete_user(caller, &rita.id).await,
+        CREATE_KEY => service.create_key(caller, &new_key("Reader")).await.map(drop),
+        GET_KEY => seen(!service.keys(caller).await.unwrap().is_empty()),
+        DELETE_KEY => service.delete_key(caller, &service.keys(&app.boss().await).await.unwrap()[0].key.id).await,
+        MODIFY_CATALOG => {
+            service.create_permission(caller, &Permission { name: "Bill:Pay".into(), ..Default::default() }).await
+        }
+        MODIFY_ORG => service.rename_org(caller, "Acme Ltd").await,
+        GET_AUDIT_LOG => {
+            let (page, batches) = (AuditQuery::default(), AuditQuery::default());
+            let page = service.audit(caller, &page, 1).await.map(drop);
+            assert_eq!(service.audit_batches(caller, batches).is_ok(), page.is_ok());
+            page
+        }
+        other => panic!("{other} has no test"),
+    }
+}
+
+#[tokio::test]
+async fn each_permission_is_needed_and_is_enough() {
+    let app = office().await;
+    let (rita, actor) = (app.person("rita", "Reader").await, app.holder_of("actor", &[]).await);
+    // What is seen or removed must first exist, and a user is removed last.
+    let mut rows: Vec<Permission> = permissions().collect();
+    let late = [GET_TEMPORARY, DELETE_TEMPORARY, GET_KEY, DELETE_KEY, DEACTIVATE_USER, DELETE_USER];
+    rows.sort_by_key(|row| late.iter().position(|name| *name == row.name));
+    for Permission { name, attributes, .. } in rows {
+        let role_name = if [CREATE_ROLE, MODIFY_ROLE, DELETE_ROLE].contains(&&*name) { "Spare" } else { "Reader" };
+        let on = |attribute: &str| is(if attribute == "user_id" { "rita" } else { role_name });
+        let exactly = |grant: Grant| attributes.keys().fold(grant, |grant, each| grant.when(each, on(each)));
+        let all_but = [allow("*"), exactly(deny(&name))];
+        let only = [allow("Doc:*"), exactly(allow(&name))];
+        for (grants, expected) in [(all_but, "forbidden"), (only, "ok")] {
+            app.service.modify_role(&app.boss().await, "actor", regrant(&grants)).await.unwrap();
+            let result = act(&app, &app.caller(&actor).await, &name, &rita).await;
+            assert_eq!(code(&result), expected, "{name}: {result:?}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn anyone_reads_the_catalog_and_asks_about_themselves_alone() {
+    let app = office().await;
+    let (rita, ed) = (app.person("rita", "Reader").await, app.person("ed", "Editor").await);
+    let (service, caller, read) = (&app.service, app.caller(&rita).await, question(READ, &[]));
+    assert!(caller.catalog().unwrap().get(EDIT).is_some());
+    assert!(service.check(&caller, Some(&rita.email), &read, true).await.unwrap().allowed);
+    refused(service.check(&caller, Some("nobody"), &read, false).await, "forbidden");
+    refused(service.filter(&caller, Some(&ed.id), READ).await, "forbidden");
+    refused(service.who(&caller, &read, Window::ALL).await, "forbidden");
+    refused(service.modify_role(&caller, "Reader", RoleEdit::default()).await, "forbidden");
+    refused(caller.compare(&Term::Role("Editor".into()), &Term::Grants(Vec::new())), "forbidden");
+}
+
+#[tokio::test]
+async fn only_the_operator_reaches_another_organization() {
+    let app = office().await;
+    let (service, operator, neighbour) =
+        (&app.service, app.add_org("ops", true).await, app.add_org("globex", false).await);
+    refused(app.visiting(&neighbour, ORG).await, "forbidden");
+    assert!(!app.may(&app.caller(&neighbour).await, GET_ROLE, &[("org_id", ORG)]).await);
+
+    let (key, _) = service.create_key(&app.boss().await, &new_key("Reader")).await.unwrap();
+    let given = service.give_temporary_grant(&app.boss().await, temporary(&app.owner, allow(READ))).await.unwrap();
+    refused(service.delete_key(&app.caller(&neighbour).await, &key.id).await, "not_found");
+    refused(service.revoke_temporary_grant(&app.caller(&neighbour).await, &given.id).await, "not_found");
+    let reader = [app.boss().await.role("Reader").unwrap().id.clone()];
+    assert!(service.versions_by_id(&app.caller(&neighbour).await, &reader).await.unwrap().is_empty());
+
+    let admin = service.invite(&app.caller(&operator).await, new_user("admin", ADMINISTRATOR_ROLE)).await.unwrap().user;
+    let at_a_distance = app.visiting(&admin, ORG).await.unwrap();
+    refused(at_a_distance.catalog(), "forbidden");
+    assert!(refused(service.delete_user(&at_a_distance, "nobody").await, "forbidden").contains("does not reach"));
+    service.invite(&app.visiting(&operator, ORG).await.unwrap(), new_user("second", OWNER_ROLE)).await.unwrap();
+    assert_eq!(app.entries(1).await[0].actor.org_id, "ops");
+}
+
+#[tokio::test]
+async fn the_operators_key_signs_in_nobody_of_another_organization() {
+    let app = office().await;
+    let operator = app.add_org("ops", true).await;
+    let (_, text) = app.service.create_key(&app.caller(&operator).await, &new_key(OWNER_ROLE)).await.unwrap();
+    let visit = async |home| {
+        app.service.authenticate(secrets::api_key(&text).unwrap(), RequestedOrg::Named { org_id: ORG, home }).await
+    };
+    assert!(refused(visit(None).await, "unauthenticated").contains("X-ORG-ID"));
+    refused(app.service.sign_in_with_key(&visit(Some("ops")).await.unwrap(), &app.owner.id).await, "unauthenticated");
+}
+
+#[tokio::test]
+async fn leave_to_deactivate_is_no_leave_to_rename() {
+    let app = office().await;
+    let (rita, clerk) =
+        (app.person("rita", "Reader").await, app.holder_of("clerk", &[allow(DEACTIVATE_USER), allow(READ)]).await);
+    let both = UserEdit { first_name: Some("X".into()), ..set_active(false) };
+    refused(app.service.update_user(&app.caller(&clerk).await, &rita.id, &both).await, "forbidden");
+}

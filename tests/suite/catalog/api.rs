@@ -1,0 +1,44 @@
+//! The catalog routes.
+
+use serde_json::{Value, json};
+
+use crate::harness::world::*;
+
+async fn listed(api: &Api, name: &str) -> Option<Value> {
+    api.read("/permission/").await["permissions"].as_array().unwrap().iter().find(|each| each["name"] == name).cloned()
+}
+
+#[tokio::test]
+async fn a_permission_is_added_changed_and_deleted() {
+    let world = World::new().await;
+    let (owner, anyone) = (&world.owner, world.as_user("nat").await);
+    let attributes = json!({"region": {"type": "string", "suggestions": ["eu"]}, "pages": {"type": "integer"}});
+    let new = json!({"name": "Report:Get", "description": "See a report", "attributes": attributes});
+    assert_eq!(owner.post("/permission/", new.clone()).await.expect(201).json(), json!({"name": "Report:Get"}));
+    let expected = with(new, json!({"is_built_in": false}));
+    assert_eq!(listed(&anyone, "Report:Get").await.as_ref(), Some(&expected));
+    assert_eq!(listed(&anyone, "Role:GetRole").await.unwrap()["is_built_in"], true);
+
+    let edit = json!({"attributes": {"pages": {"type": "boolean"}}});
+    owner.post("/permission/Report%3AGet", edit.clone()).await.expect(200);
+    assert_eq!(listed(&anyone, "Report:Get").await, Some(with(expected, edit)));
+    owner.delete("/permission/Report:Get").await.expect(204);
+    assert_eq!(listed(&anyone, "Report:Get").await, None);
+    owner.delete("/permission/Report:Get").await.refused(404, "not_found");
+    owner.post("/permission/Report:Get", json!({})).await.refused(404, "not_found");
+}
+
+#[tokio::test]
+async fn a_permission_must_fit_the_catalog_and_the_grants() {
+    let world = World::new().await;
+    let add = async |name: &str, attributes| {
+        world.owner.post("/permission/", json!({"name": name, "attributes": attributes})).await
+    };
+    add("Report", json!({})).await.invalid("name");
+    add("Report:Get", json!({"region": {"type": "integer"}})).await.invalid("attributes.region");
+    add("Report:Get", json!({"day": {"type": "date"}})).await.invalid("attributes.day.type");
+    add("ticket:read", json!({})).await.refused(409, "conflict");
+    world.owner.set_grants("Agent", json!([with(read_in("eu"), json!({"permission_name": "Ticket:*"}))])).await;
+    assert!(text(&add("Ticket:Close", json!({})).await.refused(409, "conflict")["message"]).contains("“Agent”"));
+    add("Ticket:Close", json!({"region": {"type": "string"}})).await.expect(201);
+}

@@ -1,0 +1,3 @@
+//! The catalog of permissions.
+
+mod api;

@@ -1,0 +1,6 @@
+//! Questions about access.
+
+mod api;
+mod authzen;
+mod filter_api;
+mod filters;

@@ -1,0 +1,3 @@
+//! Assigning roles from a file.
+
+mod api;

@@ -1,0 +1,4 @@
+//! Passwords and tokens.
+
+mod api;
+mod passwords;

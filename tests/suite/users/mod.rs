@@ -1,0 +1,4 @@
+//! Users.
+
+mod api;
+mod lists;
