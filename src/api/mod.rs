@@ -65,7 +65,7 @@ fn operation_of((_, paths, _): &Route) -> String {
 }
 
 pub fn router(service: Service, limits: RateLimits) -> Router {
-    let mut router = openapi::router(&limits);
+    let mut router = openapi::router(&service, &limits);
     for route in routes() {
         let state = EndpointState { service: service.clone(), operation: operation_of(&route), limits: limits.clone() };
         let (_, paths, handler) = route;

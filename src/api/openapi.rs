@@ -11,15 +11,20 @@ use utoipa_axum::router::OpenApiRouter;
 use super::http::error::ErrorBody;
 use super::{RateLimits, reference};
 use crate::model::words::number;
+use crate::service::Service;
 
 #[derive(OpenApi)]
 #[openapi(info(title = "Remit API"), components(schemas(ErrorBody)))]
 struct Shared;
 
-pub fn router(limits: &RateLimits) -> Router {
-    let document = document(limits);
+pub fn router(service: &Service, limits: &RateLimits) -> Router {
+    let mut document = document(limits);
+    // Without this, a client takes the paths to start at the root of the document's host.
+    if !service.base_path().is_empty() {
+        document["servers"] = json!([{"url": service.public_url()}]);
+    }
     let json = ([(CONTENT_TYPE, "application/json")], Bytes::from(document.to_string()));
-    Router::new().route("/openapi.json", get(json)).route("/docs", get(reference::page(&document)))
+    Router::new().route("/openapi.json", get(json)).route("/docs", get(reference::page(&document, service.base_path())))
 }
 
 fn document(limits: &RateLimits) -> Value {

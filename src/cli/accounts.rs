@@ -1,11 +1,10 @@
 //! `init`, `token` and `reset-password`: what whoever holds the database can do without signing in.
 
-use std::env::{self, VarError};
-
 use clap::Args;
 
 use super::database::Database;
-use super::output::{Failure, Outcome, say};
+use super::output::{Outcome, say};
+use super::secrets;
 use crate::service::NewOrg;
 
 const INIT_HELP: &str = "\
@@ -33,13 +32,8 @@ pub struct Init {
     database: Database,
 }
 
-/// Never a flag, because other users of the machine can read a process's arguments.
 pub fn chosen_password() -> Outcome<Option<String>> {
-    match env::var("REMIT_PASSWORD") {
-        Ok(password) => Ok(Some(password).filter(|password| !password.is_empty())),
-        Err(VarError::NotPresent) => Ok(None),
-        Err(VarError::NotUnicode(_)) => Err(Failure("REMIT_PASSWORD is not valid UTF-8.".into())),
-    }
+    secrets::from_variable("REMIT_PASSWORD")
 }
 
 impl Init {

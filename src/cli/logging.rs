@@ -1,4 +1,4 @@
-//! A server's log, on standard error.
+//! A server's log and the other commands' warnings, on standard error.
 
 use std::io::{self, IsTerminal};
 
@@ -21,6 +21,12 @@ pub struct Logging {
 enum Format {
     Text,
     Json,
+}
+
+/// For the commands that keep no log.
+pub fn show_warnings() {
+    let log = tracing_subscriber::fmt().with_env_filter("remit=warn").with_writer(io::stderr).with_target(false);
+    log.without_time().with_ansi(false).log_internal_errors(false).try_init().ok();
 }
 
 impl Logging {

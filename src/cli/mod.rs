@@ -6,6 +6,7 @@ mod database;
 mod definition;
 mod logging;
 mod output;
+mod secrets;
 mod serve;
 mod upkeep;
 
@@ -76,6 +77,9 @@ enum Command {
 
 impl Command {
     async fn run(self) -> Outcome {
+        if !matches!(self, Self::Serve(_) | Self::Demo(_)) {
+            logging::show_warnings();
+        }
         match self {
             Self::Serve(serve) => serve.run().await,
             Self::Demo(demo) => demo.run().await,

@@ -10,9 +10,10 @@ use clap::{Args, value_parser};
 use tokio::net::TcpListener;
 
 use super::accounts::chosen_password;
-use super::database::{DEFAULT_LISTEN, Database};
+use super::database::{DEFAULT_DATABASE, DEFAULT_LISTEN, Database};
 use super::logging::Logging;
 use super::output::{Failure, Outcome, say};
+use super::secrets;
 use crate::api::RateLimits;
 use crate::demo;
 use crate::server::{self, Config, TrustedProxies};
@@ -59,7 +60,7 @@ pub struct Serve {
 
 impl Serve {
     pub async fn run(self) -> Outcome {
-        self.after(async |service| {
+        self.after(DEFAULT_DATABASE, async |service| {
             let link = service.set_up_link().await?;
             Ok(link.map(|link| format!("Create the first organization at {link}\n")).unwrap_or_default())
         })
@@ -67,7 +68,7 @@ impl Serve {
     }
 
     /// Serves once `prepare` has given its greeting. The last line printed is the address.
-    async fn after(self, prepare: impl AsyncFnOnce(&Service) -> Outcome<String>) -> Outcome {
+    async fn after(self, default_database: &str, prepare: impl AsyncFnOnce(&Service) -> Outcome<String>) -> Outcome {
         self.logging.start();
         let listener = TcpListener::bind(&self.listen).await.map_err(|cause| cannot_listen(&self.listen, &cause))?;
         let address = listener.local_addr()?;
@@ -75,13 +76,13 @@ impl Serve {
         if address.ip().is_unspecified() {
             reachable.set_ip(Ipv4Addr::LOCALHOST.into());
         }
-        let service = self.database.open(&reachable.to_string()).await?;
         let config = Config {
             rate_limits: self.rate_limits.unwrap_or_default(),
             trusted_proxies: self.trusted_proxies.unwrap_or_default(),
-            metrics_token: self.metrics_token,
+            metrics_token: secrets::or_from_file("REMIT_METRICS_TOKEN", self.metrics_token)?,
             client_timeout: Duration::from_secs(self.client_timeout),
         };
+        let service = Service::open(self.database.settings(default_database, &reachable.to_string())?).await?;
         let outcome = async {
             let greeting = prepare(&service).await?;
             let stop = stop_signal()?;
@@ -124,7 +125,7 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 }
 
 #[derive(Args)]
-#[command(after_help = DEMO_HELP, mut_arg("database_url", |url| url.default_value("sqlite://remit-demo.db")))]
+#[command(after_help = DEMO_HELP)]
 pub struct Demo {
     /// How many users a new demo gets, its four logins included
     #[arg(long, value_name = "N", default_value_t = 200)]
@@ -150,6 +151,6 @@ impl Demo {
             let shown = if chosen.is_some() { "the one in REMIT_PASSWORD" } else { &password };
             Ok(format!("{greeting}\n  Password: {shown}\n\n"))
         };
-        self.serve.after(prepare).await
+        self.serve.after("sqlite://remit-demo.db", prepare).await
     }
 }

@@ -30,7 +30,7 @@ pub async fn protect(State(service): State<Service>, request: Request, next: Nex
     let is_call = calls::is_call(request.uri().path());
     let error = if service.in_maintenance() {
         Error::Maintenance
-    } else if !request.method().is_safe() && !is_from_our_page(request.headers(), service.public_url()) {
+    } else if !request.method().is_safe() && !is_from_our_page(request.headers(), service.public_origin()) {
         Error::Forbidden("This request did not come from a page of this console, so nothing was changed.".into())
     } else {
         let mut response = next.run(request).await;

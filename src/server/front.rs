@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::Router;
-use axum::body::Body;
+use axum::body::{Body, HttpBody};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Request, StatusCode};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
@@ -15,16 +15,18 @@ use tower_http::catch_panic::CatchPanic;
 use tower_http::timeout::DeadlineBody;
 use tracing::Instrument;
 
-use super::TrustedProxies;
 use super::metrics::Metrics;
+use super::{TrustedProxies, mount};
 use crate::model::Error;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const PROXY_BUFFERING: HeaderName = HeaderName::from_static("x-accel-buffering");
 const LONGEST_ID: usize = 128;
 const LONGEST_LOGGED_PATH: usize = 512;
 
 pub struct Front {
     pub router: Router,
+    pub base_path: String,
     pub trusted_proxies: TrustedProxies,
     pub metrics: Arc<Metrics>,
     pub client_timeout: Duration,
@@ -35,6 +37,9 @@ impl Front {
         let started = Instant::now();
         let client = self.trusted_proxies.client(peer, request.headers());
         request.extensions_mut().insert(client);
+        if let Some(inner) = mount::without_base(request.uri(), &self.base_path) {
+            *request.uri_mut() = inner;
+        }
         let (id, method, uri) = (request_id(request.headers()), request.method().clone(), request.uri().clone());
         // At the level of errors, so that every line that is logged at all has the id.
         let span = tracing::error_span!("request", id);
@@ -45,6 +50,10 @@ impl Front {
         let mut response = response.map(Body::new);
         if let Ok(id) = HeaderValue::try_from(id) {
             response.headers_mut().entry(REQUEST_ID).or_insert(id);
+        }
+        // nginx would hold back an answer that is sent as the work goes on, such as an import's progress.
+        if response.body().size_hint().exact().is_none() {
+            response.headers_mut().insert(PROXY_BUFFERING, HeaderValue::from_static("no"));
         }
 
         let (status, elapsed) = (response.status(), started.elapsed());

@@ -1,66 +1,55 @@
 //! Counts of requests, in Prometheus's text format.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::Duration;
 
 use axum::http::StatusCode;
+use prometheus_client::encoding::prometheus_text;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::Histogram;
+use prometheus_client::registry::Registry;
+
+use crate::model::{Error, Result};
 
 /// The upper bounds of the histogram's buckets, in seconds.
-const BOUNDS: [f64; 9] = [0.001, 0.005, 0.025, 0.1, 0.25, 1.0, 5.0, 25.0, f64::INFINITY];
+const BOUNDS: [f64; 8] = [0.001, 0.005, 0.025, 0.1, 0.25, 1.0, 5.0, 25.0];
 
 pub struct Metrics {
-    by_status: Vec<AtomicU64>,
-    by_duration: [AtomicU64; BOUNDS.len()],
-    microseconds: AtomicU64,
-    connections: AtomicUsize,
+    registry: Registry,
+    requests: Family<[(&'static str, u16); 1], Counter>,
+    durations: Histogram,
+    connections: Gauge,
+    maintenance: Gauge,
 }
 
 impl Default for Metrics {
     fn default() -> Self {
-        let by_status = std::iter::repeat_with(AtomicU64::default).take(1_000).collect();
-        Self { by_status, by_duration: Default::default(), microseconds: 0.into(), connections: 0.into() }
+        let (requests, durations) = (Family::default(), Histogram::new(BOUNDS));
+        let (connections, maintenance) = (Gauge::default(), Gauge::default());
+        let mut registry = Registry::with_prefix("remit");
+        registry.register("http_requests", "Requests answered", requests.clone());
+        registry.register("http_request_duration_seconds", "Time until an answer began", durations.clone());
+        registry.register("http_connections", "Open connections", connections.clone());
+        registry.register("maintenance", "1 in maintenance mode", maintenance.clone());
+        Self { registry, requests, durations, connections, maintenance }
     }
 }
 
 impl Metrics {
     pub fn count(&self, status: StatusCode, elapsed: Duration) {
-        self.by_status[usize::from(status.as_u16())].fetch_add(1, Relaxed);
-        self.by_duration[BOUNDS.partition_point(|&bound| bound < elapsed.as_secs_f64())].fetch_add(1, Relaxed);
-        self.microseconds.fetch_add(elapsed.as_micros() as u64, Relaxed);
+        self.requests.get_or_create(&[("status", status.as_u16())]).inc();
+        self.durations.observe(elapsed.as_secs_f64());
     }
 
     pub fn set_connections(&self, open: usize) {
-        self.connections.store(open, Relaxed);
+        self.connections.set(open as i64);
     }
 
-    pub fn render(&self, in_maintenance: bool) -> String {
-        let counts = self.by_status.iter().map(|count| count.load(Relaxed)).enumerate();
-        let statuses =
-            counts.filter(|(_, count)| *count > 0).map(|(status, count)| format!("{{status=\"{status}\"}} {count}"));
-
-        let (mut durations, mut total) = (Vec::new(), 0);
-        for (bound, count) in BOUNDS.iter().zip(&self.by_duration) {
-            total += count.load(Relaxed);
-            let bound = if bound.is_finite() { bound.to_string() } else { "+Inf".into() };
-            durations.push(format!("_bucket{{le=\"{bound}\"}} {total}"));
-        }
-        let seconds = self.microseconds.load(Relaxed) as f64 / 1e6;
-        durations.extend([format!("_sum {seconds}"), format!("_count {total}")]);
-
-        let (connections, maintenance) = (self.connections.load(Relaxed), u8::from(in_maintenance));
-        [
-            family("http_requests_total", "counter", "Requests answered.", statuses),
-            family("http_request_duration_seconds", "histogram", "Time until an answer began.", durations),
-            family("http_connections", "gauge", "Open connections.", [format!(" {connections}")]),
-            family("maintenance", "gauge", "1 in maintenance mode.", [format!(" {maintenance}")]),
-        ]
-        .concat()
+    pub fn render(&self, in_maintenance: bool) -> Result<String> {
+        self.maintenance.set(in_maintenance.into());
+        let mut text = String::new();
+        prometheus_text::encode(&mut text, &self.registry).map_err(Error::internal)?;
+        Ok(text)
     }
-}
-
-/// Each sample is what follows the name on its line.
-fn family(name: &str, kind: &str, help: &str, samples: impl IntoIterator<Item = String>) -> String {
-    let head = format!("# HELP remit_{name} {help}\n# TYPE remit_{name} {kind}\n");
-    samples.into_iter().fold(head, |text, sample| text + &format!("remit_{name}{sample}\n"))
 }

@@ -4,6 +4,7 @@ mod chores;
 mod connections;
 mod front;
 mod metrics;
+mod mount;
 mod probes;
 mod proxies;
 mod stall;
@@ -45,7 +46,7 @@ pub async fn serve(listener: TcpListener, service: Service, config: Config, stop
                 .method_not_allowed_fallback(api::method_not_allowed),
         )
         .fallback(not_found);
-    let front = Front { router, trusted_proxies, metrics, client_timeout };
+    let front = Front { router, base_path: service.base_path().into(), trusted_proxies, metrics, client_timeout };
     let _chores = chores::start(&service);
     connections::accept(listener, Arc::new(front), stop).await;
 }

@@ -23,7 +23,7 @@ pub fn router(service: Service, metrics: Arc<Metrics>, metrics_token: Option<Str
         if token.is_none_or(|token| secrets::hash(token) != expected) {
             return Err(Error::Unauthenticated("Send the metrics token as a Bearer token.".into()));
         }
-        Ok(([(CONTENT_TYPE, "text/plain; version=0.0.4")], metrics.render(service.in_maintenance())))
+        Ok(([(CONTENT_TYPE, "text/plain; version=0.0.4")], metrics.render(service.in_maintenance())?))
     };
     router.route("/metrics", get(scrape))
 }

@@ -120,6 +120,18 @@ impl Service {
         &self.public_url
     }
 
+    /// The public URL's scheme, host and port, as a browser writes them in `Origin`.
+    pub fn public_origin(&self) -> &str {
+        let path = self.public_url.match_indices('/').nth(2);
+        path.map_or(&self.public_url, |(start, _)| &self.public_url[..start])
+    }
+
+    /// The public URL's path: empty, or such as `/remit`. Routes see requests without it, and must put it before every
+    /// path that they give out.
+    pub fn base_path(&self) -> &str {
+        &self.public_url[self.public_origin().len()..]
+    }
+
     pub fn logins(&self) -> Logins {
         Logins { store: self.store.clone(), clock: self.clock.clone() }
     }

@@ -21,7 +21,7 @@ struct Operation<'a> {
     declared: &'a Value,
 }
 
-pub fn page(document: &Value) -> impl IntoResponse + Clone + Send + Sync + use<> {
+pub fn page(document: &Value, base_path: &str) -> impl IntoResponse + Clone + Send + Sync + use<> {
     let mut by_tag: IndexMap<String, Vec<Operation>> = IndexMap::new();
     for (path, item) in entries(&document["paths"]) {
         for (method, declared) in entries(item) {
@@ -45,9 +45,9 @@ pub fn page(document: &Value) -> impl IntoResponse + Clone + Send + Sync + use<>
         "<!doctype html><html lang=\"en\"><head><meta charset=\"utf-8\">\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>{title}</title>\
          <style>{STYLE}</style></head><body><header><h1>{title} <small>{version}</small></h1>\
-         <p>Paths start with <code>{BASE}</code>. Every error has the form <a href=\"#Error\">Error</a>. \
+         <p>Paths start with <code>{base_path}{BASE}</code>. Every error has the form <a href=\"#Error\">Error</a>. \
          For client generators there is \
-         <a href=\"/openapi.json\">openapi.json</a>.</p></header><nav aria-label=\"Routes\">{contents}</nav>\
+         <a href=\"{base_path}/openapi.json\">openapi.json</a>.</p></header><nav aria-label=\"Routes\">{contents}</nav>\
          <main><h2>Credentials</h2><dl>{schemes}</dl>{sections}<h2>Types</h2>{types}</main></body></html>"
     );
     let style_hash = BASE64_STANDARD.encode(Sha256::digest(STYLE));

@@ -1,5 +1,6 @@
 //! `export`, `plan` and `apply`: the catalog and the roles as a file, over the REST API.
 
+mod network;
 mod remote;
 mod report;
 

@@ -9,9 +9,11 @@ use ureq::http::Response;
 use ureq::{Agent, Body, RequestBuilder};
 use url::Url;
 
+use super::network;
 use super::report::printable;
 use crate::auth::secrets;
 use crate::cli::output::{Failure, Outcome};
+use crate::cli::secrets::from_variable;
 use crate::model::{FieldError, names};
 use crate::service::Plan;
 
@@ -44,6 +46,8 @@ fn server(text: &str) -> Result<String, String> {
 pub struct Session {
     agent: Agent,
     url: String,
+    /// Empty, or which proxy the requests go through.
+    by_way_of: String,
     org: String,
     home_org: String,
     token: String,
@@ -51,16 +55,18 @@ pub struct Session {
 
 impl Remote {
     pub fn sign_in(&self) -> Outcome<Session> {
-        // Never a flag, because other users of the machine can read a process's arguments.
-        let token = std::env::var("REMIT_TOKEN").unwrap_or_default().trim().to_owned();
+        let token = from_variable("REMIT_TOKEN")?.unwrap_or_default().trim().to_owned();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(Failure("Set REMIT_TOKEN to an API key, or to a token such as `remit token` prints.".into()));
         }
         // A redirect would turn a POST into a GET, and must not carry a key elsewhere.
         let config = Agent::config_builder().http_status_as_error(false).max_redirects(0).timeout_global(Some(WAIT));
+        let proxy = network::proxy_for(&Url::parse(&self.url).map_err(|cause| Failure(format!("--url: {cause}.")))?)?;
+        let by_way_of = proxy.as_ref().map(|chosen| format!(" (through {})", chosen.description)).unwrap_or_default();
+        let agent = config.tls_config(network::tls()).proxy(proxy.map(|chosen| chosen.proxy)).build().into();
         let (url, org) = (self.url.clone(), self.org.clone());
         let home_org = self.home_org.clone().unwrap_or_else(|| org.clone());
-        let session = Session { agent: config.build().into(), url, org, home_org, token };
+        let session = Session { agent, url, by_way_of, org, home_org, token };
         let Some(key) = secrets::api_key(&session.token) else { return Ok(session) };
 
         #[derive(Deserialize)]
@@ -113,7 +119,7 @@ impl Session {
     }
 
     fn text(&self, answer: Answer) -> Outcome<String> {
-        let broken = |cause: ureq::Error| Failure(format!("No answer from {}: {cause}.", self.url));
+        let broken = |cause| self.no_answer(&cause);
         let mut response = answer.map_err(broken)?;
         let text = response.body_mut().with_config().limit(ANSWER_BYTES).read_to_string().map_err(broken)?;
         if response.status().is_success() {
@@ -128,7 +134,18 @@ impl Session {
         Err(Failure(if faults.is_empty() { printable(&refusal.message) } else { faults.join("\nerror: ") }))
     }
 
+    fn no_answer(&self, cause: &ureq::Error) -> Failure {
+        let Self { url, by_way_of, .. } = self;
+        let advice = match cause.to_string().contains("UnknownIssuer") {
+            true => " If a private authority issued its certificate, name the authority's file in SSL_CERT_FILE.",
+            false if by_way_of.is_empty() => "",
+            false => " To go without the proxy, add the host to NO_PROXY.",
+        };
+        Failure(format!("No answer from {url}{by_way_of}: {cause}.{advice}"))
+    }
+
     fn not_remit(&self, status: u16) -> Failure {
-        Failure(format!("{} answered with status {status}, and not as Remit does. Check --url.", self.url))
+        let Self { url, by_way_of, .. } = self;
+        Failure(format!("{url}{by_way_of} answered with status {status}, and not as Remit does. Check --url."))
     }
 }

@@ -43,7 +43,10 @@ fn a_usage_error_exits_with_one_and_names_the_cause() {
         ("serve --trusted-proxies 127.0.0.1,proxy", "proxy is neither an address nor a network"),
         ("serve --rate-limits list_rolls=1", "list_roles"),
         ("serve --public-url roles.example.com", "must start with https://"),
-        ("serve --public-url https://example.com/roles", "at the root of its host"),
+        ("serve --public-url https://example.com/remit?org=acme", "only the scheme, the host, the port and the path"),
+        ("serve --public-url https://ada@example.com", "only the scheme, the host, the port and the path"),
+        ("serve --public-url https://example.com//remit", "single slashes"),
+        ("serve --public-url https://example.com/a;b", "only letters"),
         ("serve --metrics-token=", "--metrics-token"),
     ] {
         let finished = database.remit(&arguments.split_whitespace().collect::<Vec<_>>()).fails(cause);
