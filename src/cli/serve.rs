@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::net::Ipv4Addr;
+use std::pin::pin;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -17,7 +18,7 @@ use super::secrets;
 use crate::api::RateLimits;
 use crate::demo;
 use crate::server::{self, Config, TrustedProxies};
-use crate::service::Service;
+use crate::service::{Service, waiting_for};
 
 const SERVE_HELP: &str = "\
 Examples:
@@ -52,6 +53,9 @@ pub struct Serve {
     #[arg(long, env = "REMIT_CLIENT_TIMEOUT", value_name = "SECONDS", default_value_t = 75)]
     #[arg(value_parser = value_parser!(u64).range(1..=86_400))]
     client_timeout: u64,
+    /// How long to wait at start for Postgres to come up
+    #[arg(long, env = "REMIT_DATABASE_WAIT", value_name = "SECONDS", default_value_t = 30)]
+    database_wait: u32,
     #[command(flatten)]
     database: Database,
     #[command(flatten)]
@@ -61,7 +65,7 @@ pub struct Serve {
 impl Serve {
     pub async fn run(self) -> Outcome {
         self.after(DEFAULT_DATABASE, async |service| {
-            let link = service.set_up_link().await?;
+            let link = waiting_for("the database to keep a set-up link", service.set_up_link()).await?;
             Ok(link.map(|link| format!("Create the first organization at {link}\n")).unwrap_or_default())
         })
         .await
@@ -82,10 +86,18 @@ impl Serve {
             metrics_token: secrets::or_from_file("REMIT_METRICS_TOKEN", self.metrics_token)?,
             client_timeout: Duration::from_secs(self.client_timeout),
         };
-        let service = Service::open(self.database.settings(default_database, &reachable.to_string())?).await?;
+        let settings = self.database.settings(default_database, &reachable.to_string())?;
+        // From here on, because the first process of a container is not ended by a signal that it has no handler for.
+        let mut stop = pin!(stop_signal()?);
+        let service = tokio::select! {
+            opened = Service::open_within(Duration::from_secs(self.database_wait.into()), settings) => opened?,
+            () = &mut stop => return Ok(ExitCode::SUCCESS),
+        };
         let outcome = async {
-            let greeting = prepare(&service).await?;
-            let stop = stop_signal()?;
+            let greeting = tokio::select! {
+                greeting = prepare(&service) => greeting?,
+                () = &mut stop => return Ok(ExitCode::SUCCESS),
+            };
             say(format!("{greeting}Listening on http://{address}"))?;
             server::serve(listener, service.clone(), config, stop).await;
             Ok(ExitCode::SUCCESS)

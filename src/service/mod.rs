@@ -22,6 +22,7 @@ mod users;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 pub use assignments::temporary::NewTemporaryGrant;
 pub use assignments::{Assignment, AssignmentPreview, Selection};
@@ -50,6 +51,7 @@ use crate::auth::tokens::{SHORTEST_KEY_BYTES, Tokens};
 use crate::model::clock::Clock;
 use crate::model::{Error, Result};
 use crate::store::Store;
+pub use crate::store::waiting_for;
 
 const SIGNING_KEY: &str = "signing_key";
 
@@ -87,19 +89,24 @@ impl Deref for Service {
 impl Service {
     /// A database that cannot be opened is a `BadRequest` whose message is for the operator.
     pub async fn open(settings: Settings) -> Result<Self> {
+        Self::open_within(Duration::ZERO, settings).await
+    }
+
+    /// The same, for a database that may take `patience` to come up.
+    pub async fn open_within(patience: Duration, settings: Settings) -> Result<Self> {
         let Settings { database_url, public_url, signing_key, clock } = settings;
         if signing_key.as_ref().is_some_and(|key| key.len() < SHORTEST_KEY_BYTES) {
             return Err(Error::BadRequest(format!("The signing key must have at least {SHORTEST_KEY_BYTES} bytes.")));
         }
-        let store = Store::open(&database_url).await.map_err(Error::BadRequest)?;
+        let store = Store::open_within(patience, &database_url).await.map_err(Error::BadRequest)?;
         let signing_key = match signing_key {
             Some(key) => key,
-            None => store.setting_or(SIGNING_KEY, &secrets::new_secret()?).await?,
+            None => waiting_for("the signing key", store.setting_or(SIGNING_KEY, &secrets::new_secret()?)).await?,
         };
         let (tokens, passwords, caches) = (Tokens::new(&signing_key)?, Passwords::default(), Default::default());
         let in_maintenance = AtomicBool::default();
         let service = Self(Arc::new(Shared { store, clock, public_url, tokens, passwords, caches, in_maintenance }));
-        service.refresh_maintenance().await?;
+        waiting_for("the database's settings", service.refresh_maintenance()).await?;
         Ok(service)
     }
 

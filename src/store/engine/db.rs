@@ -26,6 +26,8 @@ pub async fn count_statements<T>(work: impl Future<Output = T>) -> (T, usize) {
 pub enum Link {
     SqlitePool(SqlitePool),
     PostgresPool(PgPool),
+    /// Each statement gets a transaction of its own, so that the database's default isolation level cannot fail it.
+    PostgresPoolForWrites(PgPool),
     Sqlite(PoolConnection<Sqlite>),
     Postgres(Watched),
 }
@@ -64,8 +66,15 @@ macro_rules! run {
         match &mut $db.0 {
             Link::SqlitePool(pool) => finish!(query!(sqlite).$method(&*pool), RawRow::Sqlite),
             Link::Sqlite(connection) => finish!(query!(sqlite).$method(&mut **connection), RawRow::Sqlite),
-            Link::PostgresPool(pool) => on_postgres!(Watched::acquire(pool).await?),
             Link::Postgres(watched) => on_postgres!(watched),
+            Link::PostgresPool(pool) if !is_tailored => on_postgres!(Watched::acquire(pool).await?),
+            // A tailored statement has no name, and is parsed and run in two exchanges. Between them, only a
+            // transaction keeps a pooler from lending the connection to a client whose statement would replace it.
+            Link::PostgresPool(pool) | Link::PostgresPoolForWrites(pool) => {
+                let mut watched = Watched::begin(pool).await?;
+                let answer = on_postgres!(watched);
+                watched.commit().await.and(answer)
+            }
         }
     }};
 }

@@ -3,6 +3,8 @@
 pub mod db;
 pub mod migrate;
 pub mod open;
+mod postgres;
 mod revisions;
 pub mod sql;
+pub mod waiting;
 mod watched;

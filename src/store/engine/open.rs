@@ -5,14 +5,16 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::postgres::PgPoolOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 use super::db::{Db, Link, Transaction};
 use super::migrate::{failed_migration, migrator};
+use super::postgres;
 use super::revisions::{Direct, Kept};
 use super::sql::sql;
+use super::waiting::waiting_for;
 use super::watched::Watched;
 use crate::model::{Error, Result};
 use crate::store::operations::counters::LocalCounters;
@@ -24,6 +26,7 @@ const POSTGRES_WAIT: Duration = Duration::from_secs(5);
 const SQLITE_READERS: u32 = 4;
 const POSTGRES_READERS: u32 = 8;
 const POSTGRES_WRITERS: u32 = 4;
+const MIGRATING: &str = "the database to be brought up to date, or for another program to release its lock on it";
 
 /// Writers have a pool of their own, so that a queue of them never holds up a read.
 #[derive(Clone)]
@@ -33,11 +36,17 @@ pub enum Store {
 }
 
 impl Store {
-    /// Opens the database and brings it up to date. An error is a whole sentence for the operator.
+    #[cfg(feature = "internals")]
     pub async fn open(url: &str) -> Result<Self, String> {
+        Self::open_within(Duration::ZERO, url).await
+    }
+
+    /// Opens the database and brings it up to date. A Postgres that is out of reach is tried for `patience`. An error is
+    /// a whole sentence for the operator.
+    pub async fn open_within(patience: Duration, url: &str) -> Result<Self, String> {
         match url.split_once(':').map(|(scheme, _)| scheme) {
-            Some("sqlite") => Self::open_sqlite(url).await,
-            Some("postgres" | "postgresql") => Self::open_postgres(url).await,
+            Some("sqlite") => waiting_for(MIGRATING, Self::open_sqlite(url)).await,
+            Some("postgres" | "postgresql") => Self::open_postgres(url, patience).await,
             _ => Err("The database URL must start with sqlite:// or postgres://, as in sqlite://remit.db.".into()),
         }
     }
@@ -51,10 +60,15 @@ impl Store {
         if url.contains(":memory:") || url.contains("mode=memory") || url.ends_with([':', '/']) {
             return Err("Remit needs a database file, as in sqlite://remit.db. It cannot keep one in memory.".into());
         }
+        let has_option = |start: &str| url.split(['?', '&']).skip(1).any(|option| option.starts_with(start));
         // These change how the file is locked, and all connections to it must lock it alike.
-        if ["vfs=", "immutable="].iter().any(|option| url.split(['?', '&']).skip(1).any(|it| it.starts_with(option))) {
+        if has_option("vfs=") || has_option("immutable=") {
             return Err("Remit does not support the vfs and immutable options. Remove them from the URL.".into());
         }
+        if has_option("cache=shared") {
+            tracing::warn!("The database URL's cache=shared is ignored: it would make reads fail during a write.");
+        }
+        let bad_url = |cause| format!("The database URL is not valid: {cause}.");
         let options = SqliteConnectOptions::from_str(url).map_err(bad_url)?;
         let path = options.get_filename().to_owned();
         let cannot_open =
@@ -65,6 +79,9 @@ impl Store {
             .synchronous(SqliteSynchronous::Full)
             .foreign_keys(true)
             .busy_timeout(WRITE_WAIT)
+            .shared_cache(false)
+            // In a container, no folder but the database's may be writable.
+            .pragma("temp_store", "MEMORY")
             .disable_statement_logging();
         let pool = |size: u32| {
             SqlitePoolOptions::new().max_connections(size).test_before_acquire(false).acquire_timeout(WRITE_WAIT)
@@ -85,15 +102,11 @@ impl Store {
         Ok(Self::Sqlite { readers, writer, counters: Arc::default(), direct: Arc::new(Direct::new(path)) })
     }
 
-    async fn open_postgres(url: &str) -> Result<Self, String> {
-        let options = PgConnectOptions::from_str(url).map_err(bad_url)?.disable_statement_logging();
-        let place = format!("{}:{}", options.get_host(), options.get_port());
-        let mut connection = tokio::time::timeout(2 * POSTGRES_WAIT, options.connect())
-            .await
-            .map_err(|_| format!("Cannot connect to Postgres at {place}: it does not answer."))?
-            .map_err(|cause| format!("Cannot connect to Postgres at {place}: {cause}."))?;
-        migrator(false).run(&mut connection).await.map_err(failed_migration)?;
-        connection.close().await.map_err(|cause| format!("Lost the connection to Postgres at {place}: {cause}."))?;
+    async fn open_postgres(url: &str, patience: Duration) -> Result<Self, String> {
+        let (mut connection, options) = postgres::connect(url, patience).await?;
+        waiting_for(MIGRATING, migrator(false).run(&mut connection)).await.map_err(failed_migration)?;
+        waiting_for("the index for user search", postgres::search_index::ensure(&mut connection)).await;
+        connection.close().await.map_err(|cause| format!("Lost the connection to Postgres: {cause}."))?;
         let pool = |size: u32| {
             PgPoolOptions::new().max_connections(size).acquire_timeout(POSTGRES_WAIT).connect_lazy_with(options.clone())
         };
@@ -112,11 +125,12 @@ impl Store {
     pub(in crate::store) fn housekeeper(&self) -> Db {
         match self {
             Self::Sqlite { writer, .. } => Db(Link::SqlitePool(writer.clone())),
-            Self::Postgres { .. } => self.reader(),
+            Self::Postgres { readers, .. } => Db(Link::PostgresPoolForWrites(readers.clone())),
         }
     }
 
-    pub(in crate::store) async fn reading_link(&self) -> Result<Link> {
+    /// Outside of a transaction, it must not be sent a tailored statement: a pooler could swap it for another.
+    pub(super) async fn reading_link(&self) -> Result<Link> {
         Ok(match self {
             Self::Sqlite { readers, .. } => Link::Sqlite(readers.acquire().await?),
             Self::Postgres { readers, .. } => Link::Postgres(Watched::acquire(readers).await?),
@@ -168,10 +182,6 @@ fn is_busy(error: &sqlx::Error) -> bool {
     const SQLITE_BUSY: u32 = 5;
     let code = error.as_database_error().and_then(|cause| cause.code()?.parse::<u32>().ok());
     code.is_some_and(|code| code & 0xff == SQLITE_BUSY)
-}
-
-fn bad_url(cause: sqlx::Error) -> String {
-    format!("The database URL is not valid: {cause}.")
 }
 
 /// The file holds the signing key. SQLite gives its side files the same mode.

@@ -1,7 +1,7 @@
 //! A time limit on Postgres's answers. Postgres cannot keep it itself when it hangs or the network drops its packets.
 
 use sqlx::pool::PoolConnection;
-use sqlx::{PgConnection, PgPool, Postgres};
+use sqlx::{PgConnection, PgPool, Postgres, raw_sql};
 use tokio::time::timeout;
 
 use super::open::WRITE_WAIT;
@@ -11,6 +11,8 @@ use crate::model::{Error, Result};
 pub struct Watched {
     connection: PoolConnection<Postgres>,
     is_waiting: bool,
+    /// Between [`Self::begin`] and [`Self::commit`].
+    is_uncommitted: bool,
 }
 
 fn no_answer() -> Error {
@@ -19,7 +21,21 @@ fn no_answer() -> Error {
 
 impl Watched {
     pub async fn acquire(pool: &PgPool) -> Result<Self> {
-        Ok(Self { connection: pool.acquire().await?, is_waiting: false })
+        Ok(Self { connection: pool.acquire().await?, is_waiting: false, is_uncommitted: false })
+    }
+
+    /// For a transaction around one statement.
+    pub async fn begin(pool: &PgPool) -> Result<Self> {
+        let mut watched = Self::acquire(pool).await?;
+        watched.is_uncommitted = true;
+        watched.ask(|connection| raw_sql("BEGIN ISOLATION LEVEL READ COMMITTED").execute(connection)).await?;
+        Ok(watched)
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        self.ask(|connection| raw_sql("COMMIT").execute(connection)).await?;
+        self.is_uncommitted = false;
+        Ok(())
     }
 
     pub async fn ask<'a, T, F>(&'a mut self, query: impl FnOnce(&'a mut PgConnection) -> F) -> Result<T>
@@ -41,7 +57,7 @@ impl Watched {
 
 impl Drop for Watched {
     fn drop(&mut self) {
-        if self.is_waiting {
+        if self.is_waiting || self.is_uncommitted {
             self.close_on_drop();
         }
     }

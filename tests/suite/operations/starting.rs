@@ -39,7 +39,13 @@ fn a_bad_database_url_is_explained_without_its_password() {
         ("sqlite://remit.db?mode=rwc&vfs=unix-none", "does not support the vfs"),
         ("sqlite://", "needs a database file"),
     ] {
-        assert!(!place.remit(&["serve", "--database-url", url]).fails(cause).stderr.contains("hunter2"));
+        assert!(
+            !place
+                .remit(&["serve", "--database-wait", "0", "--database-url", url])
+                .fails(cause)
+                .stderr
+                .contains("hunter2")
+        );
     }
     assert_eq!(fs::read_to_string(place.folder().join("notes.txt")).unwrap(), notes);
 }
