@@ -99,11 +99,4 @@ impl Vocabulary {
         }
         role
     }
-
-    /// Two roles that are unrelated, or as often one an edit of the other.
-    pub fn pair(&self, rng: &mut Rng) -> (Vec<Grant>, Vec<Grant>) {
-        let first = self.role(rng);
-        let second = if rng.bool() { self.role(rng) } else { self.edited(rng, &first) };
-        (first, second)
-    }
 }

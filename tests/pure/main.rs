@@ -5,4 +5,5 @@
 #[path = "../naive/mod.rs"]
 mod naive;
 mod policy;
+mod property;
 mod sheet;

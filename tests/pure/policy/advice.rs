@@ -2,8 +2,8 @@ use std::collections::HashSet;
 
 use remit::internals::policy::{Advice, Relation, advise};
 
+use super::strategies::{role, scope};
 use super::*;
-use crate::naive::random::rounds;
 
 fn advice(grants: &[Grant], scope: Scope) -> Vec<Option<Advice>> {
     advise(&Policy::new(grants.to_vec()), grants.len(), scope, Budget::FULL)
@@ -12,9 +12,7 @@ fn advice(grants: &[Grant], scope: Scope) -> Vec<Option<Advice>> {
 #[test]
 fn a_grant_has_advice_just_when_removing_it_leaves_an_equal_role() {
     let mut kinds = HashSet::new();
-    rounds(300, |rng| {
-        let (words, scope) = setting(rng);
-        let role = words.role(rng);
+    for_all(300, (role(), scope()), |(role, scope)| {
         for (index, advice) in advice(&role, scope).into_iter().enumerate() {
             let mut rest = role.clone();
             let grant = rest.remove(index);

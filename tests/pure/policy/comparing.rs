@@ -1,11 +1,13 @@
 use std::collections::HashSet;
 
+use proptest::prelude::*;
+use proptest::sample::{Index, select, subsequence};
 use remit::internals::policy::{Relation, TooComplex};
 use serde::Deserialize;
 
+use super::strategies::{history, pair, scope};
 use super::*;
 use crate::naive::hard;
-use crate::naive::random::{pick, rounds};
 
 fn relation(a: &[Grant], b: &[Grant], scope: Scope) -> Relation {
     compare((a, None), (b, None), scope, &catalog()).relation
@@ -32,9 +34,7 @@ fn the_worked_cases_hold_for_the_engine_and_the_naive_model() {
 #[test]
 fn relations_are_the_naive_models_and_witnesses_are_true() {
     let mut seen = HashSet::new();
-    rounds(1500, |rng| {
-        let (words, scope) = setting(rng);
-        let (a, b) = words.pair(rng);
+    for_all(1500, (pair(), scope()), |((a, b), scope)| {
         let expected = naive::relation((&a, None), (&b, None), scope);
         assert_eq!(relation(&a, &b, scope), expected, "{scope:?}\n{}\n{}", shown(&a), shown(&b));
         seen.insert(expected as u8);
@@ -44,16 +44,16 @@ fn relations_are_the_naive_models_and_witnesses_are_true() {
 
 #[test]
 fn known_holders_keep_their_own_facts() {
-    rounds(800, |rng| {
-        let (words, scope) = setting(rng);
-        let (a, b) = words.pair(rng);
-        let mut holder = || {
-            let id = pick(rng, &["ann", "Ann", "bob", "acme", "zoe"]);
-            let member = naive::holder(id, pick(rng, &["ann@acme.example", "zoe@acme.example"]), scope);
-            let visitor = Holder { org_id: "globex".into(), in_operator: true, ..member.clone() };
-            pick(rng, &[None, Some(member), Some(visitor)])
+    let holder = || {
+        let ids = select(&["ann", "Ann", "bob", "acme", "zoe"]);
+        proptest::option::weighted(0.67, (ids, select(&["ann@acme.example", "zoe@acme.example"]), any::<bool>()))
+    };
+    for_all(800, (pair(), scope(), holder(), holder()), |((a, b), scope, first, second)| {
+        let holder = |(id, email, is_visitor)| {
+            let member = naive::holder(id, email, scope);
+            if is_visitor { Holder { org_id: "globex".into(), in_operator: true, ..member } } else { member }
         };
-        let holders = (holder(), holder());
+        let holders = (first.map(holder), second.map(holder));
         let (a, b) = ((&a[..], holders.0.as_ref()), (&b[..], holders.1.as_ref()));
         let found = compare(a, b, scope, &catalog()).relation;
         assert_eq!(found, naive::relation(a, b, scope), "{scope:?} {holders:?}\n{}\n{}", shown(a.0), shown(b.0));
@@ -73,12 +73,10 @@ fn only_the_operators_roles_differ_by_other_organizations() {
 
 #[test]
 fn order_repeats_and_the_catalog_change_no_relation() {
-    rounds(500, |rng| {
-        let (words, scope) = setting(rng);
-        let (a, b) = words.pair(rng);
-        let mut shuffled = a.clone();
-        shuffled.push(pick(rng, &a));
-        rng.shuffle(&mut shuffled);
+    let order = Just(Vec::from_iter(0..7)).prop_shuffle();
+    for_all(500, (pair(), scope(), any::<Index>(), order), |((a, b), scope, repeated, order)| {
+        let longer: Vec<&Grant> = a.iter().chain([repeated.get(&a)]).collect();
+        let mut shuffled: Vec<Grant> = order.into_iter().filter_map(|at| longer.get(at).copied()).cloned().collect();
         shuffled.iter_mut().for_each(|grant| grant.conditions.0.reverse());
         assert_eq!(relation(&shuffled, &a, scope), Relation::Equal);
         assert_eq!(compare((&shuffled, None), (&b, None), scope, &[]).relation, relation(&a, &b, scope));
@@ -89,12 +87,7 @@ fn order_repeats_and_the_catalog_change_no_relation() {
 #[test]
 fn covering_is_transitive() {
     let mut chains = 0;
-    rounds(150, |rng| {
-        let (words, scope) = (Vocabulary::full(), pick(rng, &[ORDINARY, OPERATOR]));
-        let mut roles = vec![[words.role(rng), words.role(rng)].concat()];
-        for last in 0..3 {
-            roles.push(words.edited(rng, &roles[last]));
-        }
+    for_all(150, (history(3), select(&[ORDINARY, OPERATOR])), |(roles, scope)| {
         let covers = |a: &[Grant], b: &[Grant]| matches!(relation(a, b, scope), Relation::Greater | Relation::Equal);
         let table: Vec<Vec<bool>> = roles.iter().map(|a| roles.iter().map(|b| covers(a, b)).collect()).collect();
         for [a, b, c] in (0..64).map(|n| [n / 16, n / 4 % 4, n % 4]) {
@@ -109,10 +102,7 @@ fn covering_is_transitive() {
 
 #[test]
 fn a_witness_uses_a_catalog_permission_when_one_serves() {
-    rounds(400, |rng| {
-        let (words, scope) = setting(rng);
-        let (a, b) = words.pair(rng);
-        let catalog: Vec<String> = catalog().into_iter().filter(|_| rng.bool()).collect();
+    for_all(400, (pair(), scope(), subsequence(catalog(), 0..=CATALOG.len())), |((a, b), scope, catalog)| {
         let witness = compare((&a, None), (&b, None), scope, &catalog).only_a;
         assert_eq!(
             witness.is_some_and(|witness| catalog.contains(&witness.permission_name)),
@@ -131,12 +121,10 @@ fn a_made_up_permission_is_none_that_the_grants_name() {
 #[test]
 fn a_small_budget_gives_the_right_answer_or_none() {
     let (mut answers, mut refusals) = (0, 0);
-    rounds(500, |rng| {
-        let (words, scope) = setting(rng);
-        let (a, b) = words.pair(rng);
+    for_all(500, (pair(), scope(), 0..600_usize), |((a, b), scope, steps)| {
         let expected = relation(&a, &b, scope);
         let (a, b) = (Policy::new(a), Policy::new(b));
-        match (Comparer { scope, catalog: &[], budget: Budget(rng.usize(..600)) }).compare((&a).into(), (&b).into()) {
+        match (Comparer { scope, catalog: &[], budget: Budget(steps) }).compare((&a).into(), (&b).into()) {
             Ok(comparison) => {
                 assert_eq!(comparison.relation, expected);
                 answers += 1;

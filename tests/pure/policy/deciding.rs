@@ -1,17 +1,17 @@
+use proptest::sample::select;
 use remit::internals::policy::{Attributes, Filter, Outcome, Request, fold};
 
+use super::strategies::{role, scope};
 use super::*;
-use crate::naive::random::{pick, rounds};
 
 /// Calls `check` with random roles and holders, and every request that their grants can tell apart.
 fn for_all_requests(check: impl Fn(&Policy, &Holder, &str, &Attributes)) {
-    rounds(250, |rng| {
-        let (words, scope) = setting(rng);
-        let policy = Policy::new(words.role(rng));
-        let (id, email) = (pick(rng, &["ann", "Ann", "zoe"]), pick(rng, &["ann@acme.example", "zoe@acme.example"]));
+    let (ids, emails) = (select(&["ann", "Ann", "zoe"]), select(&["ann@acme.example", "zoe@acme.example"]));
+    for_all(250, (role(), scope(), ids, emails, select(&CATALOG)), |(role, scope, id, email, listed)| {
+        let policy = Policy::new(role);
         let holder = naive::holder(id, email, scope);
         let grants: Vec<&Grant> = policy.grants().iter().collect();
-        for permission in ["Doc:Read", "Doc:New", pick(rng, &CATALOG), "New:Read"] {
+        for permission in ["Doc:Read", "Doc:New", listed, "New:Read"] {
             // Also requests for other organizations, which an ordinary holder must be refused.
             naive::any_request(&grants, &[&holder], OPERATOR, |request| {
                 check(&policy, &holder, permission, request);

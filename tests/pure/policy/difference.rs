@@ -1,7 +1,7 @@
 use remit::internals::policy::{Difference, Shift};
 
+use super::strategies::{pair, scope};
 use super::*;
-use crate::naive::random::rounds;
 
 fn difference(before: &[Grant], after: &[Grant], scope: Scope) -> Difference {
     let (before, after) = (Policy::new(before.to_vec()), Policy::new(after.to_vec()));
@@ -14,9 +14,7 @@ fn names(shifts: &[Shift]) -> Vec<&str> {
 
 #[test]
 fn it_lists_exactly_the_permissions_that_change() {
-    rounds(300, |rng| {
-        let (words, scope) = setting(rng);
-        let (before, after) = words.pair(rng);
+    for_all(300, (pair(), scope()), |((before, after), scope)| {
         let Difference { gained, lost } = difference(&before, &after, scope);
         let is_written = |pattern: &&str| before.iter().chain(&after).any(|grant| grant.permission_name == *pattern);
         for (shifts, more, less) in [(gained, &after, &before), (lost, &before, &after)] {

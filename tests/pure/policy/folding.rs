@@ -1,7 +1,9 @@
+use proptest::collection::vec;
+use proptest::sample::select;
+use proptest::strategy::Strategy;
 use remit::internals::policy::{Request, fold};
 
 use super::*;
-use crate::naive::random::{pick, rounds};
 
 #[test]
 fn names_that_read_the_same_fold_the_same() {
@@ -19,8 +21,8 @@ fn folding_twice_changes_nothing() {
         let once = fold(&text);
         assert_eq!(fold(&once), once, "{text:?}");
     }
-    rounds(5_000, |rng| {
-        let once = fold(&awkward_text(rng));
+    for_all(5_000, awkward_text(), |text| {
+        let once = fold(&text);
         assert_eq!(fold(&once), once);
     });
 }
@@ -28,17 +30,16 @@ fn folding_twice_changes_nothing() {
 #[test]
 fn a_holders_facts_fold_like_any_role_name() {
     let policy = Policy::new(vec![allow("*").when("role_name", equals("{self_user_email}"))]);
-    rounds(2_000, |rng| {
-        let email = awkward_text(rng);
-        for name in [awkward_text(rng), email.to_uppercase(), format!("{email}a")] {
+    for_all(2_000, (awkward_text(), awkward_text()), |(email, unrelated)| {
+        for name in [unrelated, email.to_uppercase(), format!("{email}a")] {
             let request = Request::new("Doc:Read", "acme", [("role_name".into(), name.as_str().into())]);
             assert_eq!(policy.allows(&naive::holder("ann", &email, ORDINARY), &request), fold(&email) == fold(&name));
         }
     });
 }
 
-fn awkward_text(rng: &mut Rng) -> String {
+fn awkward_text() -> impl Strategy<Value = String> {
     let letters: Vec<char> =
         "aAI  \t\u{a0}\u{200b}ßẞİıǰΐᾳᾼςΣͺ¨ﬃ㎒Ꭰꭰᄀ\u{1161}\u{301}\u{307}\u{323}\u{345}".chars().collect();
-    (0..rng.usize(..6)).map(|_| pick(rng, &letters)).collect()
+    vec(select(letters), 0..6).prop_map(String::from_iter)
 }

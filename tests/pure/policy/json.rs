@@ -1,7 +1,7 @@
 use serde_json::json;
 
+use super::strategies::history;
 use super::*;
-use crate::naive::random::rounds;
 
 fn with_conditions(conditions: &str) -> serde_json::Result<Grant> {
     serde_json::from_str(&format!(r#"{{"permission_name": "Doc:Read", "conditions": {conditions}}}"#))
@@ -9,8 +9,8 @@ fn with_conditions(conditions: &str) -> serde_json::Result<Grant> {
 
 #[test]
 fn grants_read_back_as_written() {
-    rounds(200, |rng| {
-        let mut role = Vocabulary::full().role(rng);
+    for_all(200, history(0), |mut roles| {
+        let mut role = roles.remove(0);
         role.iter_mut().for_each(|grant| grant.conditions.0.reverse());
         let read: Vec<Grant> = serde_json::from_str(&shown(&role)).unwrap();
         assert_eq!(shown(&read), shown(&role));

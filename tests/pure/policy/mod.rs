@@ -4,21 +4,18 @@ mod deciding;
 mod difference;
 mod folding;
 mod json;
+mod strategies;
 
-use fastrand::Rng;
 use remit::internals::policy::{
     Action, Budget, Comparer, Comparison, Condition, Grant, Holder, Policy, Scope, Side, Value, Witness,
 };
 
 use crate::naive::random::{CATALOG, Vocabulary};
 use crate::naive::{self, Held};
+use crate::property::for_all;
 
 const ORDINARY: Scope = Scope { org_id: "acme", all_orgs: false };
 const OPERATOR: Scope = Scope { org_id: "acme", all_orgs: true };
-
-fn setting(rng: &mut Rng) -> (Vocabulary, Scope<'static>) {
-    (Vocabulary::full().narrowed(rng), if rng.u8(..3) == 0 { OPERATOR } else { ORDINARY })
-}
 
 fn catalog() -> Vec<String> {
     CATALOG.map(String::from).into()
