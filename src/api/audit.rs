@@ -15,7 +15,8 @@ use super::http::paging::{self, Continuation};
 use super::http::parameters::{Query, optional_flag};
 use crate::model::audit::{AuditQuery, Entry, KINDS};
 use crate::model::clock::midnight;
-use crate::model::words::{did_you_mean, quoted};
+use crate::model::error::Fault;
+use crate::model::words::quoted;
 use crate::model::{Error, Result};
 use crate::service::{AuditFormat, Service};
 
@@ -63,8 +64,8 @@ impl AuditFilter {
             |text: &Option<String>| text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(String::from);
         let (kind, kinds) = (filled(&self.kind), KINDS.map(|(kind, _)| kind));
         if let Some(kind) = kind.as_deref().filter(|kind| !kinds.contains(kind)) {
-            let hint = did_you_mean(kind, kinds);
-            return Err(Error::invalid("kind", format!("{} is not a kind of entry.{hint}", quoted(kind))));
+            let cause = format!("{} is not a kind of entry.", quoted(kind));
+            return Err(Error::invalid("kind", Fault::unknown(cause, kind, kinds)));
         }
         Ok(AuditQuery {
             actor: filled(&self.actor),

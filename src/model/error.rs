@@ -1,7 +1,10 @@
 //! Every way in which a request can fail, with a message for the person who made it.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
+use super::words::{nearest, quoted};
 use crate::policy::{TooComplex, Witness};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -26,6 +29,9 @@ pub enum Error {
     BadRequest(String),
     #[error("{0}")]
     Conflict(String),
+    /// The person invited is a deactivated user, whom the caller may see.
+    #[error("{message}")]
+    Deactivated { message: String, user_id: String },
     /// Someone else changed the thing after the caller read it.
     #[error("{0}")]
     Stale(String),
@@ -46,11 +52,44 @@ pub struct FieldError {
     /// A path such as `permission_grants[2].conditions.region`.
     pub field: String,
     pub message: String,
+    /// The known name that is nearest to an unknown one. The message offers it too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suggestion: Option<String>,
 }
 
 impl FieldError {
-    pub fn new(field: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { field: field.into(), message: message.into() }
+    pub fn new(field: impl Into<String>, fault: impl Into<Fault>) -> Self {
+        let fault = fault.into();
+        Self { field: field.into(), message: fault.to_string(), suggestion: fault.suggestion }
+    }
+}
+
+/// What is wrong with one value, and what may have been meant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub cause: String,
+    pub suggestion: Option<String>,
+}
+
+impl Fault {
+    /// For a name that is none of `known`.
+    pub fn unknown<'a>(cause: String, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { cause, suggestion: nearest(name, known).map(Into::into) }
+    }
+}
+
+impl<T: Into<String>> From<T> for Fault {
+    fn from(cause: T) -> Self {
+        Self { cause: cause.into(), suggestion: None }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.suggestion {
+            Some(name) => write!(f, "{} Did you mean {}?", self.cause, quoted(name)),
+            None => f.write_str(&self.cause),
+        }
     }
 }
 
@@ -63,8 +102,8 @@ fn summary(errors: &[FieldError]) -> String {
 }
 
 impl Error {
-    pub fn invalid(field: impl Into<String>, message: impl Into<String>) -> Self {
-        Self::Invalid(vec![FieldError::new(field, message)])
+    pub fn invalid(field: impl Into<String>, fault: impl Into<Fault>) -> Self {
+        Self::Invalid(vec![FieldError::new(field, fault)])
     }
 
     pub fn fields(&self) -> &[FieldError] {
@@ -89,7 +128,7 @@ impl Error {
             Self::Forbidden(_) => (403, "forbidden"),
             Self::NotOutranked { .. } => (403, "not_outranked"),
             Self::NotFound(_) => (404, "not_found"),
-            Self::Conflict(_) => (409, "conflict"),
+            Self::Conflict(_) | Self::Deactivated { .. } => (409, "conflict"),
             Self::Stale(_) => (412, "precondition_failed"),
             Self::TooLarge(_) => (413, "too_large"),
             Self::Invalid(_) => (422, "invalid"),
@@ -99,6 +138,11 @@ impl Error {
             Self::Maintenance => (503, "maintenance"),
             Self::Unavailable(_) => (503, "unavailable"),
         }
+    }
+
+    /// Whether a well-formed write was turned down, which the audit log records.
+    pub fn is_refusal(&self) -> bool {
+        *self == Self::TooComplex || matches!(self.status_and_code().0, 400 | 403 | 409 | 412)
     }
 
     /// What the caller is not told, for the operator's log.
@@ -121,9 +165,13 @@ impl From<TooComplex> for Error {
 pub struct Faults(Vec<FieldError>);
 
 impl Faults {
-    pub fn add(&mut self, field: impl Into<String>, message: impl Into<String>) {
+    pub fn add(&mut self, field: impl Into<String>, fault: impl Into<Fault>) {
+        self.push(FieldError::new(field, fault));
+    }
+
+    pub fn push(&mut self, error: FieldError) {
         if !self.is_full() {
-            self.0.push(FieldError::new(field, message));
+            self.0.push(error);
         }
     }
 

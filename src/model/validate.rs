@@ -1,10 +1,10 @@
 //! Checks grants and requests against a catalog.
 
 use super::catalog::{AttributeType, Catalog, Permission};
-use super::error::Faults;
+use super::error::{Fault, Faults};
 use super::limits::{CONDITIONS_PER_GRANT, GRANTS_PER_ROLE, VALUE_CHARS, VALUES_PER_LIST};
 use super::names::{self, Checked};
-use super::words::{did_you_mean, number, quoted};
+use super::words::{number, quoted};
 use crate::policy::{Condition, Grant, Placeholder, Value};
 
 pub fn grant_count(count: usize) -> Checked<()> {
@@ -26,38 +26,42 @@ pub fn grants(grants: &[Grant], catalog: &Catalog, field: &str, faults: &mut Fau
 }
 
 pub fn grant(grant: &Grant, catalog: &Catalog, field: &str, faults: &mut Faults) {
-    if faults.is_full() {
-        return;
-    }
-    if let Some(Err(message)) = grant.description.as_deref().map(names::description) {
-        faults.add(format!("{field}.description"), message);
-    }
-    let matched = catalog.matching(&grant.permission_name);
-    if matched.is_empty() {
-        return faults.add(format!("{field}.permission_name"), unknown_permission(&grant.permission_name, catalog));
-    }
-    if grant.conditions.0.len() > CONDITIONS_PER_GRANT {
-        let message = format!("A grant can have at most {CONDITIONS_PER_GRANT} conditions.");
-        return faults.add(format!("{field}.conditions"), message);
-    }
-    for (attribute, each) in &grant.conditions.0 {
-        if let Err(message) = condition(attribute, each, matched) {
-            faults.add(format!("{field}.conditions.{attribute}"), message);
-        }
+    if !faults.is_full() {
+        grant_faults(grant, catalog).into_iter().for_each(|(part, fault)| faults.add(format!("{field}.{part}"), fault));
     }
 }
 
-pub fn unknown_permission(name: &str, catalog: &Catalog) -> String {
+/// Each with the part of the grant that has it.
+pub fn grant_faults(grant: &Grant, catalog: &Catalog) -> Vec<(String, Fault)> {
+    let mut found = Vec::new();
+    if let Some(Err(message)) = grant.description.as_deref().map(names::description) {
+        found.push(("description".into(), message.into()));
+    }
+    let matched = catalog.matching(&grant.permission_name);
+    if matched.is_empty() {
+        found.push(("permission_name".into(), unknown_permission(&grant.permission_name, catalog)));
+    } else if grant.conditions.0.len() > CONDITIONS_PER_GRANT {
+        let message = format!("A grant can have at most {CONDITIONS_PER_GRANT} conditions.");
+        found.push(("conditions".into(), message.into()));
+    } else {
+        found.extend(grant.conditions.0.iter().filter_map(|(attribute, each)| {
+            condition(attribute, each, matched).err().map(|fault| (format!("conditions.{attribute}"), fault))
+        }));
+    }
+    found
+}
+
+pub fn unknown_permission(name: &str, catalog: &Catalog) -> Fault {
     if name.is_empty() {
         return "Choose a permission.".into();
     }
     let wildcards: Vec<String> = catalog.categories().map(|(category, _)| format!("{category}:*")).collect();
     let candidates = if name.ends_with('*') { &wildcards } else { catalog.names() };
-    let hint = did_you_mean(name, candidates.iter().map(String::as_str));
-    format!("{} matches nothing in the catalog.{hint}", quoted(name))
+    let cause = format!("{} matches nothing in the catalog.", quoted(name));
+    Fault::unknown(cause, name, candidates.iter().map(String::as_str))
 }
 
-fn condition(attribute: &str, condition: &Condition, matched: &[Permission]) -> Checked<()> {
+fn condition(attribute: &str, condition: &Condition, matched: &[Permission]) -> Result<(), Fault> {
     let mut kind = AttributeType::String;
     for permission in matched {
         kind = attribute_type(permission, attribute)?;
@@ -65,7 +69,7 @@ fn condition(attribute: &str, condition: &Condition, matched: &[Permission]) -> 
     match condition.values().len() {
         0 => return Err("Give at least one value.".into()),
         count if count > VALUES_PER_LIST => {
-            return Err(format!("A list can have at most {} values.", number(VALUES_PER_LIST)));
+            return Err(format!("A list can have at most {} values.", number(VALUES_PER_LIST)).into());
         }
         _ => {}
     }
@@ -74,17 +78,17 @@ fn condition(attribute: &str, condition: &Condition, matched: &[Permission]) -> 
         names::at_most(each.as_str().unwrap_or_default(), VALUE_CHARS)?;
         let written = each.as_str().filter(|text| text.starts_with("{self_") && text.ends_with('}'));
         if let Some(text) = written.filter(|text| Placeholder::parse(text).is_none()) {
-            let hint = did_you_mean(text, Placeholder::ALL.map(Placeholder::text));
-            return Err(format!("{} is not a placeholder.{hint}", quoted(text)));
+            let cause = format!("{} is not a placeholder.", quoted(text));
+            return Err(Fault::unknown(cause, text, Placeholder::ALL.map(Placeholder::text)));
         }
     }
     Ok(())
 }
 
-pub fn attribute_type(permission: &Permission, attribute: &str) -> Checked<AttributeType> {
+pub fn attribute_type(permission: &Permission, attribute: &str) -> Result<AttributeType, Fault> {
     permission.attribute(attribute).map(|found| found.kind).ok_or_else(|| {
-        let hint = did_you_mean(attribute, permission.attribute_names());
-        format!("{} has no attribute {}.{hint}", permission.name, quoted(attribute))
+        let cause = format!("{} has no attribute {}.", permission.name, quoted(attribute));
+        Fault::unknown(cause, attribute, permission.attribute_names())
     })
 }
 

@@ -46,8 +46,8 @@ pub fn some_of(items: &[String]) -> String {
     }
 }
 
-/// A sentence, with its leading space, that offers the nearest candidate. Empty if there is none.
-pub fn did_you_mean<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+/// The candidate that was most likely meant.
+pub fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = clipped(text, 64).to_lowercase();
     let distance = |candidate: &&str| {
         let candidate = clipped(candidate, 64).to_lowercase();
@@ -55,8 +55,13 @@ pub fn did_you_mean<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str
         // A name cut short is nearer than all but a slip of the hand.
         (if candidate.starts_with(&wanted) { edits.min(3) } else { edits }, edits)
     };
-    let nearest = candidates.into_iter().min_by_key(distance);
-    nearest.map(|nearest| format!(" Did you mean {}?", quoted(nearest))).unwrap_or_default()
+    candidates.into_iter().min_by_key(distance)
+}
+
+/// A sentence, with its leading space, that offers the nearest candidate. Empty if there is none.
+#[cfg(feature = "ssr")]
+pub fn did_you_mean<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(text, candidates).map(|nearest| format!(" Did you mean {}?", quoted(nearest))).unwrap_or_default()
 }
 
 pub fn placeholder(placeholder: Placeholder) -> &'static str {

@@ -26,6 +26,9 @@ pub struct ErrorBody {
     /// On a refusal for rank, a request that the other role allows and the caller's does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Witness>,
+    /// On an invitation for someone who is deactivated, their id, if the caller may see them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    deactivated_user_id: Option<String>,
 }
 
 impl From<Error> for ErrorBody {
@@ -34,6 +37,7 @@ impl From<Error> for ErrorBody {
         match error {
             Error::Invalid(errors) => Self { errors, ..plain },
             Error::NotOutranked { witness, .. } => Self { witness: witness.map(|witness| *witness), ..plain },
+            Error::Deactivated { user_id, .. } => Self { deactivated_user_id: Some(user_id), ..plain },
             _ => plain,
         }
     }

@@ -169,10 +169,8 @@ impl Draft<'_> {
 
 /// Why `grants` could not be saved under `catalog`.
 pub(super) fn misfit(grants: &[Grant], catalog: &Catalog) -> Option<String> {
-    let mut faults = Faults::default();
-    validate::grants(grants, catalog, "", &mut faults);
-    let message = faults.finish().err()?.fields().first()?.message.clone();
-    Some(format!("With this change, {}", message.split(" Did you mean").next().unwrap_or_default()))
+    let (_, fault) = grants.iter().flat_map(|grant| validate::grant_faults(grant, catalog)).next()?;
+    Some(format!("With this change, {}", fault.cause))
 }
 
 fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {

@@ -159,8 +159,7 @@ impl Change {
         };
         let AuditedTransaction { transaction, org, author, .. } = self.audited;
         transaction.discard().await;
-        use Error::{BadRequest, Conflict, Forbidden, NotOutranked, Stale, TooComplex};
-        if matches!(error, Forbidden(_) | NotOutranked { .. } | TooComplex | BadRequest(_) | Conflict(_) | Stale(_)) {
+        if error.is_refusal() {
             let refusal = Event { refused: true, summary: error.to_string(), ..self.attempt };
             if let Err(failure) = self.service.log(&org.id, author, refusal).await {
                 tracing::error!(cause = failure.hidden_cause(), "could not record a refusal");

@@ -94,10 +94,10 @@ impl Question {
             let checked = validate::attribute_type(permission, name).and_then(|kind| {
                 let Some(value) = value else { return Ok(()) };
                 validate::value(name, kind, value)?;
-                names::at_most(value.as_str().unwrap_or_default(), VALUE_CHARS)
+                Ok(names::at_most(value.as_str().unwrap_or_default(), VALUE_CHARS)?)
             });
-            if let Err(message) = checked {
-                faults.add(format!("attributes.{name}"), message);
+            if let Err(fault) = checked {
+                faults.add(format!("attributes.{name}"), fault);
             }
             if faults.is_full() {
                 break;

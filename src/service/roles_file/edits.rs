@@ -7,7 +7,7 @@ use crate::model::built_in::{self, GET_ROLE};
 use crate::model::catalog::Permission;
 use crate::model::error::Faults;
 use crate::model::words::quoted;
-use crate::model::{Error, Result};
+use crate::model::{Error, FieldError, Result};
 use crate::policy::fold;
 use crate::service::catalog::{Blamed, tidied};
 use crate::service::roles::draft::Draft;
@@ -18,7 +18,9 @@ pub(super) fn note<T>(faults: &mut Faults, path: &str, result: Result<T>) -> Res
     match result {
         Ok(value) => return Ok(Some(value)),
         Err(Error::Invalid(found)) => {
-            found.into_iter().for_each(|fault| faults.add(format!("{path}.{}", fault.field), fault.message));
+            for fault in found {
+                faults.push(FieldError { field: format!("{path}.{}", fault.field), ..fault });
+            }
         }
         Err(Error::NotFound(message) | Error::BadRequest(message) | Error::Conflict(message)) => {
             faults.add(path, message);

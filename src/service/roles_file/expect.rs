@@ -6,7 +6,7 @@ use crate::model::built_in::GET_ROLE;
 use crate::model::definition::Definition;
 use crate::model::error::Faults;
 use crate::model::words::{self, quoted};
-use crate::model::{Error, Result};
+use crate::model::{Error, FieldError, Result};
 use crate::policy::{Action, Explanation, Placeholder, Policy, Value};
 use crate::service::authority::held_role::holder;
 use crate::service::{ActionTarget, Caller, Question};
@@ -40,7 +40,9 @@ fn check(caller: &Caller, after: &Definition, expectation: &Expectation) -> Resu
         *value = Some(org.id.as_str().into());
     }
     let request = question.request(&after.catalog, &org.id).map_err(|error| match error.fields() {
-        [fault] if fault.field == "permission_name" => Error::invalid(field, &fault.message),
+        [fault] if fault.field == "permission_name" => {
+            Error::Invalid(vec![FieldError { field: field.into(), ..fault.clone() }])
+        }
         _ => error,
     })?;
     let found = role.policy().explain(&holder, &request);

@@ -82,7 +82,11 @@ impl<'a> Source<'a> {
         let Error::Invalid(faults) = error else { return error };
         let fields: Vec<&str> = faults.iter().map(|fault| fault.field.as_str()).collect();
         let located = faults.iter().zip(self.lines_of(&fields));
-        Error::Invalid(located.map(|(fault, line)| on_line(line, &fault.field, &fault.message)).collect())
+        let placed = |(fault, line): (&FieldError, usize)| FieldError {
+            suggestion: fault.suggestion.clone(),
+            ..on_line(line, &fault.field, &fault.message)
+        };
+        Error::Invalid(located.map(placed).collect())
     }
 
     /// A field that is not written out, being missing or behind an alias, gets the line of what holds it.

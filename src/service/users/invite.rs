@@ -89,6 +89,18 @@ impl Service {
     }
 }
 
+fn already_a_user(caller: &Caller, user: &User) -> Error {
+    if user.active || !caller.sees_user(user) {
+        return Error::Conflict(format!("There is already a user with the email {}.", user.email));
+    }
+    let message = format!(
+        "{} is already a user, but is deactivated. Reactivate them instead, and they have their old role again. \
+         In the API, set active to true on the user.",
+        user.email
+    );
+    Error::Deactivated { message, user_id: user.id.clone() }
+}
+
 async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit)>> {
     let caller = change.caller.clone();
     let org_id = &caller.org().id;
@@ -112,7 +124,8 @@ async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit
     let present = change.db().users(org_id, &query, &Filter::Always, Window::ALL).await?.items;
     let mut emails: HashSet<&str> = HashSet::default();
     if let Some(user) = present.iter().chain(&users).find(|user| !emails.insert(&user.email)) {
-        return Err(Error::Conflict(format!("There is already a user with the email {}.", user.email)));
+        let holder = present.iter().find(|holder| holder.email == user.email).unwrap_or(user);
+        return Err(already_a_user(&caller, holder));
     }
     let new_ids: Vec<&str> = users.iter().map(|user| user.id.as_str()).collect();
     let taken = change.db().taken_user_ids(org_id, &new_ids).await?;

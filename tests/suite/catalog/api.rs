@@ -29,6 +29,19 @@ async fn a_permission_is_added_changed_and_deleted() {
 }
 
 #[tokio::test]
+async fn a_misspelled_name_gets_a_suggestion_and_a_removed_one_does_not() {
+    let world = World::new().await;
+    let refusal = world.owner.post("/role/", new_role("Typo", json!([allow("Ticket:Raed")]))).await;
+    let message = "“Ticket:Raed” matches nothing in the catalog. Did you mean “Ticket:Read”?";
+    assert_eq!(
+        refusal.refused(422, "invalid")["errors"],
+        json!([{"field": "permission_grants[0].permission_name", "message": message, "suggestion": READ}])
+    );
+    let in_use = text(&world.owner.delete("/permission/Ticket:Read").await.refused(409, "conflict")["message"]);
+    assert!(in_use.ends_with("With this change, “Ticket:Read” matches nothing in the catalog."), "{in_use}");
+}
+
+#[tokio::test]
 async fn a_permission_must_fit_the_catalog_and_the_grants() {
     let world = World::new().await;
     let add = async |name: &str, attributes| {

@@ -42,6 +42,24 @@ async fn a_user_is_invited_changed_and_deleted() {
 }
 
 #[tokio::test]
+async fn inviting_someone_who_is_deactivated_offers_to_reactivate_them() {
+    let world = World::new().await;
+    let invite =
+        async |api: &Api| api.post("/user/", new_user("Ann@acme.example", "Nobody")).await.refused(409, "conflict");
+    assert!(invite(&world.owner).await.get("deactivated_user_id").is_none());
+
+    world.owner.post("/user/ann", json!({"active": false})).await.expect(204);
+    let refusal = invite(&world.owner).await;
+    assert!(refusal["deactivated_user_id"] == "ann" && text(&refusal["message"]).contains("Reactivate"), "{refusal}");
+    let logged = world.owner.read("/audit/?kind=user.invite&refused=true").await;
+    assert_eq!(logged["entries"][0]["summary"], refusal["message"]);
+
+    world.owner.set_grants("Lead", json!([allow("User:InviteUser")])).await;
+    let unseen = invite(&world.as_user("lee").await).await;
+    assert!(!unseen.to_string().contains("deactivated"), "{unseen}");
+}
+
+#[tokio::test]
 async fn changing_a_user_needs_rank_but_for_ones_own_name() {
     let world = World::new().await;
     let lee = world.as_user("lee").await;
