@@ -2,7 +2,7 @@
 
 use super::catalog::{Attribute, Permission};
 use super::role::FrontendView;
-use crate::policy::{Action, Condition, Grant, ORG_ID, Placeholder, ROLE_NAME};
+use crate::policy::{Action, Condition, Grant, Halves, ORG_ID, Placeholder, ROLE_NAME};
 
 pub const USER_ID: &str = "user_id";
 
@@ -62,6 +62,11 @@ pub fn permissions() -> impl Iterator<Item = Permission> {
 
 pub fn is_permission(name: &str) -> bool {
     PERMISSIONS.iter().any(|(built_in, ..)| *built_in == name)
+}
+
+/// Whether a wildcard over built-in permissions, `*` aside, matches this name.
+pub fn is_in_category(name: &str) -> bool {
+    PERMISSIONS.iter().any(|(built_in, ..)| name.starts_with(Halves::of(built_in).prefix))
 }
 
 pub const USER_ROLE: &str = "DefaultUserRole";

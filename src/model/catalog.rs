@@ -1,9 +1,12 @@
 //! An organization's permissions and their typed attributes.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::policy::{ORG_ID, Pattern, Scalar, Value};
+use super::integer;
+use crate::policy::{Halves, ORG_ID, Pattern, Scalar, Value, prefixes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
@@ -36,7 +39,7 @@ impl AttributeType {
     pub fn read(self, text: &str) -> Value {
         let typed = match self {
             Self::String => None,
-            Self::Integer => text.trim().parse().ok().map(Value::Integer),
+            Self::Integer => integer::parse(text.trim()).map(Value::Integer),
             Self::Boolean => text.trim().parse().ok().map(Value::Boolean),
         };
         typed.unwrap_or_else(|| text.into())
@@ -60,7 +63,7 @@ static ORG_ID_ATTRIBUTE: Attribute = Attribute { kind: AttributeType::String, su
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Permission {
-    /// `Category:Action`.
+    /// A category and an action, such as `Invoice:Approve`, `repo:issues:write` or `orders.create`.
     pub name: String,
     #[serde(default)]
     pub description: String,
@@ -77,6 +80,13 @@ impl Permission {
     pub fn attribute_names(&self) -> impl Iterator<Item = &str> + Clone {
         self.attributes.keys().map(String::as_str).chain([ORG_ID])
     }
+}
+
+pub struct Category<'a> {
+    pub name: &'a str,
+    pub permissions: Vec<&'a Permission>,
+    /// Its own wildcard, and the widest others that match it, unless an earlier category has them.
+    pub wildcards: Vec<String>,
 }
 
 /// Sorted by name.
@@ -115,15 +125,21 @@ impl Catalog {
 
     /// The permissions that a name or a wildcard stands for.
     pub fn matching(&self, pattern: &str) -> &[Permission] {
-        let prefix = pattern.trim_end_matches('*');
-        let start = self.names.partition_point(|name| name.as_str() < prefix);
-        let count = self.names[start..].partition_point(|name| Pattern::of(pattern).matches(name));
-        &self.permissions[start..start + count]
+        &self.permissions[Pattern::of(pattern).range_in(&self.names)]
     }
 
-    pub fn categories(&self) -> impl Iterator<Item = (&str, &[Permission])> {
-        let groups = self.permissions.chunk_by(|a, b| Pattern::category_of(&a.name) == Pattern::category_of(&b.name));
-        groups.map(|group| (Pattern::category_of(&group[0].name), group))
+    pub fn categories(&self) -> impl Iterator<Item = Category<'_>> {
+        const WIDEST: usize = 3;
+        let mut groups: BTreeMap<&str, Vec<&Permission>> = BTreeMap::new();
+        for permission in &self.permissions {
+            groups.entry(Halves::of(&permission.name).prefix).or_default().push(permission);
+        }
+        let mut offered = BTreeSet::new();
+        groups.into_iter().map(move |(own, permissions)| {
+            let new = prefixes(own).take(WIDEST).chain([own]).filter(|&prefix| offered.insert(prefix));
+            let wildcards = new.map(|prefix| format!("{prefix}*")).collect();
+            Category { name: Halves::of(own).category, permissions, wildcards }
+        })
     }
 
     /// The attributes that a grant on `pattern` may use: those that every matched permission has.

@@ -1,10 +1,14 @@
 //! Reads JSON with errors that name the field.
 
+use std::ops::Range;
+
 use serde::de::DeserializeOwned;
 
-use super::{Error, Result};
+use super::{Error, Result, integer};
 
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let plain = str::from_utf8(bytes).map(|text| integer::written_plainly(text, numbers(text)));
+    let bytes = plain.as_deref().map_or(bytes, str::as_bytes);
     // Tracking the path costs time, so only a failure is read a second time to find it.
     serde_json::from_slice(bytes).map_err(|error| {
         if !error.is_data() {
@@ -18,6 +22,30 @@ pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
             field(path.trim_start_matches('.'), message),
             format!("{}.", super::words::clipped(message, 300)),
         )
+    })
+}
+
+/// Where the well-formed numbers are, outside strings.
+fn numbers(json: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut bytes = json.bytes().enumerate().peekable();
+    std::iter::from_fn(move || {
+        loop {
+            match bytes.next()? {
+                (_, b'"') => {
+                    while let (_, b'\\') = bytes.find(|(_, byte)| matches!(byte, b'"' | b'\\'))? {
+                        bytes.next();
+                    }
+                }
+                (start, b'-' | b'0'..=b'9') => {
+                    let rest = std::iter::from_fn(|| bytes.next_if(|(_, byte)| b"0123456789.eE+-".contains(byte)));
+                    let number = start..start + 1 + rest.count();
+                    if serde_json::from_str::<f64>(&json[number.clone()]).is_ok() {
+                        return Some(number);
+                    }
+                }
+                _ => {}
+            }
+        }
     })
 }
 

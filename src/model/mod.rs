@@ -10,6 +10,7 @@ pub mod clock;
 #[cfg(feature = "ssr")]
 pub mod definition;
 pub mod error;
+pub mod integer;
 pub mod json;
 #[cfg(feature = "ssr")]
 pub mod key;
@@ -24,6 +25,7 @@ pub mod temporary;
 #[cfg(feature = "ssr")]
 pub mod user;
 pub mod validate;
+mod witness;
 pub mod words;
 
 pub use error::{Error, FieldError, Result};

@@ -60,6 +60,9 @@ mod server {
     use unicode_normalization::char::is_combining_mark;
 
     use super::{Checked, NAME_CHARS, at_most, fold};
+    use crate::policy::{Halves, SEPARATORS};
+
+    const PERMISSION_PUNCTUATION: &str = "_-.:/@+#";
 
     /// Path segments that stand where a user's id would.
     const USER_ROUTES: [&str; 2] = ["search", "signin_with_api_key"];
@@ -105,11 +108,15 @@ mod server {
 
     pub fn permission_name(text: &str) -> Checked {
         at_most(text, NAME_CHARS)?;
-        let half = |half: &str| shaped(half, char::is_ascii_alphabetic, "_.-");
-        match text.split_once(':') {
-            Some((category, action)) if half(category) && half(action) => Ok(text.into()),
-            _ => Err("Write Category:Action. Each half starts with a letter and has letters, digits and _ . -".into()),
+        let Halves { category, action, .. } = Halves::of(text);
+        if !shaped(category, |c| c.is_ascii_alphanumeric() || "_@".contains(*c), PERMISSION_PUNCTUATION)
+            || !shaped(action, |c| !SEPARATORS.contains(c), PERMISSION_PUNCTUATION)
+        {
+            return Err("Write Category:Action, such as Invoice:Approve, repo:issues:write or orders.create, with \
+                        ASCII letters, digits and _ - . : / @ + #"
+                .into());
         }
+        Ok(text.into())
     }
 
     pub fn attribute_name(text: &str) -> Checked {

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Result;
-use super::catalog::{AttributeType, Catalog};
-use super::words::{placeholder, quoted};
-use crate::policy::{Budget, Comparer, Holder, ORG_ID, Placeholder, Policy, Request, Scope, Side, Value, Witness};
+use super::catalog::Catalog;
+use super::witness::Sides;
+use crate::policy::{Budget, Comparer, Policy, Scope, Side, Witness};
 
 /// Where comparisons take place: an organization and its catalog.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ pub struct AccessChange {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
 pub struct AccessShift {
-    /// A permission; or `Category:*` or `*` for those that the catalog may get later.
+    /// A permission; or a wildcard, for those that the catalog may get later.
     pub permission_name: String,
     /// One request that shows it, in words.
     pub example: String,
@@ -110,65 +110,8 @@ impl<'a> ComparisonContext<'a> {
         Ok(AccessChange { gained: told(gained, after, before), lost: told(lost, before, after) })
     }
 
-    /// The search leaves attributes out where it can; people follow an example better with real values in it.
     fn example(&self, mut witness: Witness, more: Side, less: Side) -> Example {
-        let name = witness.permission_name.clone();
-        let anyone = Holder {
-            org_id: self.scope.org_id.into(),
-            user_id: witness.holder.user_id.clone(),
-            email: witness.holder.email.clone(),
-            in_operator: self.scope.all_orgs,
-        };
-        let still_shows = |witness: &Witness| {
-            let request = Request::new(&name, self.scope.org_id, witness.attributes.clone());
-            let allows = |side: Side| side.policy.explain(side.holder.unwrap_or(&anyone), &request).allowed;
-            allows(more) && !allows(less)
-        };
-        let grants = || more.policy.grants().iter().chain(less.policy.grants()).filter(|g| g.pattern().matches(&name));
-        let mut left_out = Vec::new();
-        for (attribute, declared) in self.catalog.get(&name).into_iter().flat_map(|found| &found.attributes) {
-            let mut conditions = grants().filter_map(|grant| grant.conditions.0.get(attribute)).peekable();
-            let present = witness.attributes.get(attribute).cloned();
-            let is_made_up = present.as_ref().is_none_or(|value| value.as_str().is_some_and(|text| text == "other"));
-            if conditions.peek().is_none() || !is_made_up {
-                continue;
-            }
-            let fallbacks: Vec<Value> = match declared.kind {
-                AttributeType::String => vec!["other".into()],
-                AttributeType::Integer => [0, 1, 2, 3, 4, 5].map(Value::Integer).into(),
-                AttributeType::Boolean => [true, false].map(Value::Boolean).into(),
-            };
-            let better = declared.suggestions.iter().take(16).chain(&fallbacks).find_map(|value| {
-                let mut candidate = witness.clone();
-                candidate.attributes.insert(attribute.clone(), value.clone());
-                still_shows(&candidate).then_some(candidate)
-            });
-            match better {
-                Some(better) => witness = better,
-                None if present.is_none() => left_out.push(format!("no {attribute} is given")),
-                None => {}
-            }
-        }
-        let mut facts: Vec<String> =
-            witness.attributes.iter().map(|(name, value)| fact(name, value, &anyone)).collect();
-        facts.extend(left_out);
-        let when = if facts.is_empty() { "" } else { " when " };
-        let later = if self.catalog.get(&name).is_some() { "" } else { "a permission added later, such as " };
-        Example { text: format!("{later}{name}{when}{}", facts.join(" and ")), witness }
+        let text = Sides { more, less, scope: self.scope }.tell(&mut witness, self.catalog);
+        Example { witness, text }
     }
-}
-
-fn fact(attribute: &str, value: &Value, holder: &Holder) -> String {
-    let own = |kind: Placeholder, text: &str| match text.starts_with("someone") {
-        true => placeholder(kind).to_owned(),
-        false => format!("{} ({})", quoted(text), placeholder(kind)),
-    };
-    let shown = match value.as_str() {
-        Some(text) if text == holder.user_id => own(Placeholder::UserId, text),
-        Some(text) if text == holder.email => own(Placeholder::UserEmail, text),
-        Some("other") if attribute == ORG_ID => "another organization".into(),
-        Some(text) => quoted(text),
-        None => value.to_string(),
-    };
-    format!("{attribute} is {shown}")
 }

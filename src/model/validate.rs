@@ -55,7 +55,7 @@ pub fn unknown_permission(name: &str, catalog: &Catalog) -> Fault {
     if name.is_empty() {
         return "Choose a permission.".into();
     }
-    let wildcards: Vec<String> = catalog.categories().map(|(category, _)| format!("{category}:*")).collect();
+    let wildcards: Vec<String> = catalog.categories().flat_map(|category| category.wildcards).collect();
     let candidates = if name.ends_with('*') { &wildcards } else { catalog.names() };
     let cause = format!("{} matches nothing in the catalog.", quoted(name));
     Fault::unknown(cause, name, candidates.iter().map(String::as_str))

@@ -6,6 +6,8 @@ use indexmap::IndexMap;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::Pattern;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
 pub enum Action {
@@ -29,7 +31,7 @@ impl Action {
 pub struct Grant {
     #[serde(default)]
     pub action: Action,
-    /// A permission, `Category:*` or `*`.
+    /// A permission, or a wildcard such as `Invoice:*`, `orders.*` or `*`.
     pub permission_name: String,
     #[serde(default)]
     #[cfg_attr(feature = "ssr", schema(value_type = std::collections::HashMap<String, Condition>))]
@@ -51,37 +53,6 @@ impl Grant {
 
     pub fn pattern(&self) -> Pattern<'_> {
         Pattern::of(&self.permission_name)
-    }
-}
-
-/// The permissions that a grant's `permission_name` stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pattern<'a> {
-    Everything,
-    Category(&'a str),
-    Exact(&'a str),
-}
-
-impl<'a> Pattern<'a> {
-    pub fn of(name: &'a str) -> Self {
-        match name.strip_suffix(":*") {
-            Some(category) => Self::Category(category),
-            None if name == "*" => Self::Everything,
-            None => Self::Exact(name),
-        }
-    }
-
-    pub fn category_of(permission: &str) -> &str {
-        permission.split_once(':').map_or(permission, |(category, _)| category)
-    }
-
-    /// Also takes a wildcard, which matches when this pattern includes all of it.
-    pub fn matches(self, permission: &str) -> bool {
-        match self {
-            Self::Everything => true,
-            Self::Category(category) => Self::category_of(permission) == category,
-            Self::Exact(name) => name == permission,
-        }
     }
 }
 

@@ -5,10 +5,12 @@ mod compare;
 mod decide;
 mod fold;
 mod grant;
+mod pattern;
 
 pub use advice::{Advice, advise};
 pub use compare::difference::{Difference, Shift};
-pub use compare::{Budget, Comparer, Scope, Side, TooComplex, Witness};
+pub use compare::witness::{Witness, invent};
+pub use compare::{Budget, Comparer, Scope, Side, TooComplex};
 #[cfg(feature = "ssr")]
 pub use compare::{Comparison, Relation};
 pub use decide::Policy;
@@ -17,7 +19,10 @@ pub use decide::explain::{Explanation, Finding, Outcome};
 pub use decide::filter::Filter;
 pub use decide::request::{Attributes, Holder, Request};
 pub use fold::fold;
-pub use grant::{Action, Condition, Conditions, Grant, Operator, Pattern, Placeholder, Scalar, Value};
+pub use grant::{Action, Condition, Conditions, Grant, Operator, Placeholder, Scalar, Value};
+#[cfg(feature = "ssr")]
+pub use pattern::SEPARATORS;
+pub use pattern::{Halves, Pattern, prefixes};
 
 /// The attribute that every permission has.
 pub const ORG_ID: &str = "org_id";

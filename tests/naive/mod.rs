@@ -113,7 +113,8 @@ pub fn holder(user_id: &str, email: &str, scope: Scope) -> Holder {
     Holder { org_id: scope.org_id.into(), user_id: user_id.into(), email: email.into(), in_operator: scope.all_orgs }
 }
 
-/// A stranger, and everyone whose id or email is spelled out somewhere. Only an email has an `@`.
+/// A stranger, and everyone whose id or email is spelled out somewhere. An email has an `@`; an id is any text, even
+/// the email, or the email as a role's name.
 fn holders(grants: &[&Grant], known: &[&Holder], scope: Scope) -> Vec<Holder> {
     let conditions = || grants.iter().flat_map(|grant| &grant.conditions.0);
     let mut texts: BTreeSet<String> = BTreeSet::from([scope.org_id.into()]);
@@ -123,13 +124,22 @@ fn holders(grants: &[&Grant], known: &[&Holder], scope: Scope) -> Vec<Holder> {
         // The same as a role's name, but not as an exact string.
         texts.extend(texts.clone().iter().filter(|text| !text.starts_with('{')).map(|text| text.to_uppercase()));
     }
-    let choices = |placeholder: &str, stranger: &'static str| -> Vec<&str> {
-        let fits = |text: &&str| !text.starts_with("{self_") && text.contains('@') == stranger.contains('@');
-        let spelled = texts.iter().map(String::as_str).filter(fits).filter(|_| texts.contains(placeholder));
-        spelled.chain([stranger]).collect()
+    let spelled = |placeholder: &str| -> Vec<&str> {
+        let is_used = texts.contains(placeholder);
+        texts.iter().map(String::as_str).filter(|text| is_used && !text.starts_with("{self_")).collect()
     };
-    let (ids, emails) = (choices("{self_user_id}", "stranger"), choices("{self_user_email}", "stranger@example.org"));
-    ids.iter().flat_map(|id| emails.iter().map(move |email| holder(id, email, scope))).collect()
+    let mut emails = spelled("{self_user_email}");
+    emails.retain(|text| text.contains('@'));
+    emails.push("stranger@example.org");
+    let has_both = texts.contains("{self_user_id}") && texts.contains("{self_user_email}");
+    let mut holders = Vec::new();
+    for email in emails {
+        let padded = format!("{email} ");
+        let like_the_email = [email, &padded].into_iter().filter(|_| has_both);
+        let ids = spelled("{self_user_id}").into_iter().chain(["stranger"]).chain(like_the_email);
+        holders.extend(ids.map(|id| holder(id, email, scope)));
+    }
+    holders
 }
 
 /// Tries every request in which each attribute is a value that the grants spell out, a fresh one, or missing.

@@ -30,7 +30,18 @@ pub struct Vocabulary {
 }
 
 /// Sorted.
-pub const CATALOG: [&str; 4] = ["Bill:Pay", "Doc:Edit", "Doc:Read", "Docs:Read"];
+pub const CATALOG: [&str; 10] = [
+    "Bill:Pay",
+    "Doc:Edit",
+    "Doc:Read",
+    "Docs:Read",
+    "repo.create",
+    "repo.v1:push",
+    "repo/wiki:edit",
+    "repo:issues",
+    "repo:issues:write",
+    "repo:push",
+];
 
 impl Vocabulary {
     /// For [`CATALOG`]. The values include those that the engine makes up for its witnesses.
@@ -40,15 +51,31 @@ impl Vocabulary {
         Self {
             patterns: vec!["*", "Doc:*", "Doc:Read", "Doc:Read", "Doc:Edit", "Docs:Read", "Bill:*", "Bill:Pay"],
             attributes: vec![
-                ("region", texts(&["eu", "Eu", "us", "other"])),
+                ("region", texts(&["eu", "Eu", "us", "(any unlisted value)"])),
                 ("level", [0, 1, 2].map(Value::Integer).into()),
                 ("locked", [false, true].map(Value::Boolean).into()),
                 ("owner_id", texts(&[id, id, email, org, "ann", "someone", "ann@acme.example", "acme"])),
                 ("payee", texts(&[id, email, email, "ann", "bob", "ann@acme.example", "someone@example.com"])),
                 ("role_name", texts(&[id, id, email, org, "ann", "Ann", "Team Lead", " team  lead", "Acme"])),
-                ("org_id", texts(&[org, org, id, "acme", "globex", "other"])),
+                ("org_id", texts(&[org, org, id, "acme", "globex", "(any unlisted value)"])),
             ],
         }
+    }
+
+    /// With wildcards inside each other, and names that differ only in a separator.
+    pub fn nested() -> Self {
+        let wildcards = ["*", "repo:*", "repo:*", "repo:issues:*", "repo:issues:*", "repo.*", "repo.v1:*", "repo/*"];
+        let names = ["repo:issues", "repo:issues:write", "repo.create", "repo.v1:push"];
+        Self { patterns: wildcards.into_iter().chain(names).collect(), ..Self::full() }
+    }
+
+    /// For roles that differ only for a holder whose id looks like an email.
+    pub fn of_holders() -> Self {
+        let (id, email) = ("{self_user_id}", "{self_user_email}");
+        let texts =
+            [id, id, email, email, "ann@acme.example", "Ann@acme.example", "bob@acme.example", "someone@example.com"];
+        let attributes = ["owner_id", "payee", "role_name"].map(|name| (name, texts.map(Value::from).into()));
+        Self { patterns: vec!["Doc:Read"], attributes: attributes.into() }
     }
 
     /// A few of the words, so that grants meet each other and brute force stays quick.

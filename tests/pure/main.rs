@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod integers;
 #[path = "../naive/mod.rs"]
 mod naive;
 mod policy;

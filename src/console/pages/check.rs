@@ -2,6 +2,7 @@
 
 use super::common::*;
 use crate::model::Window;
+use crate::model::catalog::Category;
 use crate::model::catalog::{Catalog, Permission};
 use crate::model::user::UserQuery;
 use crate::policy::ORG_ID;
@@ -12,7 +13,7 @@ const CANDIDATES_SHOWN: usize = 8;
 
 pub fn permission_options(catalog: &Catalog) -> impl FnOnce(&str) -> AnyView {
     |chosen| {
-        let groups = each(catalog.categories(), |(category, members)| {
+        let groups = each(catalog.categories(), |Category { name: category, permissions: members, .. }| {
             let options = parts::options(members.iter().map(|each| (each.name.clone(), each.name.clone())), chosen);
             view! { <optgroup label=category.to_owned()>{options}</optgroup> }.into_any()
         });

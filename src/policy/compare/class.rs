@@ -2,11 +2,11 @@
 
 use foldhash::HashSet;
 
-use super::WitnessHolder;
-use super::holders::{Facts, candidates, unused};
+use super::holders::{Candidates, Facts};
 use super::region::{ALLOCATION, Atom, Region, Set, Shape};
+use super::witness::{Invented, WitnessHolder, invent};
 use crate::policy::decide::{Rule, Test};
-use crate::policy::{Action, Attributes, Budget, Holder, ORG_ID, Placeholder, Scope, TooComplex, Value, Witness};
+use crate::policy::{Action, Attributes, Budget, Holder, ORG_ID, Scope, TooComplex, Value, Witness};
 
 /// The rules of two sides for one class of permissions.
 pub struct ClassComparison<'a, More, Less> {
@@ -78,35 +78,47 @@ fn search(
     budget: &mut Budget,
 ) -> Result<Option<Witness>, TooComplex> {
     let space = Space::new(tests, scope, budget)?;
-    let witness = |attributes: Attributes, user_id: &str, email: &str| {
-        let known = holders[0].filter(|_| holders[1].is_some());
-        let (user_id, email) = known.map_or((user_id, email), |holder| (&holder.user_id, &holder.email));
-        let holder = WitnessHolder { user_id: user_id.into(), email: email.into() };
-        Some(Witness { permission_name: String::new(), attributes, holder })
-    };
     // Most pairs are settled whoever holds them, which saves trying each holder that the grants name.
-    let Some(attributes) = space.find(rules, [None, None], budget)? else { return Ok(None) };
-    if tests.iter().all(|test| test.placeholders.is_empty()) {
-        return Ok(witness(attributes, "someone", "someone@example.com"));
-    }
+    let Some(found) = space.find(rules, [None, None], budget)? else { return Ok(None) };
 
     let known = holders.map(|holder| holder.map(Facts::of));
     let organization = Facts::new(scope.org_id, scope.org_id, scope.org_id);
     let spelled: Vec<&Facts> = known.iter().flatten().chain([&organization]).collect();
     let open_tests = if known.iter().all(Option::is_some) { &[] } else { tests };
-    let emails = candidates(Placeholder::UserEmail, open_tests, &spelled, budget)?;
-    for user_id in candidates(Placeholder::UserId, open_tests, &spelled, budget)? {
-        for email in &emails {
+    let candidates = Candidates::new(open_tests, &spelled, budget)?;
+    let witness = |(attributes, mut invented): Found, user_id: &str, email: &str| {
+        let allowed = holders[0].filter(|_| holders[1].is_some());
+        let (user_id, email) = allowed.map_or((user_id, email), |holder| (&holder.user_id, &holder.email));
+        let is_invented = |text: &str| allowed.is_none() && candidates.is_a_stranger_s(text);
+        let own = attributes.iter().filter(|(_, value)| value.as_str().is_some_and(is_invented));
+        invented.extend(own.map(|(name, _)| name.clone()));
+        let invented = Invented {
+            permission_name: false,
+            attributes: invented,
+            user_id: is_invented(user_id),
+            email: is_invented(email),
+        };
+        let holder = WitnessHolder { user_id: user_id.into(), email: email.into() };
+        Some(Witness { permission_name: String::new(), attributes, holder, invented })
+    };
+    if tests.iter().all(|test| test.placeholders.is_empty()) {
+        return Ok(witness(found, &candidates.ids[0], &candidates.emails[0]));
+    }
+    for user_id in &candidates.ids {
+        for email in &candidates.emails {
             budget.spend(16 * ALLOCATION + user_id.len() + email.len())?;
-            let anyone = Facts::new(&user_id, email, scope.org_id);
+            let anyone = Facts::new(user_id, email, scope.org_id);
             let facts = known.each_ref().map(|facts| facts.as_ref().or(Some(&anyone)));
-            if let Some(attributes) = space.find(rules, facts, budget)? {
-                return Ok(witness(attributes, &user_id, email));
+            if let Some(found) = space.find(rules, facts, budget)? {
+                return Ok(witness(found, user_id, email));
             }
         }
     }
     Ok(None)
 }
+
+/// A request's attributes, and the names of those whose values are invented.
+type Found = (Attributes, Vec<String>);
 
 /// All requests, over the attributes that some tests use.
 struct Space<'a> {
@@ -163,7 +175,7 @@ impl<'a> Space<'a> {
         rules: &Rules<'a>,
         [more, less]: [Option<&'a Facts>; 2],
         budget: &mut Budget,
-    ) -> Result<Option<Attributes>, TooComplex> {
+    ) -> Result<Option<Found>, TooComplex> {
         let mut certain = |rules: &[&'a Rule], facts: Option<&'a Facts>| -> Result<Vec<Shape>, TooComplex> {
             let known = rules.iter().filter(|rule| facts.is_some() || !rule.depends_on_holder());
             known.map(|rule| self.shape(rule, facts, budget)).collect()
@@ -202,17 +214,20 @@ impl<'a> Space<'a> {
     }
 
     /// One request of the region. It spells out the attributes of `shape` where it can, as that reads best.
-    fn example(&self, region: &Region, shape: &Shape) -> Attributes {
+    fn example(&self, region: &Region, shape: &Shape) -> Found {
+        let mut invented = Vec::new();
         let pick = |(position, (set, &(name, sample))): (usize, (&Set, &(&str, Option<&Value>)))| {
             let telling = !set.all_but && shape.iter().any(|(attribute, _)| *attribute == position);
             let default = if name == ORG_ID { Atom::String(self.scope.org_id) } else { Atom::Missing };
             if set.contains(&default) && (name == ORG_ID || !telling) {
                 return None;
             }
-            let value = match (set.all_but, sample) {
-                (true, Some(Value::Integer(_))) => Value::Integer((0..).find(|&n| set.contains(&Atom::Integer(n)))?),
-                (true, _) => Value::String(unused(|n| format!("other{n}"), |text| !set.contains(&Atom::String(text)))),
-                (false, _) => match *set.atoms.iter().find(|atom| **atom != Atom::Missing)? {
+            let value = match set.all_but {
+                true => {
+                    invented.push(name.to_owned());
+                    invent(sample, |value| !set.contains(&value.into()))
+                }
+                false => match *set.atoms.iter().find(|atom| **atom != Atom::Missing)? {
                     Atom::Missing => return None,
                     Atom::Boolean(value) => Value::Boolean(value),
                     Atom::Integer(value) => Value::Integer(value),
@@ -221,6 +236,7 @@ impl<'a> Space<'a> {
             };
             Some((name.to_owned(), value))
         };
-        region.0.iter().zip(&self.attributes).enumerate().filter_map(pick).collect()
+        let attributes = region.0.iter().zip(&self.attributes).enumerate().filter_map(pick).collect();
+        (attributes, invented)
     }
 }

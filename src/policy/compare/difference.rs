@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::class::ClassComparison;
+use super::permissions::Classes;
 use crate::policy::{Comparer, Pattern, Policy, TooComplex, Witness};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,7 +16,7 @@ pub struct Difference {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
 pub struct Shift {
-    /// A permission; or `Category:*` or `*` for the permissions that the catalog may get later.
+    /// A permission; or a wildcard, for the permissions that the catalog may get later.
     pub permission_name: String,
     pub example: Witness,
 }
@@ -26,26 +27,20 @@ impl<'a> Comparer<'a> {
     }
 
     fn shifts(&mut self, more: &'a Policy, less: &'a Policy) -> Result<Vec<Shift>, TooComplex> {
-        let classes = self.classes(more, less);
+        let classes = Classes::new(more, less, self.catalog);
         let mut shifts = Vec::new();
-        for class in &classes {
-            let pattern = class.pattern;
+        for &pattern in &classes.patterns {
             let comparison =
                 ClassComparison { more: more.rules_for(pattern), less: less.rules_for(pattern), holders: [None; 2] };
             let Some(witness) = comparison.search(self.scope, &mut self.budget)? else { continue };
-            let mut add = |name: &str, example: String| {
-                let example = Witness { permission_name: example, ..witness.clone() };
-                shifts.push(Shift { permission_name: name.into(), example });
+            let shift = |listed: Option<&str>| Shift {
+                permission_name: listed.unwrap_or(pattern).into(),
+                example: classes.named(pattern, listed, witness.clone()),
             };
-            if !matches!(Pattern::of(pattern), Pattern::Exact(_)) {
-                let narrower = classes.iter().filter(|other| !Pattern::of(other.pattern).matches(pattern));
-                let narrower: Vec<Pattern> = narrower.map(|other| Pattern::of(other.pattern)).collect();
-                let members = self.catalog.iter().filter(|name| Pattern::of(pattern).matches(name));
-                for name in members.filter(|name| !narrower.iter().any(|other| other.matches(name))) {
-                    add(name, name.clone());
-                }
+            if matches!(Pattern::of(pattern), Pattern::Wildcard(_)) {
+                shifts.extend(classes.listed(pattern).map(Some).map(shift));
             }
-            add(pattern, super::Class { pattern, listed: None }.example(more, less));
+            shifts.push(shift(None));
         }
         shifts.sort_by(|a, b| sort_key(&a.permission_name).cmp(&sort_key(&b.permission_name)));
         Ok(shifts)

@@ -3,14 +3,16 @@
 pub mod class;
 pub mod difference;
 mod holders;
+mod permissions;
 pub mod region;
+pub mod witness;
 
-use foldhash::HashSet;
+#[cfg(feature = "ssr")]
 use serde::{Deserialize, Serialize};
 
 use self::class::ClassComparison;
-use self::holders::unused;
-use super::{Attributes, Holder, Pattern, Policy};
+use self::permissions::Classes;
+use super::{Holder, Policy, Witness};
 
 /// The search ran out of steps, so nothing is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,25 +56,6 @@ impl<'a> From<&'a Policy> for Side<'a> {
     }
 }
 
-/// A holder and a request that one side allows and the other does not.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
-pub struct Witness {
-    pub permission_name: String,
-    /// Attributes that are not listed are missing from the request.
-    #[cfg_attr(feature = "ssr", schema(value_type = std::collections::HashMap<String, super::Scalar>))]
-    pub attributes: Attributes,
-    /// Who holds the role that anyone may hold; between two known holders, the one who is allowed.
-    pub holder: WitnessHolder,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "ssr", derive(utoipa::ToSchema))]
-pub struct WitnessHolder {
-    pub user_id: String,
-    pub email: String,
-}
-
 #[cfg(feature = "ssr")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -92,14 +75,6 @@ pub struct Comparison {
     pub only_a: Option<Witness>,
     #[schema(required)]
     pub only_b: Option<Witness>,
-}
-
-/// The permissions that two policies cannot tell apart.
-pub(super) struct Class<'a> {
-    /// A permission; `Category:*` for the rest of a category; `*` for all other permissions.
-    pub pattern: &'a str,
-    /// A member that is in the catalog.
-    pub listed: Option<&'a str>,
 }
 
 /// Compares policies under one budget.
@@ -125,57 +100,18 @@ impl<'a> Comparer<'a> {
 
     /// Something that `more` allows and `less` does not. `None` means that `less` covers `more`.
     pub fn find_uncovered(&mut self, more: Side<'a>, less: Side<'a>) -> Result<Option<Witness>, TooComplex> {
-        for class in self.classes(more.policy, less.policy) {
-            let (more_rules, less_rules) = (more.policy.rules_for(class.pattern), less.policy.rules_for(class.pattern));
+        let classes = Classes::new(more.policy, less.policy, self.catalog);
+        let mut order: Vec<_> = classes.patterns.iter().map(|&each| (each, classes.listed(each).next())).collect();
+        // A permission of the catalog makes the better witness.
+        order.sort_by_key(|(_, listed)| listed.is_none());
+        for (pattern, listed) in order {
+            let (more_rules, less_rules) = (more.policy.rules_for(pattern), less.policy.rules_for(pattern));
             let comparison =
                 ClassComparison { more: more_rules, less: less_rules, holders: [more.holder, less.holder] };
-            if let Some(mut witness) = comparison.search(self.scope, &mut self.budget)? {
-                witness.permission_name = class.example(more.policy, less.policy);
-                return Ok(Some(witness));
+            if let Some(witness) = comparison.search(self.scope, &mut self.budget)? {
+                return Ok(Some(classes.named(pattern, listed, witness)));
             }
         }
         Ok(None)
-    }
-
-    /// Classes with a catalog permission come first.
-    pub(super) fn classes(&self, a: &'a Policy, b: &'a Policy) -> Vec<Class<'a>> {
-        let mut named = HashSet::default();
-        let names = a.grants().iter().chain(b.grants()).map(|grant| grant.permission_name.as_str());
-        let patterns: Vec<&str> = names.filter(|name| named.insert(*name)).collect();
-        let categories: HashSet<&str> = patterns.iter().filter_map(|name| name.strip_suffix(":*")).collect();
-        let listed = |pattern: &str| {
-            let prefix = pattern.trim_end_matches('*');
-            let rest = &self.catalog[self.catalog.partition_point(|name| name.as_str() < prefix)..];
-            let mut members = rest.iter().map(String::as_str).take_while(|name| name.starts_with(prefix));
-            match Pattern::of(pattern) {
-                Pattern::Exact(exact) => members.next().filter(|name| *name == exact),
-                Pattern::Category(_) => members.find(|name| !named.contains(name)),
-                Pattern::Everything => {
-                    members.find(|name| !named.contains(name) && !categories.contains(Pattern::category_of(name)))
-                }
-            }
-        };
-        let (mut classes, unlisted): (Vec<_>, Vec<_>) = patterns
-            .into_iter()
-            .map(|pattern| Class { pattern, listed: listed(pattern) })
-            .partition(|class| class.listed.is_some());
-        classes.extend(unlisted);
-        classes
-    }
-}
-
-impl Class<'_> {
-    pub fn example(&self, a: &Policy, b: &Policy) -> String {
-        let mut names = a.grants().iter().chain(b.grants()).map(|grant| grant.permission_name.as_str());
-        match (self.listed, Pattern::of(self.pattern)) {
-            (Some(name), _) | (None, Pattern::Exact(name)) => name.into(),
-            (None, Pattern::Category(category)) => {
-                unused(|n| format!("{category}:FutureAction{n}"), |name| names.clone().any(|other| other == name))
-            }
-            (None, Pattern::Everything) => {
-                let categories: Vec<&str> = names.by_ref().map(Pattern::category_of).collect();
-                unused(|n| format!("Future{n}:Action"), |name| categories.contains(&Pattern::category_of(name)))
-            }
-        }
     }
 }

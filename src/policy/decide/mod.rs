@@ -9,7 +9,9 @@ use foldhash::HashMap;
 
 use super::compare::region::Atom;
 use super::fold::folds_to;
-use super::{Action, Condition, Grant, Holder, Operator, Pattern, Placeholder, ROLE_NAME, Request, Value, fold};
+use super::{
+    Action, Condition, Grant, Holder, Operator, Pattern, Placeholder, ROLE_NAME, Request, Value, fold, prefixes,
+};
 
 /// Up to this many values, a scan beats a binary search.
 const SHORT_LIST: usize = 8;
@@ -20,7 +22,7 @@ pub struct Policy {
     rules: Vec<Rule>,
     // Each list holds the rules that match its key, wildcards included, Denies first.
     by_permission: HashMap<String, Vec<usize>>,
-    by_category: HashMap<String, Vec<usize>>,
+    by_prefix: HashMap<String, Vec<usize>>,
     everywhere: Vec<usize>,
 }
 
@@ -48,18 +50,17 @@ impl Policy {
         let mut policy = Self { rules: grants.iter().map(Rule::new).collect(), ..Self::default() };
         for (index, grant) in grants.iter().enumerate() {
             match grant.pattern() {
-                Pattern::Everything => policy.everywhere.push(index),
-                Pattern::Category(category) => policy.by_category.entry(category.into()).or_default().push(index),
+                Pattern::Wildcard("") => policy.everywhere.push(index),
+                Pattern::Wildcard(prefix) => policy.by_prefix.entry(prefix.into()).or_default().push(index),
                 Pattern::Exact(name) => policy.by_permission.entry(name.into()).or_default().push(index),
             }
         }
-        for list in policy.by_category.values_mut() {
-            list.extend(&policy.everywhere);
+        let written = policy.by_prefix.clone();
+        policy.by_prefix.values_mut().for_each(Vec::clear);
+        for (name, list) in policy.by_permission.iter_mut().chain(&mut policy.by_prefix) {
+            list.extend(prefixes(name).filter_map(|prefix| written.get(prefix)).flatten().chain(&policy.everywhere));
         }
-        for (name, list) in &mut policy.by_permission {
-            list.extend(policy.by_category.get(Pattern::category_of(name)).unwrap_or(&policy.everywhere));
-        }
-        let lists = policy.by_permission.values_mut().chain(policy.by_category.values_mut());
+        let lists = policy.by_permission.values_mut().chain(policy.by_prefix.values_mut());
         for list in lists.chain([&mut policy.everywhere]) {
             list.sort_unstable_by_key(|&index| (grants[index].action == Action::Allow, index));
         }
@@ -82,7 +83,7 @@ impl Policy {
         if let Some(list) = self.by_permission.get(permission) {
             return list;
         }
-        self.by_category.get(Pattern::category_of(permission)).unwrap_or(&self.everywhere)
+        prefixes(permission).rev().find_map(|prefix| self.by_prefix.get(prefix)).unwrap_or(&self.everywhere)
     }
 
     pub(super) fn rule(&self, index: usize) -> &Rule {

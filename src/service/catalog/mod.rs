@@ -14,7 +14,7 @@ use crate::model::error::Faults;
 use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, PERMISSIONS_PER_CATALOG, VALUE_CHARS, VALUES_PER_LIST};
 use crate::model::words::{number, quoted, some_of};
 use crate::model::{Error, Result, names, validate};
-use crate::policy::{Grant, ORG_ID, Pattern};
+use crate::policy::{Grant, Halves, ORG_ID, prefixes};
 
 pub(super) struct PermissionChange {
     pub before: Option<Permission>,
@@ -197,14 +197,18 @@ fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {
     Ok(())
 }
 
+/// Names in the built-in categories are held against each other only, so that `user:read` is the application's.
 fn check_letter_case(permissions: &[Permission]) -> Result<(), Blamed> {
     let mut spellings = HashMap::default();
     for permission in permissions {
-        for name in [permission.name.as_str(), Pattern::category_of(&permission.name)] {
-            let first = *spellings.entry(name.to_ascii_lowercase()).or_insert(name);
+        let (whole, is_remit_s) = (permission.name.as_str(), built_in::is_in_category(&permission.name));
+        let categories = prefixes(whole).filter(|prefix| prefix.ends_with(':')).chain([Halves::of(whole).prefix]);
+        for name in [whole].into_iter().chain(categories) {
+            let first = *spellings.entry((is_remit_s, name.to_ascii_lowercase())).or_insert(name);
             if first != name {
+                let [name, first] = [name, first].map(|each| each.strip_suffix(':').unwrap_or(each));
                 let message = format!("{name} differs only in letter case from {first}.");
-                return Err(Blamed::on(&permission.name, Error::Conflict(message)));
+                return Err(Blamed::on(whole, Error::Conflict(message)));
             }
         }
     }

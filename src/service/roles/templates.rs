@@ -6,7 +6,7 @@ use crate::model::catalog::Permission;
 use crate::model::rank::ComparisonContext;
 use crate::model::role::FrontendView;
 use crate::model::words::some_of;
-use crate::policy::{Action, Budget, Grant, Pattern, Placeholder, Policy};
+use crate::policy::{Action, Budget, Grant, Halves, Placeholder, Policy};
 use crate::service::{Base, Caller, NewRole};
 
 const READING: [&str; 6] = ["get", "list", "read", "view", "search", "see"];
@@ -25,14 +25,14 @@ pub enum Template {
 
 /// Whether the action's first word is one of `verbs`: `GetMessage` and `get_message`, but not `Getaway`.
 fn starts_with_verb(permission: &Permission, verbs: &[&str]) -> bool {
-    let action = permission.name.split_once(':').map_or("", |(_, action)| action);
+    let action = Halves::of(&permission.name).action;
     let rest = action.get(1..).unwrap_or_default();
     let end = 1 + rest.find(|c: char| !c.is_ascii_lowercase()).unwrap_or(rest.len());
     verbs.iter().any(|verb| action.get(..end).is_some_and(|word| word.eq_ignore_ascii_case(verb)))
 }
 
 fn is_content(permission: &Permission) -> bool {
-    let category = Pattern::category_of(&permission.name).to_ascii_lowercase();
+    let category = Halves::of(&permission.name).category.to_ascii_lowercase();
     CONTENT.iter().any(|word| category.contains(word))
 }
 

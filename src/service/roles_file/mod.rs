@@ -3,6 +3,7 @@
 mod document;
 mod edits;
 mod expect;
+mod numbers;
 mod plan;
 mod source;
 

@@ -8,6 +8,7 @@ use serde_saphyr::granit_parser::{Event, Parser};
 use serde_saphyr::{Error as YamlError, MessageFormatter, UserMessageFormatter};
 
 use super::Document;
+use super::numbers::with_plain_integers;
 use crate::model::limits::ROLES_FILE_BYTES;
 use crate::model::words::{clipped, number};
 use crate::model::{Error, FieldError, Result, json};
@@ -58,8 +59,9 @@ impl<'a> Source<'a> {
                 enforce_alias_anchor_ratio: false,
             },
         };
+        let text = with_plain_integers(&self.0);
         let mut track = serde_path_to_error::Track::new();
-        let parsed = serde_saphyr::with_deserializer_from_str_with_options(&self.0, options, |yaml| {
+        let parsed = serde_saphyr::with_deserializer_from_str_with_options(&text, options, |yaml| {
             Document::deserialize(serde_path_to_error::Deserializer::new(yaml, &mut track))
         });
         parsed.map_err(|error| {

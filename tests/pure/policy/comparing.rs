@@ -5,7 +5,7 @@ use proptest::sample::{Index, select, subsequence};
 use remit::internals::policy::{Relation, TooComplex};
 use serde::Deserialize;
 
-use super::strategies::{history, pair, scope};
+use super::strategies::{history, narrowed, pair, pair_in, scope};
 use super::*;
 use crate::naive::hard;
 
@@ -43,9 +43,70 @@ fn relations_are_the_naive_models_and_witnesses_are_true() {
 }
 
 #[test]
+fn ids_that_look_like_emails_are_among_the_holders() {
+    for_all(600, pair_in(narrowed(Vocabulary::of_holders())), |(a, b)| {
+        assert_eq!(relation(&a, &b, ORDINARY), naive::relation((&a, None), (&b, None), ORDINARY));
+    });
+}
+
+/// Each role allows something for one kind of holder only.
+#[test]
+fn an_id_may_be_an_address_or_the_email_or_differ_from_it_only_in_case() {
+    let (id, email, two) = ("{self_user_id}", "{self_user_email}", ["ann@acme.example", "bob@acme.example"]);
+    let read = |attribute: &str, own: &str| allow("Doc:Read").when(attribute, equals(own));
+    let unless = |attribute: &str, condition| deny("Doc:Read").when(attribute, condition);
+    let roles = [
+        vec![read("owner_id", id), unless("owner_id", differs(two[0]))],
+        vec![read("owner_id", id), unless("owner_id", differs(email))],
+        vec![
+            read("owner_id", id).when("payee", equals(email)),
+            unless("owner_id", equals(email)),
+            unless("owner_id", differs(two[0])),
+            unless("payee", differs(two[1])),
+        ],
+        vec![
+            read("owner_id", id).when("role_name", equals(id)),
+            unless("owner_id", equals(email)),
+            unless("role_name", differs(email)),
+        ],
+        vec![
+            read("owner_id", id).when("role_name", equals(id)),
+            unless("owner_id", among(&[email, two[0]])),
+            unless("role_name", differs(email)),
+            unless("role_name", differs(two[0])),
+        ],
+    ];
+    for role in roles {
+        assert_eq!(relation(&role, &[], ORDINARY), Relation::Greater, "{}", shown(&role));
+        assert!(!naive::covers(&[], &role, ORDINARY), "naive: {}", shown(&role));
+    }
+    // Two addresses that all tests treat alike still make two holders.
+    let listed = allow("Doc:Read").when("owner_id", among(&two)).when("payee", among(&two));
+    let others = [unless("owner_id", differs(id)), unless("payee", differs(email)), unless("owner_id", equals(email))];
+    assert_eq!(relation(&[&[listed], &others[..]].concat(), &[], ORDINARY), Relation::Greater);
+}
+
+#[test]
+fn a_wildcard_covers_just_the_names_that_start_with_it() {
+    let cases = [
+        ("repo:*", "repo:issues:*", Relation::Greater),
+        ("repo:*", "repo:issues:write", Relation::Greater),
+        ("repo:issues:*", "repo:issues", Relation::Incomparable),
+        ("orders.*", "orders.create", Relation::Greater),
+        ("orders:*", "orders.create", Relation::Incomparable),
+        ("billing/*", "billing/invoice:*", Relation::Greater),
+        ("billing:*", "billing/invoice:read", Relation::Incomparable),
+        ("user:*", "User:DeleteUser", Relation::Incomparable),
+    ];
+    for (a, b, expected) in cases {
+        assert_eq!(relation(&[allow(a)], &[allow(b)], ORDINARY), expected, "{a} {b}");
+    }
+}
+
+#[test]
 fn known_holders_keep_their_own_facts() {
     let holder = || {
-        let ids = select(&["ann", "Ann", "bob", "acme", "zoe"]);
+        let ids = select(&["ann", "Ann", "bob", "acme", "zoe", "ann@acme.example"]);
         proptest::option::weighted(0.67, (ids, select(&["ann@acme.example", "zoe@acme.example"]), any::<bool>()))
     };
     for_all(800, (pair(), scope(), holder(), holder()), |((a, b), scope, first, second)| {

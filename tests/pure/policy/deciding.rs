@@ -6,12 +6,13 @@ use super::*;
 
 /// Calls `check` with random roles and holders, and every request that their grants can tell apart.
 fn for_all_requests(check: impl Fn(&Policy, &Holder, &str, &Attributes)) {
-    let (ids, emails) = (select(&["ann", "Ann", "zoe"]), select(&["ann@acme.example", "zoe@acme.example"]));
+    let (ids, emails) =
+        (select(&["ann", "Ann", "zoe", "zoe@acme.example"]), select(&["ann@acme.example", "zoe@acme.example"]));
     for_all(250, (role(), scope(), ids, emails, select(&CATALOG)), |(role, scope, id, email, listed)| {
         let policy = Policy::new(role);
         let holder = naive::holder(id, email, scope);
         let grants: Vec<&Grant> = policy.grants().iter().collect();
-        for permission in ["Doc:Read", "Doc:New", listed, "New:Read"] {
+        for permission in ["Doc:Read", "Doc:New", listed, "New:Read", "repo:issues:new", "repo.v2:new"] {
             // Also requests for other organizations, which an ordinary holder must be refused.
             naive::any_request(&grants, &[&holder], OPERATOR, |request| {
                 check(&policy, &holder, permission, request);

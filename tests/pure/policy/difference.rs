@@ -16,15 +16,17 @@ fn names(shifts: &[Shift]) -> Vec<&str> {
 fn it_lists_exactly_the_permissions_that_change() {
     for_all(300, (pair(), scope()), |((before, after), scope)| {
         let Difference { gained, lost } = difference(&before, &after, scope);
+        let wildcards = ["*", "Bill:*", "Doc:*", "repo.*", "repo.v1:*", "repo/*", "repo:*", "repo:issues:*"];
         let is_written = |pattern: &&str| before.iter().chain(&after).any(|grant| grant.permission_name == *pattern);
         for (shifts, more, less) in [(gained, &after, &before), (lost, &before, &after)] {
             let (more, less): (Held, Held) = ((more, None), (less, None));
-            let all = CATALOG.into_iter().chain(["*", "Bill:*", "Doc:*"].into_iter().filter(is_written));
+            let all = CATALOG.into_iter().chain(wildcards.into_iter().filter(is_written));
             let changes = |name: &&str| naive::exceeds_on(&name.replace('*', "Later"), more, less, scope);
             assert_eq!(names(&shifts), all.filter(changes).collect::<Vec<_>>(), "{}\n{}", shown(more.0), shown(less.0));
             for Shift { permission_name, example } in shifts {
                 assert_true(&example, more, less, scope);
                 assert!(naive::matches(&allow(&permission_name), &example.permission_name));
+                assert_eq!(permission_name.ends_with('*'), example.invented.permission_name);
                 assert_eq!(permission_name.ends_with('*'), !CATALOG.contains(&example.permission_name.as_str()));
             }
         }

@@ -5,6 +5,7 @@ mod difference;
 mod folding;
 mod json;
 mod strategies;
+mod witnesses;
 
 use remit::internals::policy::{
     Action, Budget, Comparer, Comparison, Condition, Grant, Holder, Policy, Scope, Side, Value, Witness,

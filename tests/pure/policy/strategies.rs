@@ -105,7 +105,7 @@ pub fn narrowed(words: Vocabulary) -> impl Strategy<Value = Vocabulary> {
 }
 
 fn few_words() -> impl Strategy<Value = Vocabulary> {
-    narrowed(Vocabulary::full())
+    prop_oneof![narrowed(Vocabulary::full()), narrowed(Vocabulary::nested())]
 }
 
 pub fn scope() -> impl Strategy<Value = Scope<'static>> {

@@ -1,3 +1,4 @@
 //! The catalog of permissions.
 
 mod api;
+mod names;

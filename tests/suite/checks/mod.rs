@@ -4,3 +4,4 @@ mod api;
 mod authzen;
 mod filter_api;
 mod filters;
+mod integers;

@@ -167,6 +167,11 @@ pub fn temporary(user_id: &str, grant: Value) -> Value {
     json!({"user_id": user_id, "duration": "PT8H", "permission_grant": grant, "justification": "On call tonight."})
 }
 
+/// As one segment of a path, or one value of a query.
+pub fn encoded(text: &str) -> String {
+    percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC).to_string()
+}
+
 /// `object` with the fields of `changes`.
 pub fn with(mut object: Value, changes: Value) -> Value {
     object.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());

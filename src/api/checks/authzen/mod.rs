@@ -90,7 +90,8 @@ async fn answer<T: Serialize>(request: Request, handle: impl AsyncFnOnce(Request
 
 /// Evaluate one request
 ///
-/// The permission is `action.name` if that has a colon, else `{resource.type}:{action.name}`. An unknown user or
+/// The permission is the first that the catalog has of: `action.name` if that has a colon; `resource.type` and
+/// `action.name` joined by a colon, a dot or a slash; `action.name`. An unknown user or
 /// permission, or a value of the wrong type, is denied. Asking about another user needs `Access:CheckAccess`.
 #[utoipa::path(post, path = "/v1/{organization}/access/v1/evaluation", tag = "AuthZEN", request_body = Evaluation,
     responses(

@@ -5,11 +5,11 @@ use serde::Deserialize;
 use serde_json::Value as Any;
 use utoipa::ToSchema;
 
-use crate::model::catalog::Catalog;
+use crate::model::catalog::{Catalog, Permission};
 use crate::model::limits::{NAME_CHARS, VALUE_CHARS};
-use crate::model::words::quoted;
+use crate::model::words::{clipped, quoted};
 use crate::model::{Error, Result, names};
-use crate::policy::Value;
+use crate::policy::{SEPARATORS, Value};
 use crate::service::Question;
 
 /// The attribute that gets `resource.id`.
@@ -141,13 +141,7 @@ impl Whole<'_> {
         };
         within("subject.id", self.user, NAME_CHARS)?;
         within("action.name", self.action, NAME_CHARS)?;
-        let permission_name = match self.action.contains(':') {
-            true => self.action.to_owned(),
-            false => within("resource.type", self.resource_type, NAME_CHARS)
-                .map(|()| format!("{}:{}", self.resource_type, self.action))?,
-        };
-        let unknown = || Error::NotFound(format!("There is no permission named {}.", quoted(&permission_name)));
-        let permission = catalog.get(&permission_name).ok_or_else(unknown)?;
+        let permission = self.permission(catalog)?;
 
         let mut attributes = IndexMap::new();
         for name in permission.attribute_names() {
@@ -165,6 +159,23 @@ impl Whole<'_> {
             };
             attributes.insert(name.to_owned(), Some(value));
         }
-        Ok(Question { permission_name, attributes })
+        Ok(Question { permission_name: permission.name.clone(), attributes })
+    }
+
+    /// The first that the catalog has of: an action with a colon; the type and the action, joined by each separator in
+    /// turn; any other action.
+    fn permission<'c>(&self, catalog: &'c Catalog) -> Result<&'c Permission> {
+        let (action, is_whole) = (self.action, self.action.contains(':'));
+        // Cut short it is still too long to be part of a name.
+        let kind = clipped(self.resource_type, NAME_CHARS);
+        let joined = |separator: char| format!("{kind}{separator}{action}");
+        let as_written = || catalog.get(action);
+        let found = (is_whole.then(as_written).flatten())
+            .or_else(|| SEPARATORS.into_iter().find_map(|separator| catalog.get(&joined(separator))))
+            .or_else(as_written);
+        found.ok_or_else(|| {
+            let name = if is_whole { action.into() } else { joined(':') };
+            Error::NotFound(format!("There is no permission named {}.", quoted(&name)))
+        })
     }
 }

@@ -22,10 +22,10 @@ pub fn permission_choices(catalog: &Catalog, with_wildcards: bool) -> Vec<Choice
         hint: hint.into(),
     };
     let mut choices = Vec::new();
-    for (category, members) in catalog.categories() {
-        choices.extend(members.iter().map(|each| choice(category, &each.name, &each.description)));
-        let hint = "All in this category, now and later";
-        choices.extend(with_wildcards.then(|| choice(category, &format!("{category}:*"), hint)));
+    for category in catalog.categories() {
+        choices.extend(category.permissions.iter().map(|each| choice(category.name, &each.name, &each.description)));
+        let wildcards = category.wildcards.iter().filter(|_| with_wildcards);
+        choices.extend(wildcards.map(|name| choice(category.name, name, "All in this category, now and later")));
     }
     choices.extend(with_wildcards.then(|| choice("Everything", "*", "Every permission, now and later")));
     choices

@@ -1,0 +1,130 @@
+//! A witness as people are shown it: with the catalog's values where they serve, and no stand-in passed off as real.
+
+use indexmap::IndexSet;
+
+use super::catalog::{Attribute, AttributeType, Catalog};
+use super::words::{placeholder, quoted};
+use crate::policy::{Holder, ORG_ID, Placeholder, Request, Scope, Side, Value, Witness, invent};
+
+/// How many of an attribute's suggestions are tried.
+const TRIED: usize = 16;
+/// With more values than this, a sentence does not list them.
+const LISTED: usize = 4;
+
+/// The two sides that a witness tells apart.
+pub struct Sides<'a> {
+    pub more: Side<'a>,
+    pub less: Side<'a>,
+    pub scope: Scope<'a>,
+}
+
+impl Sides<'_> {
+    /// Fills `witness` in, and gives it in words. The search leaves attributes out where it can, and people follow an
+    /// example better with values in it.
+    pub fn tell(&self, witness: &mut Witness, catalog: &Catalog) -> String {
+        let permission = catalog.get(&witness.permission_name);
+        let mut left_out = Vec::new();
+        for (attribute, declared) in permission.into_iter().flat_map(|found| &found.attributes) {
+            let named = self.named(witness, attribute);
+            let present = witness.attributes.get(attribute);
+            let is_open = present.is_none_or(|value| is_invented(witness, attribute) && own(witness, value).is_none());
+            if is_open && !named.is_empty() && !self.fill(witness, attribute, declared, &named) {
+                left_out.push(format!("no {attribute} is given"));
+            }
+        }
+        let given =
+            witness.attributes.iter().map(|(name, value)| format!("{name} is {}", self.shown(witness, name, value)));
+        let facts: Vec<String> = given.chain(left_out).collect();
+        let when = if facts.is_empty() { "" } else { " when " };
+        let later = if permission.is_some() { "" } else { "a permission added later, such as " };
+        format!("{later}{}{when}{}", witness.permission_name, facts.join(" and "))
+    }
+
+    /// The values that the grants on the witness's permission compare `attribute` with.
+    fn named(&self, witness: &Witness, attribute: &str) -> IndexSet<&Value> {
+        let grants = self.more.policy.grants().iter().chain(self.less.policy.grants());
+        let matching = grants.filter(|grant| grant.pattern().matches(&witness.permission_name));
+        matching.filter_map(|grant| grant.conditions.0.get(attribute)).flat_map(|each| each.values()).collect()
+    }
+
+    /// Gives `attribute` the best value that keeps the witness true. False if it must stay missing.
+    fn fill(&self, witness: &mut Witness, attribute: &str, declared: &Attribute, named: &IndexSet<&Value>) -> bool {
+        let booleans = [true, false].map(Value::Boolean);
+        let (stand_in, last_resorts): (_, Vec<&Value>) = match declared.kind {
+            AttributeType::Boolean => (None, booleans.iter().collect()),
+            AttributeType::String => (Some(invent(None, |value| named.contains(value))), Vec::new()),
+            AttributeType::Integer => {
+                let stand_in = invent(Some(&Value::Integer(0)), |value| named.contains(value));
+                (Some(stand_in), named.iter().copied().take(TRIED).collect())
+            }
+        };
+        let real = |value| (value, false);
+        let suggestions = declared.suggestions.iter().take(TRIED).map(real);
+        // If no stand-in serves, the value that the search chose serves because some grant names it.
+        let chosen = witness.attributes.get(attribute).cloned();
+        let candidates = suggestions.chain(stand_in.iter().map(|value| (value, true)));
+        for (value, is_stand_in) in candidates.chain(chosen.iter().chain(last_resorts).map(real)) {
+            let mut candidate = witness.clone();
+            candidate.attributes.insert(attribute.into(), value.clone());
+            if self.differ_on(&candidate) {
+                candidate.invented.attributes.retain(|name| name != attribute);
+                candidate.invented.attributes.extend(is_stand_in.then(|| attribute.into()));
+                *witness = candidate;
+                return true;
+            }
+        }
+        false
+    }
+
+    fn differ_on(&self, witness: &Witness) -> bool {
+        let anyone = Holder {
+            org_id: self.scope.org_id.into(),
+            user_id: witness.holder.user_id.clone(),
+            email: witness.holder.email.clone(),
+            in_operator: self.scope.all_orgs,
+        };
+        let request = Request::new(&witness.permission_name, self.scope.org_id, witness.attributes.clone());
+        let allows = |side: Side| side.policy.explain(side.holder.unwrap_or(&anyone), &request).allowed;
+        allows(self.more) && !allows(self.less)
+    }
+
+    fn shown(&self, witness: &Witness, attribute: &str, value: &Value) -> String {
+        match (is_invented(witness, attribute), own(witness, value)) {
+            (true, Some((fact, _))) => placeholder(fact).into(),
+            (true, None) if attribute == ORG_ID => "another organization".into(),
+            (true, None) => self.anything_but(&self.named(witness, attribute)),
+            (false, Some((fact, false))) => format!("{} ({})", literal(value), placeholder(fact)),
+            (false, _) => literal(value),
+        }
+    }
+
+    fn anything_but(&self, named: &IndexSet<&Value>) -> String {
+        let fact = |value: &Value| value.as_str().and_then(Placeholder::parse);
+        // Between two people, "the user's own" would not say whose.
+        let is_unclear = self.more.holder != self.less.holder && named.iter().any(|value| fact(value).is_some());
+        let word = |value: &&Value| fact(value).map_or_else(|| literal(value), |fact| placeholder(fact).into());
+        let words: Vec<String> = named.iter().take(LISTED).map(word).collect();
+        match words.split_last().filter(|_| named.len() <= LISTED && !is_unclear) {
+            None => "anything that the grants do not list".into(),
+            Some((only, [])) => format!("anything but {only}"),
+            Some((last, rest)) => format!("anything but {} or {last}", rest.join(", ")),
+        }
+    }
+}
+
+fn is_invented(witness: &Witness, attribute: &str) -> bool {
+    witness.invented.attributes.iter().any(|name| name == attribute)
+}
+
+/// Which fact about the holder `value` is, and whether that fact is invented.
+fn own(witness: &Witness, value: &Value) -> Option<(Placeholder, bool)> {
+    match value.as_str()? {
+        text if text == witness.holder.user_id => Some((Placeholder::UserId, witness.invented.user_id)),
+        text if text == witness.holder.email => Some((Placeholder::UserEmail, witness.invented.email)),
+        _ => None,
+    }
+}
+
+fn literal(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), quoted)
+}
