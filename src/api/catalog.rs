@@ -10,10 +10,10 @@ use utoipa_axum::routes;
 use super::Route;
 use super::http::body::Json;
 use super::http::credentials::Signed;
-use super::http::parameters::Named;
+use super::http::parameters::{IfMatch, Named};
 use crate::model::catalog::{Attribute, Permission};
 use crate::model::{Result, built_in};
-use crate::service::Service;
+use crate::service::{PermissionEdit, Service};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(list_permissions), routes!(create_permission), routes!(modify_permission), routes!(delete_permission)]
@@ -27,6 +27,8 @@ struct ListedPermission {
     attributes: IndexMap<String, Attribute>,
     /// Remit's own permissions cannot be changed or deleted.
     is_built_in: bool,
+    /// Differs after every change, in no order. Send it as `If-Match`.
+    revision: i64,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -40,11 +42,12 @@ struct Permissions {
 #[utoipa::path(get, path = "/v1/{organization}/permission/", tag = "Permissions",
     responses((status = 200, description = "The catalog, by name", body = Permissions)))]
 async fn list_permissions(Signed(caller): Signed) -> Result<Json<Permissions>> {
-    let listed = |Permission { name, description, attributes }| ListedPermission {
-        is_built_in: built_in::is_permission(&name),
-        name,
-        description,
-        attributes,
+    let listed = |permission: Permission| ListedPermission {
+        is_built_in: built_in::is_permission(&permission.name),
+        revision: permission.revision(),
+        name: permission.name,
+        description: permission.description,
+        attributes: permission.attributes,
     };
     Ok(Json(Permissions { permissions: caller.catalog()?.permissions().iter().cloned().map(listed).collect() }))
 }
@@ -83,20 +86,22 @@ struct ModifyPermission {
 ///
 /// Needs `Organization:ModifyCatalog`.
 #[utoipa::path(post, path = "/v1/{organization}/permission/{permission_name}", tag = "Permissions",
-    request_body = ModifyPermission,
+    request_body = ModifyPermission, params(IfMatch),
     responses(
         (status = 200, description = "Changed, or already so", body = PermissionName),
         (status = 400, description = "It is built in"),
         (status = 409, description = "A grant uses an attribute that this would remove or retype"),
+        (status = 412, description = "The permission is no longer at the revision in `If-Match`"),
     ),
 )]
 async fn modify_permission(
     Signed(caller): Signed,
     State(service): State<Service>,
     Named(name): Named,
-    Json(edit): Json<ModifyPermission>,
+    IfMatch(if_revision): IfMatch,
+    Json(ModifyPermission { description, attributes }): Json<ModifyPermission>,
 ) -> Result<Json<PermissionName>> {
-    service.modify_permission(&caller, &name, edit.description.as_deref(), edit.attributes.as_ref()).await?;
+    service.modify_permission(&caller, &name, &PermissionEdit { description, attributes, if_revision }).await?;
     Ok(Json(PermissionName { name }))
 }
 

@@ -1,8 +1,7 @@
 //! Roles, their history, and assigning them.
 
 use axum::extract::State;
-use axum::http::header::IF_MATCH;
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -11,7 +10,7 @@ use utoipa_axum::routes;
 use super::Route;
 use super::http::body::{Json, present};
 use super::http::credentials::Signed;
-use super::http::parameters::{Named, Query, flag, object_ids};
+use super::http::parameters::{IfMatch, Named, Query, flag, object_ids};
 use crate::model::Result;
 use crate::model::audit::Actor;
 use crate::model::role::{FrontendView, Role, Version};
@@ -180,18 +179,12 @@ enum Parent {
     Unchanged {},
 }
 
-/// No revision is 0, so a value that is not a revision matches nothing.
-fn expected_revision(headers: &HeaderMap) -> Option<i64> {
-    let value = headers.get(IF_MATCH)?.to_str().unwrap_or_default();
-    (value != "*").then(|| value.trim_matches('"').parse().unwrap_or(0))
-}
-
 /// Change a role
 ///
 /// Needs `Role:ModifyRole`. A description changes in place. New grants, view or base make a version with a new id,
 /// and the caller's role must outrank the role and its heirs, before and after.
 #[utoipa::path(post, path = "/v1/{organization}/role/{role_name}", tag = "Roles", request_body = ModifyRole,
-    params(("If-Match" = Option<String>, Header, nullable = false, description = "The `revision` last seen, in quotes")),
+    params(IfMatch),
     responses(
         (status = 200, description = "Changed, or already so", body = RoleId),
         (status = 400, description = "A base role would inherit, or the parent is no base role"),
@@ -202,7 +195,7 @@ async fn modify_role(
     Signed(caller): Signed,
     State(service): State<Service>,
     Named(name): Named,
-    headers: HeaderMap,
+    IfMatch(if_revision): IfMatch,
     Json(body): Json<ModifyRole>,
 ) -> Result<Json<RoleId>> {
     let edit = RoleEdit {
@@ -214,7 +207,7 @@ async fn modify_role(
             Some(None) => Some(None),
             Some(Some(Parent::Id(id))) => Some(base(Some(id))?),
         },
-        if_revision: expected_revision(&headers),
+        if_revision,
     };
     Ok(Json(RoleId { role_id: service.modify_role(&caller, &name, edit).await?.id.clone() }))
 }

@@ -12,7 +12,7 @@ use super::Route;
 use super::http::body::{Json, NO_STORE};
 use super::http::credentials::Signed;
 use super::http::paging::{self, Continuation};
-use super::http::parameters::{Named, Query};
+use super::http::parameters::{IfMatch, Named, Query};
 use crate::model::user::{User, UserOrder, UserQuery};
 use crate::model::{Error, Result, Window};
 use crate::service::{Caller, NewUser, Service, UserEdit};
@@ -43,6 +43,8 @@ struct ListedUser {
     role: String,
     role_name: String,
     active: bool,
+    /// Rises with every change of role, name or state. Send it as `If-Match`.
+    revision: i64,
     #[serde(flatten)]
     #[schema(inline)]
     chat: ChatFields,
@@ -96,6 +98,7 @@ async fn find(service: &Service, caller: &Caller, query: &UserQuery, window: Win
             email: user.email,
             role_name: user.role_name,
             active: user.active,
+            revision: user.revision,
             chat: ChatFields::default(),
         })
     };
@@ -208,21 +211,24 @@ struct UpdateUser {
 ///
 /// Names need `User:UpdateUserInfo` and `active` needs `User:DeactivateUser`. The caller's role must outrank the
 /// user's, except to edit one's own name.
-#[utoipa::path(post, path = "/v1/{organization}/user/{user_id}", tag = "Users", request_body = UpdateUser, responses(
+#[utoipa::path(post, path = "/v1/{organization}/user/{user_id}", tag = "Users", request_body = UpdateUser,
+    params(IfMatch), responses(
     (status = 204, description = "Changed, or already so"),
     (status = 409, description = "It would remove the last owner"),
+    (status = 412, description = "The user is no longer at the revision in `If-Match`"),
 ))]
 async fn update_user(
     Signed(caller): Signed,
     State(service): State<Service>,
     Named(id): Named,
+    IfMatch(if_revision): IfMatch,
     Json(UpdateUser { first_name, last_name, active, role_name }): Json<UpdateUser>,
 ) -> Result<StatusCode> {
     // Dropping it like any other unknown field would pass for a change of role.
     if role_name.is_some() {
         return Err(Error::invalid("role_name", "Change a user's role with POST /role/{role_name}/assign."));
     }
-    let edit = UserEdit { first_name, last_name, active };
+    let edit = UserEdit { first_name, last_name, active, if_revision };
     service.update_user(&caller, &id, &edit).await.map(|()| StatusCode::NO_CONTENT)
 }
 

@@ -73,6 +73,14 @@ pub struct Permission {
 }
 
 impl Permission {
+    /// Differs whenever anything in it does. It has 48 bits, which every JSON reader keeps, and is never 0.
+    #[cfg(feature = "ssr")]
+    pub fn revision(&self) -> i64 {
+        use sha2::{Digest, Sha256};
+        let hash = Sha256::digest(serde_json::to_vec(self).unwrap_or_default());
+        hash[..6].iter().fold(0, |number, &byte| number << 8 | i64::from(byte)).max(1)
+    }
+
     pub fn attribute(&self, name: &str) -> Option<&Attribute> {
         if name == ORG_ID { Some(&ORG_ID_ATTRIBUTE) } else { self.attributes.get(name) }
     }

@@ -72,6 +72,16 @@ impl CallerRank<'_> {
         let has_more = self.context.comparer().find_uncovered(self.role, other.into())?.is_some();
         Ok(if has_more { Rank::Outranks } else { Rank::Equal })
     }
+
+    /// Something that the caller lacks and would hand out by lifting Denies, which turns `before` into `after`.
+    #[cfg(feature = "ssr")]
+    pub fn find_uncovered_lift(&self, before: &Policy, after: &Policy) -> Result<Option<Example>> {
+        if self.is_owner {
+            return Ok(None);
+        }
+        let witness = self.context.comparer().find_uncovered_lift(before, after, self.role)?;
+        Ok(witness.map(|witness| self.context.example(witness, after.into(), &[self.role, before.into()])))
+    }
 }
 
 impl Rank {
@@ -94,7 +104,7 @@ impl<'a> ComparisonContext<'a> {
 
     /// Something that `more` allows and `less` does not.
     pub fn find_uncovered(&self, more: Side, less: Side) -> Result<Option<Example>> {
-        Ok(self.comparer().find_uncovered(more, less)?.map(|witness| self.example(witness, more, less)))
+        Ok(self.comparer().find_uncovered(more, less)?.map(|witness| self.example(witness, more, &[less])))
     }
 
     #[cfg(feature = "ssr")]
@@ -103,14 +113,14 @@ impl<'a> ComparisonContext<'a> {
         let told = |shifts: Vec<crate::policy::Shift>, more: &Policy, less: &Policy| -> Vec<AccessShift> {
             let tell = |shift: crate::policy::Shift| AccessShift {
                 permission_name: shift.permission_name,
-                example: self.example(shift.example, more.into(), less.into()).text,
+                example: self.example(shift.example, more.into(), &[less.into()]).text,
             };
             shifts.into_iter().map(tell).collect()
         };
         Ok(AccessChange { gained: told(gained, after, before), lost: told(lost, before, after) })
     }
 
-    fn example(&self, mut witness: Witness, more: Side, less: Side) -> Example {
+    fn example(&self, mut witness: Witness, more: Side, less: &[Side]) -> Example {
         let text = Sides { more, less, scope: self.scope }.tell(&mut witness, self.catalog);
         Example { witness, text }
     }

@@ -14,7 +14,8 @@ const LISTED: usize = 4;
 /// The two sides that a witness tells apart.
 pub struct Sides<'a> {
     pub more: Side<'a>,
-    pub less: Side<'a>,
+    /// None of them allows it.
+    pub less: &'a [Side<'a>],
     pub scope: Scope<'a>,
 }
 
@@ -42,7 +43,7 @@ impl Sides<'_> {
 
     /// The values that the grants on the witness's permission compare `attribute` with.
     fn named(&self, witness: &Witness, attribute: &str) -> IndexSet<&Value> {
-        let grants = self.more.policy.grants().iter().chain(self.less.policy.grants());
+        let grants = [&self.more].into_iter().chain(self.less).flat_map(|side| side.policy.grants());
         let matching = grants.filter(|grant| grant.pattern().matches(&witness.permission_name));
         matching.filter_map(|grant| grant.conditions.0.get(attribute)).flat_map(|each| each.values()).collect()
     }
@@ -85,7 +86,7 @@ impl Sides<'_> {
         };
         let request = Request::new(&witness.permission_name, self.scope.org_id, witness.attributes.clone());
         let allows = |side: Side| side.policy.explain(side.holder.unwrap_or(&anyone), &request).allowed;
-        allows(self.more) && !allows(self.less)
+        allows(self.more) && !self.less.iter().copied().any(allows)
     }
 
     fn shown(&self, witness: &Witness, attribute: &str, value: &Value) -> String {
@@ -101,7 +102,8 @@ impl Sides<'_> {
     fn anything_but(&self, named: &IndexSet<&Value>) -> String {
         let fact = |value: &Value| value.as_str().and_then(Placeholder::parse);
         // Between two people, "the user's own" would not say whose.
-        let is_unclear = self.more.holder != self.less.holder && named.iter().any(|value| fact(value).is_some());
+        let is_unclear = self.less.iter().any(|less| less.holder != self.more.holder)
+            && named.iter().any(|value| fact(value).is_some());
         let word = |value: &&Value| fact(value).map_or_else(|| literal(value), |fact| placeholder(fact).into());
         let words: Vec<String> = named.iter().take(LISTED).map(word).collect();
         match words.split_last().filter(|_| named.len() <= LISTED && !is_unclear) {

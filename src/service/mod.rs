@@ -29,6 +29,7 @@ pub use assignments::{Assignment, AssignmentPreview, Selection};
 pub use audit::export::AuditFormat;
 pub use authority::{ActionTarget, Caller, RequestedOrg, UserAccess};
 pub use blocking::run_blocking;
+pub use catalog::PermissionEdit;
 pub use checks::{Decision, Question, Source, Term};
 pub use import::{ImportReport, ImportRow, RowOutcome};
 use jiff::Timestamp;

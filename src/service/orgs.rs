@@ -1,11 +1,12 @@
 //! Creating and renaming organizations.
 
+use super::authority::{Authority, Edit};
 use super::change::{AuditedTransaction, Author};
 use super::users::invite::NewUser;
-use super::{ActionTarget, Caller, Service};
+use super::{Caller, Service};
 use crate::auth::{Credential, secrets};
 use crate::model::audit::{Event, Target, channel, kind};
-use crate::model::built_in::{self, MODIFY_ORG, SUPPORT_ROLE, USER_ROLE};
+use crate::model::built_in::{self, SUPPORT_ROLE, USER_ROLE};
 use crate::model::definition::Definition;
 use crate::model::error::Faults;
 use crate::model::org::Org;
@@ -108,21 +109,20 @@ impl Service {
         let org =
             Org { id, name, is_operator: new.is_operator, revision: 0, definition_revision: 1, reload_revision: 1 };
         let mut audited = AuditedTransaction::new(transaction, &org, author, self.now());
-        audited.writer().insert_org(&org).await?;
-        let (definition, now) = (default_roles(org.is_operator)?, audited.now);
-        let (next, actor) = (audited.org.clone(), audited.author.actor.clone());
-        for role in definition.roles() {
-            audited.writer().put_role(&next, role, &actor, now).await?;
-        }
-        let mut owner = owner.into_user(&org.id, definition.named(built_in::OWNER_ROLE)?, now)?;
-        audited.writer().insert_users(std::slice::from_ref(&owner)).await?;
-        let link = match password_hash {
+        let roles = default_roles(org.is_operator)?;
+        let mut owner = owner.into_user(&org.id, roles.named(built_in::OWNER_ROLE)?, audited.now)?;
+        audited.make(Authority::Installation, Edit::Founding { org: &org, roles: &roles, owner: &owner }).await?;
+        let link = match &password_hash {
             Some(hash) => {
-                audited.writer().set_password_hash(&owner, &hash).await?;
+                audited.make(Authority::Installation, Edit::Password { user: &owner, hash }).await?;
                 (owner.has_password, owner.login_epoch) = (true, owner.login_epoch + 1);
                 None
             }
-            None => Some(self.insert_link(audited.writer(), &owner, None, false).await?),
+            None => {
+                let (link, address) = self.new_link(&owner, None, false)?;
+                audited.make(Authority::Installation, Edit::PasswordLink(&owner, &link)).await?;
+                Some(address)
+            }
         };
         let summary = format!("Created {} with {} as its owner.", quoted(&org.name), owner.email);
         audited.record(Event::new(kind::CREATE_ORG, Target::org(&org.id), summary));
@@ -134,12 +134,11 @@ impl Service {
         let target = Target::org(&caller.org().id);
         let mut change = self.begin(caller, kind::MODIFY_ORG, target.clone()).await?;
         let result = async {
-            let permit = change.caller.permit(MODIFY_ORG, ActionTarget::ORG)?;
-            let before = std::mem::replace(&mut change.audited.org.name, name.clone());
+            let permit = change.judge(Edit::OrgName(&name)).await?;
+            let before = change.caller.org().name.clone();
             if before != name {
-                let org = change.audited.org.clone();
-                change.writer(permit).update_org(&org).await?;
-                change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, name));
+                change.write(permit).await?;
+                change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, &name));
             }
             Ok(())
         }

@@ -1,9 +1,12 @@
 //! Parameters in the path and the query.
 
 use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::header::IF_MATCH;
 use axum::http::request::Parts;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer};
+use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
+use utoipa::{IntoParams, PartialSchema};
 
 use crate::model::words::{clipped, quoted};
 use crate::model::{Error, Result, names};
@@ -59,5 +62,26 @@ pub fn optional_flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Optio
         "true" | "1" => Ok(Some(true)),
         "false" | "0" => Ok(Some(false)),
         other => Err(D::Error::custom(format!("{} is neither true nor false", quoted(other)))),
+    }
+}
+
+/// The revision that the caller last saw, if they say.
+pub struct IfMatch(pub Option<i64>);
+
+impl<S: Sync> FromRequestParts<S> for IfMatch {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let value = parts.headers.get(IF_MATCH).map(|value| value.to_str().unwrap_or_default());
+        // No revision is 0, so any other value matches nothing.
+        let revision = |value: &str| value.trim_matches('"').parse().unwrap_or(0);
+        Ok(Self(value.filter(|value| *value != "*").map(revision)))
+    }
+}
+
+impl IntoParams for IfMatch {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let header = ParameterBuilder::new().name("If-Match").parameter_in(ParameterIn::Header);
+        vec![header.description(Some("The `revision` last seen, in quotes")).schema(Some(String::schema())).build()]
     }
 }

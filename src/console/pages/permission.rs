@@ -206,7 +206,15 @@ pub async fn modify(viewer: Viewer, Path(name): Path<String>, fields: Fields) ->
     let modified = async {
         viewer
             .service
-            .modify_permission(&viewer.caller, &name, description, Some(&attributes(&fields, Some(permission))?))
+            .modify_permission(
+                &viewer.caller,
+                &name,
+                &crate::service::PermissionEdit {
+                    description: description.map(Into::into),
+                    attributes: Some(attributes(&fields, Some(permission))?),
+                    if_revision: None,
+                },
+            )
             .await
     };
     match modified.await {

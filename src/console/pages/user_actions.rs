@@ -5,7 +5,7 @@ use crate::service::UserEdit;
 
 pub async fn rename(viewer: Viewer, Path(id): Path<String>, fields: Fields) -> Reply {
     let name = |field: &str| Some(fields.get(field).to_owned());
-    let edit = UserEdit { first_name: name("first_name"), last_name: name("last_name"), active: None };
+    let edit = UserEdit { first_name: name("first_name"), last_name: name("last_name"), ..UserEdit::default() };
     match viewer.service.update_user(&viewer.caller, &id, &edit).await {
         Ok(()) => viewer.done("The name is saved.", &user_href(&id)).await,
         Err(error) => {

@@ -1,5 +1,7 @@
 //! The comparison within one class of permissions: every holder that matters, then a search over requests.
 
+use std::borrow::Cow;
+
 use foldhash::HashSet;
 
 use super::holders::{Candidates, Facts};
@@ -23,6 +25,16 @@ where
 {
     /// The witness comes without a permission name.
     pub fn search(self, scope: Scope<'a>, budget: &mut Budget) -> Result<Option<Witness>, TooComplex> {
+        self.search_within(None, scope, budget)
+    }
+
+    /// Only among the requests that `within` applies to, in the hands of `more`'s holder.
+    pub fn search_within(
+        self,
+        within: Option<&'a Rule>,
+        scope: Scope<'a>,
+        budget: &mut Budget,
+    ) -> Result<Option<Witness>, TooComplex> {
         budget.spend(1 + self.more.clone().count())?;
         if !self.more.clone().any(|rule| rule.action == Action::Allow) {
             return Ok(None);
@@ -33,11 +45,11 @@ where
             return Ok(None);
         }
         let (more, less): (Vec<_>, Vec<_>) = (self.more.collect(), self.less.collect());
-        let rules = Rules::new(&more, &less, same_holder);
+        let rules = Rules::new(&more, &less, same_holder, within);
         if rules.new_allows.is_empty() && rules.lifted_denies.is_empty() {
             return Ok(None);
         }
-        let tests: Vec<&Test> = more.iter().chain(&less).flat_map(|rule| &rule.tests).collect();
+        let tests: Vec<&Test> = more.iter().chain(&less).chain(&within).flat_map(|rule| &rule.tests).collect();
         search(&rules, &tests, self.holders, scope, budget)
     }
 }
@@ -52,10 +64,11 @@ struct Rules<'a> {
     new_allows: Vec<&'a Rule>,
     /// The Denies of `less` that `more` lacks.
     lifted_denies: Vec<&'a Rule>,
+    within: Option<&'a Rule>,
 }
 
 impl<'a> Rules<'a> {
-    fn new(more: &[&'a Rule], less: &[&'a Rule], same_holder: bool) -> Self {
+    fn new(more: &[&'a Rule], less: &[&'a Rule], same_holder: bool, within: Option<&'a Rule>) -> Self {
         let split = |rules: &[&'a Rule]| -> (Vec<&Rule>, Vec<&Rule>) {
             rules.iter().partition(|rule| rule.action == Action::Allow)
         };
@@ -66,7 +79,7 @@ impl<'a> Rules<'a> {
         };
         let ((more_allows, more_denies), (less_allows, less_denies)) = (split(more), split(less));
         let (new_allows, lifted_denies) = (without(&more_allows, &less_allows), without(&less_denies, &more_denies));
-        Self { more_allows, more_denies, less_allows, new_allows, lifted_denies }
+        Self { more_allows, more_denies, less_allows, new_allows, lifted_denies, within }
     }
 }
 
@@ -176,6 +189,11 @@ impl<'a> Space<'a> {
         [more, less]: [Option<&'a Facts>; 2],
         budget: &mut Budget,
     ) -> Result<Option<Found>, TooComplex> {
+        let mut searched = Cow::Borrowed(&self.everything);
+        if let Some(rule) = rules.within {
+            let Some(region) = searched.within(&self.shape(rule, more, budget)?, budget)? else { return Ok(None) };
+            searched = Cow::Owned(region);
+        }
         let mut certain = |rules: &[&'a Rule], facts: Option<&'a Facts>| -> Result<Vec<Shape>, TooComplex> {
             let known = rules.iter().filter(|rule| facts.is_some() || !rule.depends_on_holder());
             known.map(|rule| self.shape(rule, facts, budget)).collect()
@@ -186,7 +204,7 @@ impl<'a> Space<'a> {
 
         for allow in &rules.new_allows {
             let allow = self.shape(allow, more, budget)?;
-            let Some(allowed) = self.everything.within(&allow, budget)? else { continue };
+            let Some(allowed) = searched.within(&allow, budget)? else { continue };
             if let Some(region) = allowed.escape(&obstacles, budget)? {
                 return Ok(Some(self.example(&region, &allow)));
             }
@@ -194,7 +212,7 @@ impl<'a> Space<'a> {
         let mut allows = Vec::new();
         for deny in &rules.lifted_denies {
             let deny = self.shape(deny, less, budget)?;
-            let Some(denied) = self.everything.within(&deny, budget)? else { continue };
+            let Some(denied) = searched.within(&deny, budget)? else { continue };
             // A Deny that was only reworded need not be tried against each Allow.
             if denied.copy(budget)?.escape(own_denies, budget)?.is_none() {
                 continue;

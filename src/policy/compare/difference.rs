@@ -27,7 +27,7 @@ impl<'a> Comparer<'a> {
     }
 
     fn shifts(&mut self, more: &'a Policy, less: &'a Policy) -> Result<Vec<Shift>, TooComplex> {
-        let classes = Classes::new(more, less, self.catalog);
+        let classes = Classes::new(&[more, less], self.catalog);
         let mut shifts = Vec::new();
         for &pattern in &classes.patterns {
             let comparison =

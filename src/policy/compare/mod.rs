@@ -3,6 +3,8 @@
 pub mod class;
 pub mod difference;
 mod holders;
+#[cfg(feature = "ssr")]
+mod lift;
 mod permissions;
 pub mod region;
 pub mod witness;
@@ -100,11 +102,8 @@ impl<'a> Comparer<'a> {
 
     /// Something that `more` allows and `less` does not. `None` means that `less` covers `more`.
     pub fn find_uncovered(&mut self, more: Side<'a>, less: Side<'a>) -> Result<Option<Witness>, TooComplex> {
-        let classes = Classes::new(more.policy, less.policy, self.catalog);
-        let mut order: Vec<_> = classes.patterns.iter().map(|&each| (each, classes.listed(each).next())).collect();
-        // A permission of the catalog makes the better witness.
-        order.sort_by_key(|(_, listed)| listed.is_none());
-        for (pattern, listed) in order {
+        let classes = Classes::new(&[more.policy, less.policy], self.catalog);
+        for (pattern, listed) in classes.listed_first() {
             let (more_rules, less_rules) = (more.policy.rules_for(pattern), less.policy.rules_for(pattern));
             let comparison =
                 ClassComparison { more: more_rules, less: less_rules, holders: [more.holder, less.holder] };

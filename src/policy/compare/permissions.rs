@@ -1,4 +1,4 @@
-//! The classes of permissions that two policies cannot tell apart: one for each name and wildcard in their grants.
+//! The classes of permissions that some policies cannot tell apart: one for each name and wildcard in their grants.
 
 use foldhash::HashSet;
 
@@ -15,10 +15,10 @@ pub struct Classes<'a> {
 
 impl<'a> Classes<'a> {
     /// `catalog` is sorted.
-    pub fn new(a: &'a Policy, b: &'a Policy, catalog: &'a [String]) -> Self {
+    pub fn new(policies: &[&'a Policy], catalog: &'a [String]) -> Self {
         let mut classes =
             Self { patterns: Vec::new(), names: HashSet::default(), prefixes: HashSet::default(), catalog };
-        for grant in a.grants().iter().chain(b.grants()) {
+        for grant in policies.iter().flat_map(|policy| policy.grants()) {
             let is_new = match grant.pattern() {
                 Pattern::Exact(name) => classes.names.insert(name),
                 Pattern::Wildcard(prefix) => classes.prefixes.insert(prefix),
@@ -28,6 +28,13 @@ impl<'a> Classes<'a> {
             }
         }
         classes
+    }
+
+    /// Each class with a member that is in the catalog. Those that have one come first: it makes the better witness.
+    pub fn listed_first(&self) -> Vec<(&'a str, Option<&'a str>)> {
+        let mut order: Vec<_> = self.patterns.iter().map(|&each| (each, self.listed(each).next())).collect();
+        order.sort_by_key(|(_, listed)| listed.is_none());
+        order
     }
 
     /// The members of a class that are in the catalog.

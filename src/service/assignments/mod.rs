@@ -4,29 +4,27 @@ pub mod temporary;
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use super::authority::caller::Permit;
+use super::authority::edit::Move;
+use super::authority::{Authority, Edit, judge};
 use super::change::Change;
 use super::not_found::no_such_user;
-use super::{ActionTarget, Caller, Service};
+use super::users::require_revision;
+use super::{Caller, Service};
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::{ASSIGN_ROLE, GET_USER, OWNER_ROLE};
+use crate::model::built_in::{ASSIGN_ROLE, GET_USER};
 use crate::model::limits::USERS_PER_ASSIGNMENT;
 use crate::model::rank::AccessChange;
 use crate::model::role::Role;
-use crate::model::user::{User, UserQuery, UserState};
+use crate::model::user::{User, UserQuery};
 use crate::model::words::{number, quoted};
 use crate::model::{Error, Result, Window};
-use crate::policy::Filter;
 use crate::store::Db;
 
 /// Rows written between two reports of progress.
 const STRIDE: usize = 2_000;
-
-/// A user as they are now, and the role that they are to get.
-pub(super) type Move = (User, Arc<Role>);
 
 #[derive(Clone, Debug, Default)]
 pub struct Assignment {
@@ -73,36 +71,6 @@ fn fingerprint(users: &[User]) -> String {
     hex::encode(hasher.finalize())
 }
 
-impl Caller {
-    pub(super) fn permit_assignment(&self, user: &User, role: &Arc<Role>) -> Result<Permit> {
-        let permit = self.permit(ASSIGN_ROLE, ActionTarget::giving(&role.name, user))?;
-        self.require_rank_over_role(role)?;
-        self.require_rank_over_user(user).map(|()| permit)
-    }
-
-    /// Why the caller may not give `user` this role.
-    pub fn refusal_to_assign(&self, user: &User, role: &Arc<Role>) -> Option<Error> {
-        self.permit_assignment(user, role).err()
-    }
-
-    /// As [`Self::permit_assignment`], but a refusal says which of many users it is about.
-    fn permit_all(&self, moves: &[Move]) -> Result<Option<Permit>> {
-        let mut permit = None;
-        for (user, role) in moves {
-            let about = |message: String| match moves.len() > 1 && self.sees_user(user) {
-                true => format!("Nobody was changed, because of {}. {message}", user.email),
-                false => message,
-            };
-            permit = Some(self.permit_assignment(user, role).map_err(|error| match error {
-                Error::Forbidden(message) => Error::Forbidden(about(message)),
-                Error::NotOutranked { message, witness } => Error::NotOutranked { message: about(message), witness },
-                other => other,
-            })?);
-        }
-        Ok(permit)
-    }
-}
-
 impl Service {
     /// Gives the user as they were before, and their role now.
     pub async fn assign(&self, caller: &Caller, assignment: &Assignment) -> Result<(User, Arc<Role>)> {
@@ -111,8 +79,9 @@ impl Service {
         let result = async {
             let role = caller.definition().named(&assignment.role_name)?;
             let user = change.user(&assignment.user_id).await?;
-            caller.permit_assignment(&user, role)?;
-            require_revision(&user, assignment.if_revision.unwrap_or(user.revision))?;
+            // Also when the user has the role already, and before a stale revision.
+            caller.require_assignment(&user, role)?;
+            require_revision(&user, assignment.if_revision)?;
             apply(&mut change, moves_to(role, std::slice::from_ref(&user)), &|_| {}).await?;
             Ok((user, role.clone()))
         }
@@ -150,8 +119,7 @@ impl Service {
         let role = caller.definition().named(role_name)?.clone();
         let selected = self.selected(caller, selection).await?;
         let moves = moves_to(&role, &selected);
-        caller.permit_all(&moves)?;
-        require_an_owner(&mut self.store.reader(), caller, &outcomes(&moves)).await?;
+        judge(&mut self.store.reader(), self.now(), Authority::Role(caller), Edit::Assignments(&moves)).await?;
 
         let mut leaving: indexmap::IndexMap<&str, usize> = Default::default();
         moves.iter().for_each(|(user, _)| *leaving.entry(&user.role_key).or_default() += 1);
@@ -182,16 +150,6 @@ pub(super) fn moves_to(role: &Arc<Role>, users: &[User]) -> Vec<Move> {
     users.iter().filter(|user| user.role_key != role.key).map(|user| (user.clone(), role.clone())).collect()
 }
 
-fn require_revision(user: &User, seen: i64) -> Result<()> {
-    if user.revision == seen {
-        return Ok(());
-    }
-    let (who, role) = (user.display_name(), quoted(&user.role_name));
-    Err(Error::Stale(format!(
-        "Someone else changed {who} after this page was loaded; their role is now {role}. Nothing was changed."
-    )))
-}
-
 pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) -> Result<Vec<User>> {
     let query = match selection {
         Selection::Users(seen) if seen.is_empty() => return Err(Error::invalid("user", "Select at least one user.")),
@@ -210,7 +168,7 @@ pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) 
         Selection::Users(seen) => {
             let by_id: HashMap<&str, &User> = found.items.iter().map(|user| (user.id.as_str(), user)).collect();
             for (id, revision) in seen {
-                require_revision(by_id.get(id.as_str()).ok_or_else(|| no_such_user(id))?, *revision)?;
+                require_revision(by_id.get(id.as_str()).ok_or_else(|| no_such_user(id))?, Some(*revision))?;
             }
         }
         Selection::Matching(_, Some(shown)) if *shown != fingerprint(&found.items) => {
@@ -223,24 +181,16 @@ pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) 
     Ok(found.items)
 }
 
-pub(super) fn outcomes(moves: &[Move]) -> Vec<(&User, Option<&Role>)> {
-    moves.iter().map(|(user, role)| (user, Some(role.as_ref()))).collect()
-}
-
-/// Checks and writes. `progress` hears how many users are done, and the count is also the result.
+/// Judges and writes. `progress` hears how many users are done, and the count is also the result.
 pub(super) async fn apply(
     change: &mut Change,
     mut moves: Vec<Move>,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<usize> {
-    let caller = change.caller.clone();
-    let Some(permit) = caller.permit_all(&moves)? else { return Ok(0) };
-    require_an_owner(change.db(), &caller, &outcomes(&moves)).await?;
     moves.sort_by(|(_, a), (_, b)| a.key.cmp(&b.key));
     let mut done = 0;
-    for stride in moves.chunks(STRIDE) {
-        let keyed: Vec<(&User, &str)> = stride.iter().map(|(user, role)| (user, role.key.as_str())).collect();
-        change.writer(permit).assign(&caller.org().id, &keyed).await?;
+    for (permit, stride) in change.judge(Edit::Assignments(&moves)).await?.in_strides(STRIDE) {
+        change.write(permit).await?;
         for (user, role) in stride {
             let summary = format!("Gave {} the role {}.", user.email, quoted(&role.name));
             change.record(
@@ -252,28 +202,4 @@ pub(super) async fn apply(
         progress(done);
     }
     Ok(done)
-}
-
-/// Refuses to leave the organization without an active owner, or without one who can sign in. Each user comes with
-/// their next role, or `None` if they are deactivated or deleted.
-pub(super) async fn require_an_owner(db: &mut Db, caller: &Caller, outcomes: &[(&User, Option<&Role>)]) -> Result<()> {
-    let owner_key = &caller.definition().named(OWNER_ROLE)?.key;
-    let active = || outcomes.iter().filter(|(user, _)| user.active);
-    let leaving: HashSet<&str> =
-        active().filter(|(user, _)| user.role_key == *owner_key).map(|(user, _)| &*user.id).collect();
-    if leaving.is_empty() {
-        return Ok(());
-    }
-    let query = UserQuery { role_key: Some(owner_key.clone()), state: Some(UserState::Active), ..UserQuery::default() };
-    let before = db.users(&caller.org().id, &query, &Filter::Always, Window::ALL).await?.items;
-    let arriving = active().filter(|(_, role)| role.is_some_and(Role::is_owner)).map(|(user, _)| *user);
-    let after: Vec<&User> = before.iter().filter(|owner| !leaving.contains(&*owner.id)).chain(arriving).collect();
-    let last = if after.is_empty() {
-        "active owner"
-    } else if before.iter().any(|owner| owner.has_password) && !after.iter().any(|owner| owner.has_password) {
-        "owner who has set a password"
-    } else {
-        return Ok(());
-    };
-    Err(Error::Conflict(format!("This would remove the organization's last {last}. Appoint another owner first.")))
 }

@@ -4,15 +4,16 @@ use jiff::SignedDuration;
 
 use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::{CREATE_TEMPORARY, DELETE_TEMPORARY, GET_TEMPORARY};
+use crate::model::built_in::GET_TEMPORARY;
 use crate::model::clock::days;
 use crate::model::error::Faults;
 use crate::model::limits::{GRANTS_PER_ROLE, NAME_CHARS, TAGS_PER_GRANT};
 use crate::model::temporary::{Tags, TemporaryGrant, TemporaryQuery};
 use crate::model::words::{self, number, quoted};
 use crate::model::{Error, Page, Result, Window, names, validate};
-use crate::policy::{Action, Grant, Policy};
-use crate::service::{ActionTarget, Caller, Service};
+use crate::policy::{Action, Grant};
+use crate::service::authority::edit::{Edit, Presence};
+use crate::service::{Caller, Service};
 
 const SHORTEST_JUSTIFICATION: usize = 10;
 
@@ -52,19 +53,6 @@ impl NewTemporaryGrant {
     }
 }
 
-/// Equal is enough here: the grant must be covered, not outranked.
-fn require_cover(caller: &Caller, grant: &Grant) -> Result<()> {
-    let alone = Policy::new(vec![grant.clone()]);
-    for held in caller.held_roles() {
-        if let crate::model::rank::Rank::FallsShort(example) = held.rank_over(caller.comparison_context(), &alone)? {
-            let message =
-                format!("Your role does not cover this grant: it allows {}, and yours does not.", example.text);
-            return Err(Error::NotOutranked { message, witness: Some(Box::new(example.witness)) });
-        }
-    }
-    Ok(())
-}
-
 fn in_words(temporary: &TemporaryGrant) -> String {
     format!("{}, until {:.0}", words::grant(&temporary.grant), temporary.expires_at)
 }
@@ -76,13 +64,6 @@ impl Service {
         let result = async {
             let justification = new.validate(&caller)?;
             let user = change.user(&new.user_id).await?;
-            let permit = caller.permit(CREATE_TEMPORARY, ActionTarget::user_id(&user.id))?;
-            caller.require_rank_over_user(&user)?;
-            require_cover(&caller, &new.grant)?;
-            if change.db().live_grants_of(&user, now).await?.len() >= GRANTS_PER_ROLE {
-                let limit = number(GRANTS_PER_ROLE);
-                return Err(Error::BadRequest(format!("A user can have at most {limit} temporary grants at once.")));
-            }
             let temporary = TemporaryGrant {
                 id: secrets::new_id()?,
                 user: user.reference(),
@@ -94,7 +75,12 @@ impl Service {
                 expires_at: jiff::Timestamp::from_microsecond((now + new.duration).as_microsecond())
                     .map_err(Error::internal)?,
             };
-            change.writer(permit).insert_temporary_grant(&temporary).await?;
+            let permit = change.judge(Edit::TemporaryGrant(&user, Presence::Added(&temporary))).await?;
+            if change.db().live_grants_of(&user, now).await?.len() >= GRANTS_PER_ROLE {
+                let limit = number(GRANTS_PER_ROLE);
+                return Err(Error::BadRequest(format!("A user can have at most {limit} temporary grants at once.")));
+            }
+            change.write(permit).await?;
             let summary = format!("Gave {} a temporary grant: {}", user.email, temporary.justification);
             change.record(
                 Event::new(kind::CREATE_TEMPORARY, Target::user(&user), summary).between("", in_words(&temporary)),
@@ -113,9 +99,7 @@ impl Service {
             let temporary =
                 temporary.ok_or_else(|| Error::NotFound(format!("There is no temporary grant {}.", quoted(id))))?;
             let user = change.user(&temporary.user.user_id).await?;
-            let permit = caller.permit(DELETE_TEMPORARY, ActionTarget::user_id(&user.id))?;
-            caller.require_rank_over_user(&user)?;
-            change.writer(permit).delete_temporary_grant(id).await?;
+            change.make(Edit::TemporaryGrant(&user, Presence::Removed(&temporary))).await?;
             let summary = format!("Revoked a temporary grant of {}.", user.email);
             change.record(
                 Event::new(kind::DELETE_TEMPORARY, Target::user(&user), summary).between(in_words(&temporary), ""),

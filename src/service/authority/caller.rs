@@ -22,10 +22,6 @@ use crate::model::{Error, Result};
 use crate::policy::{Filter, Policy, ROLE_NAME, Request, Side};
 use crate::service::snapshot::OrgSnapshot;
 
-/// Proof that a permission was checked. Only it opens a change for writing.
-#[derive(Clone, Copy)]
-pub struct Permit(());
-
 /// What an action is about: the attributes of a built-in permission.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ActionTarget<'a> {
@@ -148,9 +144,10 @@ impl Caller {
         self.filter(permission) != Filter::Never
     }
 
-    pub(in crate::service) fn permit(&self, permission: &str, about: ActionTarget) -> Result<Permit> {
+    /// The refusal that an action would get. It permits no write: only the judge does.
+    pub fn require(&self, permission: &str, about: ActionTarget) -> Result<()> {
         if self.may(permission, about) {
-            return Ok(Permit(()));
+            return Ok(());
         }
         let what = match about {
             _ if !self.may_at_all(permission) => String::new(),
@@ -159,11 +156,6 @@ impl Caller {
             _ => " for this user".into(),
         };
         Err(Error::Forbidden(format!("Your role does not allow {permission}{what}.")))
-    }
-
-    /// The refusal that an action would get, for a screen to give before its form is filled in.
-    pub fn require(&self, permission: &str, about: ActionTarget) -> Result<()> {
-        self.permit(permission, about).map(drop)
     }
 
     pub fn require_at_all(&self, permission: &str) -> Result<()> {
@@ -246,13 +238,13 @@ impl Caller {
         self.require_rank(self.definition().keyed(&user.role_key)?, subject, false)
     }
 
-    pub(in crate::service) fn permit_on_user(&self, permission: &str, user: &User) -> Result<Permit> {
-        let permit = self.permit(permission, ActionTarget::user(user))?;
-        self.require_rank_over_user(user).map(|()| permit)
+    pub(in crate::service) fn require_on_user(&self, permission: &str, user: &User) -> Result<()> {
+        self.require(permission, ActionTarget::user(user))?;
+        self.require_rank_over_user(user)
     }
 
-    pub(in crate::service) fn permit_on_role(&self, permission: &str, role: &Arc<Role>) -> Result<Permit> {
-        let permit = self.permit(permission, ActionTarget::role(&role.name))?;
-        self.require_rank_over_role(role).map(|()| permit)
+    pub(in crate::service) fn require_on_role(&self, permission: &str, role: &Arc<Role>) -> Result<()> {
+        self.require(permission, ActionTarget::role(&role.name))?;
+        self.require_rank_over_role(role)
     }
 }

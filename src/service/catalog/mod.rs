@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
+use super::authority::edit::{PermissionChange, Redefinition};
 use super::roles::draft::Draft;
 use super::{ActionTarget, Caller, Service};
 use crate::model::audit::{Target, kind};
@@ -16,9 +17,13 @@ use crate::model::words::{number, quoted, some_of};
 use crate::model::{Error, Result, names, validate};
 use crate::policy::{Grant, Halves, ORG_ID, prefixes};
 
-pub(super) struct PermissionChange {
-    pub before: Option<Permission>,
-    pub after: Option<Permission>,
+/// What is `None` stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct PermissionEdit {
+    pub description: Option<String>,
+    pub attributes: Option<IndexMap<String, Attribute>>,
+    /// The [`Permission::revision`] that the caller last saw.
+    pub if_revision: Option<i64>,
 }
 
 /// A refusal of a catalog edit, with the permission that caused it if one did.
@@ -50,7 +55,7 @@ impl Service {
         let plan = |draft: &mut Draft| {
             let permission = tidied(permission)?;
             if draft.after.catalog.get(&permission.name).is_some() {
-                draft.caller.permit(MODIFY_CATALOG, ActionTarget::ORG)?;
+                draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
                 return Err(Error::Conflict(format!("The permission {} already exists.", permission.name)));
             }
             Ok(draft.edit_catalog(vec![permission], &[])?)
@@ -58,18 +63,15 @@ impl Service {
         self.redefine(caller, kind::CREATE_PERMISSION, Target::permission(&permission.name), plan).await.map(drop)
     }
 
-    /// What is `None` stays as it is.
-    pub async fn modify_permission(
-        &self,
-        caller: &Caller,
-        name: &str,
-        description: Option<&str>,
-        attributes: Option<&IndexMap<String, Attribute>>,
-    ) -> Result<()> {
+    pub async fn modify_permission(&self, caller: &Caller, name: &str, edit: &PermissionEdit) -> Result<()> {
         let plan = |draft: &mut Draft| {
             let before = existing(&draft.after.catalog, name)?;
-            let description = description.unwrap_or(&before.description).into();
-            let attributes = attributes.unwrap_or(&before.attributes).clone();
+            let description = edit.description.as_ref().unwrap_or(&before.description).clone();
+            let attributes = edit.attributes.as_ref().unwrap_or(&before.attributes).clone();
+            if edit.if_revision.is_some_and(|seen| seen != before.revision()) {
+                draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
+                return Err(Error::Stale(format!("Someone else changed {name} in the meantime. Nothing was changed.")));
+            }
             let permission = tidied(&Permission { name: name.into(), description, attributes })?;
             draft.edit_catalog(vec![permission], &[])?;
             draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)
@@ -137,7 +139,8 @@ impl Draft<'_> {
         let kept = before.permissions().iter().filter(|permission| !replaced.contains(permission.name.as_str()));
         let all: Vec<Permission> = kept.chain(changes.iter().flat_map(|change| &change.after)).cloned().collect();
         check_size_and_attributes(&all)?;
-        self.permit = Some(self.caller.permit(MODIFY_CATALOG, ActionTarget::ORG)?);
+        // Someone who may not do this at all is told so before what else is wrong with it.
+        self.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
         if let Some(name) = replaced.iter().find(|name| built_in::is_permission(name)) {
             let message = format!("{name} is built in, so it cannot be changed or deleted.");
             return Err(Blamed::on(name, Error::BadRequest(message)));
@@ -147,24 +150,24 @@ impl Draft<'_> {
         self.permissions = changes;
         Ok(())
     }
+}
 
-    pub(super) fn check_grants_fit_catalog(&self) -> Result<()> {
-        if self.permissions.is_empty() {
-            return Ok(());
-        }
-        let roles = self.after.roles().iter();
-        let broken: Vec<_> =
-            roles.filter_map(|role| Some((role, misfit(&role.substance.grants, &self.after.catalog)?))).collect();
-        if broken.is_empty() {
-            return Ok(());
-        }
-        let seen: Vec<_> = broken.iter().filter(|(role, _)| self.caller.sees_role(role)).collect();
-        let mut names: Vec<String> = seen.iter().map(|(role, _)| quoted(&role.name)).collect();
-        names.extend((seen.len() < broken.len()).then(|| "a role that you may not see".into()));
-        let cause = seen.first().map_or("", |(_, cause)| cause);
-        let message = format!("This would break grants of {}. Change those first. {cause}", some_of(&names));
-        Err(Error::Conflict(message.trim_end().into()))
+pub(super) fn check_grants_fit_catalog(caller: &Caller, edit: &Redefinition) -> Result<()> {
+    if edit.permissions.is_empty() {
+        return Ok(());
     }
+    let roles = edit.after.roles().iter();
+    let broken: Vec<_> =
+        roles.filter_map(|role| Some((role, misfit(&role.substance.grants, &edit.after.catalog)?))).collect();
+    if broken.is_empty() {
+        return Ok(());
+    }
+    let seen: Vec<_> = broken.iter().filter(|(role, _)| caller.sees_role(role)).collect();
+    let mut names: Vec<String> = seen.iter().map(|(role, _)| quoted(&role.name)).collect();
+    names.extend((seen.len() < broken.len()).then(|| "a role that you may not see".into()));
+    let cause = seen.first().map_or("", |(_, cause)| cause);
+    let message = format!("This would break grants of {}. Change those first. {cause}", some_of(&names));
+    Err(Error::Conflict(message.trim_end().into()))
 }
 
 /// Why `grants` could not be saved under `catalog`.

@@ -3,12 +3,15 @@
 use std::sync::{Arc, LazyLock};
 
 use foldhash::HashMap;
+use jiff::Timestamp;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 use utoipa::ToSchema;
 
-use super::assignments::{self, Move};
+use super::assignments;
+use super::authority::edit::{Edit, Move};
+use super::authority::judge::{refused_moves, require_an_owner_after};
 use super::{ActionTarget, Caller, Service, run_blocking};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{ASSIGN_ROLE, OWNER_ROLE};
@@ -88,7 +91,7 @@ impl Service {
     }
 
     pub async fn preview_import(&self, caller: &Caller, entries: &[Entry]) -> Result<ImportReport> {
-        let (rows, moves) = judge(&mut self.store.reader(), caller, entries).await?;
+        let (rows, moves) = outcomes(&mut self.store.reader(), self.now(), caller, entries).await?;
         Ok(ImportReport { applied: false, rows, stopped_keys: self.keys_stopped_by_moves(caller, &moves).await? })
     }
 
@@ -105,7 +108,7 @@ impl Service {
         let mut change = self.begin(caller, kind::ASSIGN_ROLE, target.clone()).await?;
         let caller = change.caller.clone();
         let result = async {
-            let (rows, moves) = judge(change.db(), &caller, entries).await?;
+            let (rows, moves) = outcomes(change.db(), self.now(), &caller, entries).await?;
             let report = ImportReport { applied: false, rows, stopped_keys: Vec::new() };
             // Sent a second time, it finds its work done.
             let is_done = report.count(RowOutcome::Unchanged) == report.rows.len();
@@ -129,7 +132,12 @@ impl Service {
 }
 
 /// Each row's outcome, and the changes that the good ones ask for.
-async fn judge(db: &mut Db, caller: &Caller, entries: &[Entry]) -> Result<(Vec<ImportRow>, Vec<Move>)> {
+async fn outcomes(
+    db: &mut Db,
+    now: Timestamp,
+    caller: &Caller,
+    entries: &[Entry],
+) -> Result<(Vec<ImportRow>, Vec<Move>)> {
     caller.require_at_all(ASSIGN_ROLE)?;
     let filled =
         |cell: fn(&Entry) -> &String| entries.iter().map(cell).filter(|text| !text.is_empty()).cloned().collect();
@@ -144,11 +152,17 @@ async fn judge(db: &mut Db, caller: &Caller, entries: &[Entry]) -> Result<(Vec<I
     }
     // An email has an `@` and an id has none, so one map serves both.
     let known = users.iter().flat_map(|user| [(user.email.as_str(), user), (user.id.as_str(), user)]).collect();
-    let mut judge =
-        Judge { caller, known, first_rows: HashMap::default(), hints: HashMap::default(), moves: Vec::new() };
-    let mut rows: Vec<ImportRow> = run_blocking(|| entries.iter().map(|entry| judge.row(entry)).collect());
+    let mut resolver =
+        RowResolver { caller, known, first_rows: HashMap::default(), hints: HashMap::default(), moves: Vec::new() };
+    let mut rows: Vec<ImportRow> = run_blocking(|| entries.iter().map(|entry| resolver.row(entry)).collect());
 
-    match assignments::require_an_owner(db, caller, &assignments::outcomes(&judge.moves)).await {
+    for (user_id, refusal) in refused_moves(db, now, caller, &resolver.moves).await? {
+        let line = resolver.first_rows.get(user_id.as_str()).map(|&(line, _)| line);
+        if let Some(row) = rows.iter_mut().find(|row| Some(row.line) == line) {
+            (row.outcome, row.message) = (RowOutcome::Error, Some(refusal.to_string()));
+        }
+    }
+    match require_an_owner_after(db, caller, &Edit::Assignments(&resolver.moves)).await {
         Err(Error::Conflict(message)) => {
             let demotions =
                 rows.iter_mut().filter(|row| row.outcome == RowOutcome::Change && row.present_role == OWNER_ROLE);
@@ -156,7 +170,7 @@ async fn judge(db: &mut Db, caller: &Caller, entries: &[Entry]) -> Result<(Vec<I
         }
         other => other?,
     }
-    Ok((rows, judge.moves))
+    Ok((rows, resolver.moves))
 }
 
 /// Spreadsheets curl the apostrophe of o'neil@example.com as it is typed.
@@ -164,7 +178,7 @@ fn straightened(email: &str) -> String {
     email.replace('’', "'")
 }
 
-struct Judge<'a> {
+struct RowResolver<'a> {
     caller: &'a Caller,
     known: HashMap<&'a str, &'a User>,
     /// By user id: the first line that names them, and its role.
@@ -173,7 +187,7 @@ struct Judge<'a> {
     moves: Vec<Move>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> RowResolver<'a> {
     fn row(&mut self, entry: &Entry) -> ImportRow {
         let written = if entry.email.is_empty() { &entry.user_id } else { &entry.email };
         let (email, role_name) = (clipped(written, NAME_CHARS), clipped(&entry.role_name, NAME_CHARS));
@@ -218,7 +232,7 @@ impl<'a> Judge<'a> {
         if first_line != entry.line || user.role_key == role.key {
             return Ok(RowOutcome::Unchanged);
         }
-        caller.permit_assignment(user, role).map_err(|error| error.to_string())?;
+        caller.require_assignment(user, role).map_err(|error| error.to_string())?;
         self.moves.push((user.clone(), role.clone()));
         Ok(RowOutcome::Change)
     }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use jiff::SignedDuration;
 
+use super::authority::edit::{Edit, Presence};
 use super::authority::identify::key_works;
 use super::snapshot::OrgSnapshot;
 use super::{ActionTarget, Caller, Service, UserAccess};
 use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::{CREATE_KEY, DELETE_KEY, GET_KEY};
+use crate::model::built_in::GET_KEY;
 use crate::model::clock::days;
 use crate::model::error::Faults;
 use crate::model::key::ApiKey;
@@ -60,10 +61,6 @@ impl Service {
         let (caller, now) = (change.caller.clone(), change.audited.now);
         let result = async {
             let role = caller.definition().named(&new.role_name)?;
-            let permit = caller.permit_on_role(CREATE_KEY, role)?;
-            if change.db().keys(&caller.org().id, now).await?.len() >= LIVE_KEYS {
-                return Err(Error::BadRequest(format!("An organization can have at most {LIVE_KEYS} live API keys.")));
-            }
             let id = secrets::new_id()?;
             let text = secrets::new_api_key(&id)?;
             let key = ApiKey {
@@ -77,7 +74,11 @@ impl Service {
                 expires_at: now + new.duration,
                 last_used_at: None,
             };
-            change.writer(permit).insert_key(&key).await?;
+            let permit = change.judge(Edit::Key(Presence::Added(&key))).await?;
+            if change.db().keys(&caller.org().id, now).await?.len() >= LIVE_KEYS {
+                return Err(Error::BadRequest(format!("An organization can have at most {LIVE_KEYS} live API keys.")));
+            }
+            change.write(permit).await?;
             let event =
                 Event::new(kind::CREATE_KEY, target(&key), format!("Created the API key {}.", quoted(key.label())));
             change.record(event.between("", format!("{}, until {:.0}", role.name, key.expires_at)));
@@ -94,8 +95,7 @@ impl Service {
             let key = change.db().key(id).await?.filter(|key| key.org_id == caller.org().id);
             let key = key.ok_or_else(|| Error::NotFound(format!("There is no API key {}.", quoted(id))))?;
             let role = caller.definition().keyed(&key.role_key)?;
-            let permit = caller.permit_on_role(DELETE_KEY, role)?;
-            change.writer(permit).delete_key(id).await?;
+            change.make(Edit::Key(Presence::Removed(&key))).await?;
             let event =
                 Event::new(kind::DELETE_KEY, target(&key), format!("Revoked the API key {}.", quoted(key.label())));
             change.record(event.between(&role.name, ""));

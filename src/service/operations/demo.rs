@@ -3,6 +3,7 @@
 use crate::auth::secrets;
 use crate::model::{Error, Result};
 use crate::service::Service;
+use crate::service::authority::Authority;
 use crate::service::change::Author;
 use crate::service::not_found::no_such_user;
 use crate::service::sign_in::links::set_password;
@@ -47,7 +48,7 @@ impl Service {
         if !user.has_password || !self.passwords.verify(password, db.password_hash(&user).await?).await? {
             let hash = self.passwords.hash_new("REMIT_PASSWORD", password, "").await?;
             let audited = self.begin_audited(org_id, Author::command_line()).await?;
-            set_password(audited, user, &hash, "Set the demo's password.").await?;
+            set_password(audited, Authority::Installation, &user, &hash, "Set the demo's password.").await?;
         }
         Ok(true)
     }

@@ -36,6 +36,7 @@ impl Service {
     }
 
     /// For the command line. Every organization's log gets an entry.
+    #[expect(clippy::disallowed_methods, reason = "a setting of the installation, which is nobody's access")]
     pub async fn set_maintenance(&self, on: bool) -> Result<()> {
         let state = if on { "on" } else { "off" };
         let mut transaction = self.store.begin().await?;

@@ -1,4 +1,4 @@
-//! Edits to an organization's roles, made on a copy and checked against the caller as a whole. One edit and a whole
+//! Edits to an organization's roles, made on a copy and then judged as a whole. One edit and a whole
 //! roles file take the same path.
 
 use std::sync::Arc;
@@ -6,16 +6,15 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use crate::auth::secrets;
-use crate::model::built_in::{self, CREATE_ROLE, DELETE_ROLE, MODIFY_ROLE};
+use crate::model::built_in::MODIFY_ROLE;
 use crate::model::definition::Definition;
 use crate::model::error::Faults;
 use crate::model::role::{FrontendView, Role, Substance};
 use crate::model::words::quoted;
 use crate::model::{Error, Result, names, validate};
 use crate::policy::Grant;
-use crate::service::authority::caller::Permit;
-use crate::service::catalog::PermissionChange;
-use crate::service::{ActionTarget, Caller};
+use crate::service::Caller;
+use crate::service::authority::edit::{PermissionChange, Redefinition, RoleChange};
 
 const GRANTS: &str = "permission_grants";
 
@@ -52,30 +51,15 @@ pub struct Draft<'a> {
     pub caller: &'a Caller,
     pub after: Definition,
     pub permissions: Vec<PermissionChange>,
-    /// The last check passed on the way.
-    pub permit: Option<Permit>,
+    /// Set if the caller edited an older version. They are told so only if the edit is otherwise in order.
+    pub stale: Option<Error>,
     touched: IndexSet<String>,
-}
-
-/// A role that is created, changed or deleted.
-pub struct RoleChange {
-    pub before: Option<Arc<Role>>,
-    pub after: Option<Arc<Role>>,
-}
-
-/// A draft that the caller may save.
-pub struct Checked {
-    pub after: Arc<Definition>,
-    pub permissions: Vec<PermissionChange>,
-    pub roles: Vec<RoleChange>,
-    /// `None` when nothing changes.
-    pub permit: Option<Permit>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(caller: &'a Caller) -> Self {
         let after = caller.definition().clone();
-        Self { caller, after, permissions: Vec::new(), permit: None, touched: IndexSet::new() }
+        Self { caller, after, permissions: Vec::new(), stale: None, touched: IndexSet::new() }
     }
 
     pub fn create(&mut self, new: &NewRole) -> Result<()> {
@@ -93,7 +77,7 @@ impl<'a> Draft<'a> {
         let taken = self.after.find(&role.name).map(|_| format!("A role named {} already exists.", quoted(&role.name)));
         if let Some(obstacle) = inheritance_fault(&role).or(taken.map(Error::Conflict)) {
             // Someone who may not do this at all is told so first.
-            self.check_created(&Arc::new(role))?;
+            self.caller.require_new_role(&Arc::new(role))?;
             return Err(obstacle);
         }
         self.put(role);
@@ -126,7 +110,7 @@ impl<'a> Draft<'a> {
         }
         role.revision += 1;
         if let Some(obstacle) = inheritance_fault(&role) {
-            self.caller.permit_on_role(MODIFY_ROLE, &before)?;
+            self.caller.require_on_role(MODIFY_ROLE, &before)?;
             return Err(obstacle);
         }
         self.put(role);
@@ -154,56 +138,12 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub fn check(mut self) -> Result<Checked> {
+    pub fn finish(self) -> Redefinition {
         let before = self.caller.definition();
         let change =
             |key: &String| RoleChange { before: before.get(key).cloned(), after: self.after.get(key).cloned() };
-        let roles: Vec<RoleChange> = self.touched.iter().map(change).collect();
-        for change in &roles {
-            self.permit = Some(match (&change.before, &change.after) {
-                (None, Some(after)) => self.check_created(after)?,
-                (Some(before), Some(after)) => self.check_modified(before, after)?,
-                (Some(before), None) => self.caller.permit_on_role(DELETE_ROLE, before)?,
-                (None, None) => continue,
-            });
-        }
-        let mut deleted =
-            roles.iter().filter(|change| change.after.is_none()).filter_map(|change| change.before.as_ref());
-        if let Some(role) = deleted.find(|role| built_in::is_role(&role.name)) {
-            return Err(Error::Conflict(format!("{} is a default role, which cannot be deleted.", quoted(&role.name))));
-        }
-        self.check_grants_fit_catalog()?;
-        Ok(Checked { after: Arc::new(self.after), permissions: self.permissions, roles, permit: self.permit })
-    }
-
-    fn check_created(&self, role: &Arc<Role>) -> Result<Permit> {
-        let permit = self.caller.permit(CREATE_ROLE, ActionTarget::role(&role.name))?;
-        self.caller.require_rank(role, || format!("the new role {}", quoted(&role.name)), true).map(|()| permit)
-    }
-
-    fn check_modified(&self, before: &Arc<Role>, after: &Arc<Role>) -> Result<Permit> {
-        let (caller, name) = (self.caller, quoted(&before.name));
-        let permit = caller.permit(MODIFY_ROLE, ActionTarget::role(&before.name))?;
-        if before.is_owner() {
-            return Err(Error::Forbidden(format!("{name} is the owners' role, which cannot be changed.")));
-        }
-        if before.id == after.id {
-            return Ok(permit);
-        }
-        caller.require_rank(before, || format!("{name} as it is now"), false)?;
-        let is_rewritten = before.substance.grants != after.substance.grants;
-        caller.require_rank(after, || format!("{name} as it would be"), is_rewritten)?;
-        for heir in caller.definition().heirs(before).chain(self.after.heirs(after)) {
-            let subject = || match caller.sees_role(heir) {
-                true => format!("{}, which inherits from {name}", quoted(&heir.name)),
-                false => format!("a role that inherits from {name}"),
-            };
-            if !caller.may(MODIFY_ROLE, ActionTarget::role(&heir.name)) {
-                return Err(Error::Forbidden(format!("Your role does not allow {MODIFY_ROLE} for {}.", subject())));
-            }
-            caller.require_rank(heir, subject, false)?;
-        }
-        Ok(permit)
+        let roles = self.touched.iter().map(change).filter(|change| change.before.is_some() || change.after.is_some());
+        Redefinition { roles: roles.collect(), after: Arc::new(self.after), permissions: self.permissions }
     }
 }
 

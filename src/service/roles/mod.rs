@@ -12,10 +12,10 @@ use foldhash::HashMap;
 use jiff::SignedDuration;
 
 use self::draft::{Base, Draft, NewRole, RoleEdit};
-use self::save::checked;
+use self::save::require_not_default;
 use super::{ActionTarget, Caller, Selection, Service, assignments};
 use crate::model::audit::{Actor, Target, kind};
-use crate::model::built_in::{GET_AUDIT_LOG, GET_ROLE, GET_USER, MODIFY_ROLE};
+use crate::model::built_in::{DELETE_ROLE, GET_AUDIT_LOG, GET_ROLE, GET_USER, MODIFY_ROLE};
 use crate::model::role::{Role, Version};
 use crate::model::user::UserQuery;
 use crate::model::words::quoted;
@@ -47,8 +47,9 @@ impl Caller {
     }
 
     /// Fails as deleting the role would, even if nothing used it.
-    pub fn require_deletable(&self, role: &Role) -> Result<()> {
-        checked(self, |draft| draft.delete(&role.name)).map(drop)
+    pub fn require_deletable(&self, role: &Arc<Role>) -> Result<()> {
+        self.require_on_role(DELETE_ROLE, role)?;
+        require_not_default(role)
     }
 
     /// Whether no holder of the role is hidden from the caller.
@@ -161,7 +162,7 @@ impl Service {
         let mut change = self.begin(caller, kind::DELETE_ROLE, target(caller, name)).await?;
         let caller = change.caller.clone();
         let result = async {
-            let deletion = checked(&caller, |draft| draft.delete(name))?;
+            let deletion = self.checked(&caller, |draft| draft.delete(name)).await?;
             if let Some(Succession { role_name, if_shown }) = succession {
                 let (role, successor) = (caller.definition().named(name)?, deletion.after.named(role_name)?);
                 let holders = assignments::select(change.db(), &caller, &Selection::holders(role, if_shown)).await?;
@@ -185,11 +186,11 @@ impl Draft<'_> {
         self.modify(name, edit)?;
         let before = self.caller.definition().named(name)?;
         self.caller.require(MODIFY_ROLE, ActionTarget::role(&before.name))?;
-        if edit.if_revision.is_none_or(|seen| seen == before.revision) {
-            return Ok(());
+        if edit.if_revision.is_some_and(|seen| seen != before.revision) {
+            let (name, revision) = (quoted(&before.name), before.revision);
+            let message = format!("Someone else changed {name} in the meantime; it is now at revision {revision}.");
+            self.stale = Some(Error::Stale(message));
         }
-        checked(self.caller, |draft| draft.modify(name, edit))?;
-        let (name, revision) = (quoted(&before.name), before.revision);
-        Err(Error::Stale(format!("Someone else changed {name} in the meantime; it is now at revision {revision}.")))
+        Ok(())
     }
 }

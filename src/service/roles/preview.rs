@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::draft::{Checked, Draft, NewRole, RoleChange, RoleEdit};
-use super::save::checked;
+use super::draft::{Draft, NewRole, RoleEdit};
+use super::save::Checked;
 use crate::model::Result;
 use crate::model::built_in::GET_KEY;
 use crate::model::definition::Definition;
@@ -13,6 +13,7 @@ use crate::model::rank::{AccessChange, ComparisonContext};
 use crate::model::role::{FrontendView, Reach, Role, RolePreview};
 use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
+use crate::service::authority::edit::RoleChange;
 use crate::service::authority::held_role::within_budget;
 use crate::service::snapshot::OrgSnapshot;
 use crate::service::{ActionTarget, Caller, Service, run_blocking};
@@ -54,7 +55,7 @@ impl Service {
 
     async fn review_one(&self, caller: &Caller, edit: impl FnOnce(&mut Draft) -> Result<()>) -> Result<RolePreview> {
         caller.require_reach()?;
-        let checked = run_blocking(|| checked(caller, edit))?;
+        let checked = self.checked(caller, edit).await?;
         let Some(change) = checked.roles.first() else { return Ok(RolePreview::default()) };
         let mut review = self.review(caller, &checked, change).await?;
         review.reach.stopped_keys = self.keys_stopped_by_draft(caller, &checked).await?;

@@ -1,17 +1,34 @@
-//! Storing a checked draft, and saying in the audit log what it changed.
+//! Checking and storing a draft, and saying in the audit log what it changed.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
-use super::draft::{Checked, Draft, RoleChange};
+use super::draft::Draft;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::catalog::Permission;
 use crate::model::definition::Definition;
 use crate::model::role::Role;
 use crate::model::words::{self, counted, quoted, some_of};
-use crate::model::{Error, Result};
-use crate::service::catalog::{PermissionChange, misfit};
+use crate::model::{Error, Result, built_in};
+use crate::service::authority::edit::{PermissionChange, Redefinition, RoleChange};
+use crate::service::authority::{Authority, Edit, Permit, judge};
+use crate::service::catalog::{check_grants_fit_catalog, misfit};
 use crate::service::change::Change;
 use crate::service::{Caller, Service, run_blocking};
+
+/// A draft that the caller may save.
+pub struct Checked {
+    pub edit: Arc<Redefinition>,
+    permit: Permit<'static>,
+}
+
+impl Deref for Checked {
+    type Target = Redefinition;
+
+    fn deref(&self) -> &Redefinition {
+        &self.edit
+    }
+}
 
 impl Service {
     /// Saves the draft that `edit` makes, and gives the definition that results.
@@ -23,35 +40,48 @@ impl Service {
         edit: impl Fn(&mut Draft) -> Result<()> + Sync,
     ) -> Result<Arc<Definition>> {
         caller.require_reach()?;
-        let plan = |caller: &Caller| run_blocking(|| checked(caller, &edit));
         // Comparing can take a second, so it is done before the lock, and again only if anything has changed.
-        let early = plan(caller);
+        let early = self.checked(caller, &edit).await;
         let mut change = self.begin(caller, kind, target).await?;
-        let planned = if Arc::ptr_eq(&change.caller.0, &caller.0) { early } else { plan(&change.caller) };
+        let is_current = Arc::ptr_eq(&change.caller.0, &caller.0);
         let result = async {
-            let checked = planned?;
-            checked.save(&mut change).await.map(|()| checked.after)
+            let checked = if is_current { early? } else { self.checked(&change.caller, &edit).await? };
+            let after = checked.after.clone();
+            checked.save(&mut change).await.map(|()| after)
         }
         .await;
         change.finish(result).await
     }
+
+    /// The draft that `edit` makes, once it is judged and found sound.
+    pub(in crate::service) async fn checked(
+        &self,
+        caller: &Caller,
+        edit: impl FnOnce(&mut Draft) -> Result<()>,
+    ) -> Result<Checked> {
+        let mut draft = Draft::new(caller);
+        run_blocking(|| edit(&mut draft))?;
+        let (stale, edit) = (draft.stale.take(), Arc::new(draft.finish()));
+        let proposed = Edit::Definition(edit.clone());
+        let permit = judge(&mut self.store.reader(), self.now(), Authority::Role(caller), proposed).await?;
+        edit.deleted_roles().try_for_each(|role| require_not_default(role))?;
+        run_blocking(|| check_grants_fit_catalog(caller, &edit))?;
+        stale.map_or(Ok(Checked { edit, permit }), Err)
+    }
 }
 
-pub fn checked(caller: &Caller, edit: impl FnOnce(&mut Draft) -> Result<()>) -> Result<Checked> {
-    let mut draft = Draft::new(caller);
-    edit(&mut draft)?;
-    draft.check()
+pub fn require_not_default(role: &Role) -> Result<()> {
+    match built_in::is_role(&role.name) {
+        true => Err(Error::Conflict(format!("{} is a default role, which cannot be deleted.", quoted(&role.name)))),
+        false => Ok(()),
+    }
 }
 
 impl Checked {
-    fn deleted(&self) -> impl Iterator<Item = &Arc<Role>> {
-        self.roles.iter().filter(|change| change.after.is_none()).flat_map(|change| &change.before)
-    }
-
     /// What only the database can tell: whether anything still uses what this takes away.
     pub async fn check_unused(&self, db: &mut crate::store::Db, caller: &Caller, now: jiff::Timestamp) -> Result<()> {
         let org_id = &caller.org().id;
-        let deleted: Vec<&Arc<Role>> = self.deleted().collect();
+        let deleted: Vec<&Arc<Role>> = self.deleted_roles().collect();
         let keys = if deleted.is_empty() { Vec::new() } else { db.keys(org_id, now).await? };
         for role in deleted {
             let mut uses: Vec<String> = Vec::new();
@@ -83,33 +113,16 @@ impl Checked {
         Ok(())
     }
 
-    pub async fn save(&self, change: &mut Change) -> Result<()> {
-        let Some(permit) = self.permit else { return Ok(()) };
+    pub async fn save(self, change: &mut Change) -> Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
         let (caller, now) = (change.caller.clone(), change.audited.now);
         self.check_unused(change.db(), &caller, now).await?;
-
-        let org = &mut change.audited.org;
-        org.definition_revision = org.revision;
-        if !self.permissions.is_empty() || self.deleted().next().is_some() {
-            org.reload_revision = org.revision;
-        }
-        let (org, actor) = (org.clone(), change.audited.author.actor.clone());
-        if !self.permissions.is_empty() {
-            let old: Vec<&str> = self.permissions.iter().flat_map(|each| &each.before).map(|old| &*old.name).collect();
-            let new: Vec<&Permission> = self.permissions.iter().flat_map(|each| &each.after).collect();
-            change.writer(permit).replace_permissions(&org.id, &old, &new).await?;
-        }
-        for each in &self.roles {
-            match (&each.before, &each.after) {
-                (_, Some(role)) => change.writer(permit).put_role(&org, role, &actor, now).await?,
-                (Some(role), None) => change.writer(permit).delete_role(&role.key).await?,
-                (None, None) => {}
-            }
-        }
         let events =
             self.permissions.iter().filter_map(permission_event).chain(self.roles.iter().filter_map(role_event));
         events.for_each(|event| change.record(event));
-        Ok(())
+        change.write(self.permit).await
     }
 }
 
@@ -144,19 +157,27 @@ fn role_event(change: &RoleChange) -> Option<Event> {
     let lines = |role: &Arc<Role>| {
         let view = format!("View: {}", role.substance.frontend_view.name());
         let base = role.base().map(|base| format!("Inherits from {}", base.name));
-        let grants = role.substance.grants.iter().map(words::grant);
+        let grants = role.substance.grants.iter().map(|grant| match &grant.description {
+            Some(description) => format!("{} ({description})", words::grant(grant)),
+            None => words::grant(grant),
+        });
         [format!("Description: {}", role.description), view].into_iter().chain(base).chain(grants).collect()
     };
     let event = Event::new(kind, Target::role(name), summary);
     Some(with_differing(event, change.before.as_ref().map(lines), change.after.as_ref().map(lines)))
 }
 
-/// Leaves out the lines that both sides have.
+/// Leaves out the lines that both sides have, unless only their order or number differs.
 fn with_differing(event: Event, before: Option<Vec<String>>, after: Option<Vec<String>>) -> Event {
     let (before, after) = (before.unwrap_or_default(), after.unwrap_or_default());
     let only = |lines: &[String], others: &[String]| {
         let others: foldhash::HashSet<&String> = others.iter().collect();
         lines.iter().filter(|line| !others.contains(line)).map(String::as_str).collect::<Vec<_>>().join("\n")
     };
-    event.between(only(&before, &after), only(&after, &before))
+    match (only(&before, &after), only(&after, &before)) {
+        (removed, added) if removed.is_empty() && added.is_empty() => {
+            event.between(before.join("\n"), after.join("\n"))
+        }
+        (removed, added) => event.between(removed, added),
+    }
 }

@@ -14,8 +14,7 @@ use document::{Format, WrittenRole};
 pub use plan::{Plan, StepAction};
 use source::Source;
 
-use super::roles::draft::Checked;
-use super::roles::save::checked;
+use super::roles::save::Checked;
 use super::{Caller, Service, run_blocking};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::words::quoted;
@@ -87,11 +86,9 @@ impl Service {
         document: &Document,
         options: &ApplyOptions,
     ) -> Result<(Checked, Plan)> {
-        let check = || {
-            let checked = checked(caller, |draft| draft.follow(document, options.prune))?;
-            expect::require_met(caller, &checked.after, &document.expectations).map(|()| checked)
-        };
-        let checked = run_blocking(|| check().map_err(|error| source.locate(error)))?;
+        let located = |error| run_blocking(|| source.locate(error));
+        let checked = self.checked(caller, |draft| draft.follow(document, options.prune)).await.map_err(located)?;
+        run_blocking(|| expect::require_met(caller, &checked.after, &document.expectations)).map_err(located)?;
         let plan = self.plan(caller, &checked, document.expectations.len()).await?;
         if options.if_plan.as_ref().is_some_and(|shown| *shown != plan.fingerprint) {
             let message = "The plan is no longer the one that you were shown, so nothing was changed. Plan again.";

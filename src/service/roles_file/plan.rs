@@ -11,8 +11,8 @@ use crate::model::role::{Role, RolePreview};
 use crate::model::words::{quoted, some_of, tally};
 use crate::model::{Error, Result};
 use crate::policy::{Action, Grant, Pattern};
-use crate::service::catalog::PermissionChange;
-use crate::service::roles::draft::Checked;
+use crate::service::authority::edit::PermissionChange;
+use crate::service::roles::save::Checked;
 use crate::service::roles::save::permission_event;
 use crate::service::{Caller, Service};
 

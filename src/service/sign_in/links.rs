@@ -4,38 +4,21 @@ use jiff::SignedDuration;
 
 use crate::auth::{Credential, secrets};
 use crate::model::audit::{Event, Target, channel, kind};
-use crate::model::built_in::RESET_PASSWORD;
 use crate::model::clock::days;
 use crate::model::user::{Link, User};
 use crate::model::{Error, Result};
-use crate::policy::Side;
-use crate::service::authority::held_role::within_budget;
+use crate::service::authority::edit::NewLink;
+use crate::service::authority::judge::require_takeover;
+use crate::service::authority::{Authority, Edit};
 use crate::service::change::{AuditedTransaction, Author};
 use crate::service::not_found::no_such_user;
 use crate::service::{Caller, RequestedOrg, Service, UserAccess};
-use crate::store::{Db, Writer};
+use crate::store::Db;
 
 const LIFE: SignedDuration = days(3);
 
 fn spent() -> Error {
     Error::NotFound("This link has been used, has expired or is no longer valid. Ask for a new one.".into())
-}
-
-/// Whoever holds a link can become its user, so the issuer must already be allowed all that this very user is.
-pub fn require_takeover(issuer: &Caller, access: &UserAccess) -> Result<()> {
-    let user = Side { policy: &access.held_role.policy, holder: Some(&access.held_role.holder) };
-    for held in issuer.held_roles() {
-        let own = Side { policy: held.role.policy(), holder: Some(&held.holder) };
-        let Some(example) = within_budget(issuer.comparison_context(), |context| context.find_uncovered(user, own))?
-        else {
-            continue;
-        };
-        let example = issuer.sees_role(access.role()).then_some(example);
-        let more = example.as_ref().map_or("something", |example| &example.text);
-        let message = format!("The link would let you act as this user, who is allowed {more}, and you are not.");
-        return Err(Error::NotOutranked { message, witness: example.map(|example| Box::new(example.witness)) });
-    }
-    Ok(())
 }
 
 fn require_usable(user: &User) -> Result<()> {
@@ -47,14 +30,13 @@ fn issued(user: &User) -> Event {
 }
 
 impl Service {
-    /// Replaces the user's other links, and gives the new one's address.
-    pub(in crate::service) async fn insert_link(
+    /// A link that is not stored yet, and its address.
+    pub(in crate::service) fn new_link(
         &self,
-        mut writer: Writer<'_>,
         user: &User,
         issuer: Option<&Caller>,
         takes_over: bool,
-    ) -> Result<String> {
+    ) -> Result<(NewLink, String)> {
         let link = Link {
             user: user.reference(),
             issuer: issuer.map(Caller::reference).transpose()?,
@@ -63,22 +45,21 @@ impl Service {
             expires_at: self.now() + LIFE,
         };
         let token = secrets::new_secret()?;
-        writer.delete_links(user).await?;
-        writer.insert_link(&secrets::hash(&token), &link).await?;
-        Ok(format!("{}/set-password?token={token}", self.public_url))
+        Ok((
+            NewLink { link, token_hash: secrets::hash(&token) },
+            format!("{}/set-password?token={token}", self.public_url),
+        ))
     }
 
     pub async fn issue_password_link(&self, caller: &Caller, user_id: &str) -> Result<String> {
         let mut change = self.begin(caller, kind::PASSWORD_LINK, Target::user_id(user_id)).await?;
-        let (caller, now) = (change.caller.clone(), change.audited.now);
         let result = async {
             let user = change.user(user_id).await?;
-            let permit = caller.permit_on_user(RESET_PASSWORD, &user)?;
-            let temporary = change.db().live_grants_of(&user, now).await?;
-            require_takeover(&caller, &UserAccess::new(caller.org_snapshot(), user.clone(), temporary)?)?;
+            let (link, address) = self.new_link(&user, Some(&change.caller), true)?;
+            let permit = change.judge(Edit::PasswordLink(&user, &link)).await?;
             require_usable(&user)?;
             change.record(issued(&user));
-            self.insert_link(change.writer(permit), &user, Some(&caller), true).await
+            change.write(permit).await.map(|()| address)
         }
         .await;
         change.finish(result).await
@@ -90,9 +71,10 @@ impl Service {
         let user = audited.transaction.user_by_id_or_email(org_id, id_or_email).await?;
         let user = user.ok_or_else(|| no_such_user(id_or_email))?;
         require_usable(&user)?;
-        let link = self.insert_link(audited.writer(), &user, None, false).await?;
+        let (link, address) = self.new_link(&user, None, false)?;
+        audited.make(Authority::Installation, Edit::PasswordLink(&user, &link)).await?;
         audited.record(issued(&user));
-        audited.commit().await.map(|()| link)
+        audited.commit().await.map(|()| address)
     }
 
     /// Whose password the link sets, if it still works.
@@ -118,7 +100,7 @@ impl Service {
         };
         let user = self.redeemable(&mut audited.transaction, token, issuer.as_ref()).await?;
         audited.author = Author::user(&user, channel::CONSOLE);
-        set_password(audited, user, &hash, "Set their password through a link.").await
+        set_password(audited, Authority::AccountHolder(&user), &user, &hash, "Set their password through a link.").await
     }
 
     async fn link_and_issuer(&self, token: &str) -> Result<(Link, Option<Caller>)> {
@@ -152,9 +134,15 @@ fn as_spent(error: Error) -> Error {
     if error.hidden_cause().is_some() { error } else { spent() }
 }
 
-pub async fn set_password(mut audited: AuditedTransaction, user: User, hash: &str, summary: &str) -> Result<User> {
-    audited.writer().set_password_hash(&user, hash).await?;
-    audited.record(Event::new(kind::SET_PASSWORD, Target::user(&user), summary));
+pub async fn set_password(
+    mut audited: AuditedTransaction,
+    authority: Authority<'_>,
+    user: &User,
+    hash: &str,
+    summary: &str,
+) -> Result<User> {
+    audited.make(authority, Edit::Password { user, hash }).await?;
+    audited.record(Event::new(kind::SET_PASSWORD, Target::user(user), summary));
     audited.commit().await?;
-    Ok(User { has_password: true, login_epoch: user.login_epoch + 1, ..user })
+    Ok(User { has_password: true, login_epoch: user.login_epoch + 1, ..user.clone() })
 }

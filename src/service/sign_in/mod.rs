@@ -7,6 +7,7 @@ use std::net::IpAddr;
 use jiff::SignedDuration;
 
 use self::links::set_password;
+use super::authority::Authority;
 use super::authority::held_role::within_budget;
 use super::change::Author;
 use super::not_found::no_such_user;
@@ -127,7 +128,8 @@ impl Service {
         self.count(&bucket, -1, WINDOW).await?;
         let hash = self.passwords.hash_new("password", new, &user.email).await?;
         let change = self.begin(caller, kind::SET_PASSWORD, Target::user(user)).await?;
-        Ok(login(&set_password(change.audited, user.clone(), &hash, "Changed their password.").await?))
+        let holder = Authority::AccountHolder(user);
+        Ok(login(&set_password(change.audited, holder, user, &hash, "Changed their password.").await?))
     }
 
     pub async fn own_token(&self, caller: &Caller) -> Result<Token> {

@@ -8,17 +8,15 @@ use jiff::Timestamp;
 use super::{in_words, person_name};
 use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::INVITE_USER;
 use crate::model::error::Faults;
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::model::words::quoted;
 use crate::model::{Error, Result, Window, names};
 use crate::policy::Filter;
-use crate::service::authority::caller::Permit;
+use crate::service::authority::edit::{Edit, Invited};
 use crate::service::change::Change;
-use crate::service::sign_in::links::require_takeover;
-use crate::service::{Caller, Service, UserAccess};
+use crate::service::{Caller, Service};
 
 #[derive(Clone, Debug, Default)]
 pub struct NewUser {
@@ -68,14 +66,13 @@ impl NewUser {
 
 impl Service {
     pub async fn invite(&self, caller: &Caller, new: NewUser) -> Result<Invitation> {
-        let takes_over = new.id.is_some();
         let mut change = self.begin(caller, kind::INVITE_USER, Target::user_id(&new.email)).await?;
-        let caller = change.caller.clone();
         let result = async {
-            let (user, permit) =
-                add(&mut change, vec![new]).await?.pop().ok_or_else(|| Error::internal("nobody added"))?;
-            let link = self.insert_link(change.writer(permit), &user, Some(&caller), takes_over).await?;
-            Ok(Invitation { user, link })
+            let invited = invited(&change, new)?;
+            let (link, address) = self.new_link(&invited.user, Some(&change.caller), invited.has_chosen_id)?;
+            let user = invited.user.clone();
+            add(&mut change, &[Invited { link: Some(link), ..invited }]).await?;
+            Ok(Invitation { user, link: address })
         }
         .await;
         change.finish(result).await
@@ -84,7 +81,11 @@ impl Service {
     /// Adds many users at once, all or none, without links.
     pub async fn add_users(&self, caller: &Caller, new: Vec<NewUser>) -> Result<()> {
         let mut change = self.begin(caller, kind::INVITE_USER, Target::org(&caller.org().id)).await?;
-        let result = add(&mut change, new).await.map(drop);
+        let result = async {
+            let invited: Vec<Invited> = new.into_iter().map(|new| invited(&change, new)).collect::<Result<_>>()?;
+            add(&mut change, &invited).await
+        }
+        .await;
         change.finish(result).await
     }
 }
@@ -101,31 +102,28 @@ fn already_a_user(caller: &Caller, user: &User) -> Error {
     Error::Deactivated { message, user_id: user.id.clone() }
 }
 
-async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit)>> {
-    let caller = change.caller.clone();
-    let org_id = &caller.org().id;
-    let (mut users, mut permits) = (Vec::new(), Vec::new());
-    for new in new {
-        let mut faults = Faults::default();
-        let new = new.tidied(&mut faults);
-        faults.finish()?;
-        let (role, has_chosen_id) = (caller.definition().named(&new.role_name)?, new.id.is_some());
-        permits.push(caller.permit_on_role(INVITE_USER, role)?);
-        let user = new.into_user(org_id, role, change.audited.now)?;
-        if has_chosen_id {
-            // An application may already keep records under that id.
-            require_takeover(&caller, &UserAccess::new(caller.org_snapshot(), user.clone(), Vec::new())?)?;
-        }
-        users.push(user);
+fn invited(change: &Change, new: NewUser) -> Result<Invited> {
+    let mut faults = Faults::default();
+    let new = new.tidied(&mut faults);
+    faults.finish()?;
+    let (role, has_chosen_id) = (change.caller.definition().named(&new.role_name)?, new.id.is_some());
+    Ok(Invited { user: new.into_user(&change.caller.org().id, role, change.audited.now)?, has_chosen_id, link: None })
+}
+
+async fn add(change: &mut Change, invited: &[Invited]) -> Result<()> {
+    if invited.is_empty() {
+        return Ok(());
     }
-    let Some(&permit) = permits.first() else { return Ok(Vec::new()) };
+    let permit = change.judge(Edit::Invitations(invited)).await?;
+    let org_id = &change.caller.org().id.clone();
+    let users: Vec<&User> = invited.iter().map(|each| &each.user).collect();
 
     let query = UserQuery { emails: users.iter().map(|user| user.email.clone()).collect(), ..UserQuery::default() };
     let present = change.db().users(org_id, &query, &Filter::Always, Window::ALL).await?.items;
     let mut emails: HashSet<&str> = HashSet::default();
-    if let Some(user) = present.iter().chain(&users).find(|user| !emails.insert(&user.email)) {
+    if let Some(user) = present.iter().chain(users.iter().copied()).find(|user| !emails.insert(&user.email)) {
         let holder = present.iter().find(|holder| holder.email == user.email).unwrap_or(user);
-        return Err(already_a_user(&caller, holder));
+        return Err(already_a_user(&change.caller, holder));
     }
     let new_ids: Vec<&str> = users.iter().map(|user| user.id.as_str()).collect();
     let taken = change.db().taken_user_ids(org_id, &new_ids).await?;
@@ -137,10 +135,10 @@ async fn add(change: &mut Change, new: Vec<NewUser>) -> Result<Vec<(User, Permit
         )));
     }
 
-    change.writer(permit).insert_users(&users).await?;
-    for user in &users {
+    change.write(permit).await?;
+    for user in users {
         let summary = format!("Invited {} as {}.", user.email, quoted(&user.role_name));
         change.record(Event::new(kind::INVITE_USER, Target::user(user), summary).between("", in_words(user)));
     }
-    Ok(users.into_iter().zip(permits).collect())
+    Ok(())
 }

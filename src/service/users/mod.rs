@@ -4,14 +4,15 @@ pub mod invite;
 
 use std::sync::Arc;
 
-use super::assignments::require_an_owner;
+use super::authority::Edit;
 use super::not_found::no_such_user;
 use super::{ActionTarget, Caller, Service, UserAccess};
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::{DEACTIVATE_USER, DELETE_USER, GET_USER, UPDATE_USER};
+use crate::model::built_in::{DEACTIVATE_USER, GET_USER};
 use crate::model::error::Faults;
 use crate::model::user::{User, UserQuery};
-use crate::model::{Page, Result, Window, names};
+use crate::model::words::quoted;
+use crate::model::{Error, Page, Result, Window, names};
 
 /// What is `None` stays as it is.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +20,8 @@ pub struct UserEdit {
     pub first_name: Option<String>,
     pub last_name: Option<String>,
     pub active: Option<bool>,
+    /// The revision that the caller last saw.
+    pub if_revision: Option<i64>,
 }
 
 /// Some people have only one name, so either half may be empty.
@@ -47,15 +50,14 @@ impl Service {
         let caller = change.caller.clone();
         let result = async {
             let before = change.user(id).await?;
-            let may_rename = || match caller.is(&before) {
-                true => caller.permit(UPDATE_USER, ActionTarget::user(&before)),
-                false => caller.permit_on_user(UPDATE_USER, &before),
-            };
-            let permit =
-                if edit.active.is_some() { caller.permit_on_user(DEACTIVATE_USER, &before)? } else { may_rename()? };
-            if first_name.is_some() || last_name.is_some() {
-                may_rename()?;
+            // Asking for what is already so takes the same rights as changing it.
+            if edit.active.is_some() {
+                caller.require_on_user(DEACTIVATE_USER, &before)?;
             }
+            if edit.active.is_none() || first_name.is_some() || last_name.is_some() {
+                caller.require_renaming(&before)?;
+            }
+            require_revision(&before, edit.if_revision)?;
             let mut after = before.clone();
             after.first_name = first_name.unwrap_or(after.first_name);
             after.last_name = last_name.unwrap_or(after.last_name);
@@ -65,12 +67,10 @@ impl Service {
             }
             after.revision += 1;
             if before.active && !after.active {
-                require_an_owner(change.db(), &caller, &[(&before, None)]).await?;
                 // Reactivating must not bring old logins, tokens or links back.
                 (after.login_epoch, after.token_epoch) = (after.login_epoch + 1, after.token_epoch + 1);
-                change.writer(permit).delete_links(&after).await?;
             }
-            change.writer(permit).update_user(&after).await?;
+            change.make(Edit::Account { before: &before, after: Some(&after) }).await?;
             let verb = match (before.active, after.active) {
                 (true, false) => "Deactivated",
                 (false, true) => "Reactivated",
@@ -86,12 +86,9 @@ impl Service {
 
     pub async fn delete_user(&self, caller: &Caller, id: &str) -> Result<()> {
         let mut change = self.begin(caller, kind::DELETE_USER, Target::user_id(id)).await?;
-        let caller = change.caller.clone();
         let result = async {
             let user = change.user(id).await?;
-            let permit = caller.permit_on_user(DELETE_USER, &user)?;
-            require_an_owner(change.db(), &caller, &[(&user, None)]).await?;
-            change.writer(permit).delete_user(&user).await?;
+            change.make(Edit::Account { before: &user, after: None }).await?;
             let event = Event::new(kind::DELETE_USER, Target::user(&user), format!("Deleted {}.", user.email));
             change.record(event.between(in_words(&user), ""));
             Ok(())
@@ -108,4 +105,14 @@ impl Service {
 
 pub(super) fn in_words(user: &User) -> String {
     format!("{}, {}, {}", user.display_name(), user.role_name, if user.active { "active" } else { "deactivated" })
+}
+
+pub(super) fn require_revision(user: &User, seen: Option<i64>) -> Result<()> {
+    if seen.is_none_or(|seen| seen == user.revision) {
+        return Ok(());
+    }
+    let (who, role) = (user.display_name(), quoted(&user.role_name));
+    Err(Error::Stale(format!(
+        "Someone else changed {who} after this page was loaded; their role is now {role}. Nothing was changed."
+    )))
 }

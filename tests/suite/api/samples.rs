@@ -134,6 +134,8 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
         (409, sample("create_role", "POST /role/", new_role(" AGENT ", json!([])))),
         (400, sample("modify_role", "POST /role/Agent", no_base)),
         (412, sample("modify_role", "POST /role/Agent", json!({"description": "Late."})).header("if-match", "\"99\"")),
+        (412, sample("update_user", "POST /user/ann", json!({"first_name": "Late"})).header("if-match", "\"99\"")),
+        (412, sample("modify_permission", "POST /permission/Ticket:Read", json!({})).header("if-match", "\"99\"")),
         (409, sample("assign_role", "POST /role/Agent/assign", json!({"user_id": owner_id}))),
         (409, sample("delete_role", "DELETE /role/Agent", none())),
         (

@@ -189,7 +189,15 @@ impl Game {
                 let last = self.world.home().permissions.iter().rfind(|each| ![READ, EDIT].contains(&&*each.name));
                 match (last, self.rng.u8(..3)) {
                     (Some(last), 0) => service.delete_permission(caller, &last.name).await,
-                    (Some(last), 1) => service.modify_permission(caller, &last.name, Some("Changed."), None).await,
+                    (Some(last), 1) => {
+                        service
+                            .modify_permission(
+                                caller,
+                                &last.name,
+                                &PermissionEdit { description: Some("Changed.".into()), ..Default::default() },
+                            )
+                            .await
+                    }
                     _ => {
                         let mut new = self.world.home().permissions[0].clone();
                         new.name = format!("Doc:New{serial}");

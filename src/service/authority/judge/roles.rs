@@ -1,0 +1,55 @@
+//! Who may change the roles and the catalog.
+
+use std::sync::Arc;
+
+use crate::model::built_in::{CREATE_ROLE, DELETE_ROLE, MODIFY_CATALOG, MODIFY_ROLE};
+use crate::model::definition::Definition;
+use crate::model::role::Role;
+use crate::model::words::quoted;
+use crate::model::{Error, Result};
+use crate::service::authority::caller::{ActionTarget, Caller};
+use crate::service::authority::edit::Redefinition;
+
+pub fn require_redefinition(caller: &Caller, redefinition: &Redefinition) -> Result<()> {
+    if !redefinition.permissions.is_empty() {
+        caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
+    }
+    redefinition.roles.iter().try_for_each(|change| match (&change.before, &change.after) {
+        (None, Some(after)) => caller.require_new_role(after),
+        (Some(before), Some(after)) => require_modification(caller, before, after, &redefinition.after),
+        (Some(before), None) => caller.require_on_role(DELETE_ROLE, before),
+        (None, None) => Ok(()),
+    })
+}
+
+impl Caller {
+    pub(in crate::service) fn require_new_role(&self, role: &Arc<Role>) -> Result<()> {
+        self.require(CREATE_ROLE, ActionTarget::role(&role.name))?;
+        self.require_rank(role, || format!("the new role {}", quoted(&role.name)), true)
+    }
+}
+
+fn require_modification(caller: &Caller, before: &Arc<Role>, after: &Arc<Role>, next: &Definition) -> Result<()> {
+    let name = quoted(&before.name);
+    caller.require(MODIFY_ROLE, ActionTarget::role(&before.name))?;
+    if before.is_owner() {
+        return Err(Error::Forbidden(format!("{name} is the owners' role, which cannot be changed.")));
+    }
+    if before.id == after.id {
+        return Ok(());
+    }
+    caller.require_rank(before, || format!("{name} as it is now"), false)?;
+    let is_rewritten = before.substance.grants != after.substance.grants;
+    caller.require_rank(after, || format!("{name} as it would be"), is_rewritten)?;
+    for heir in caller.definition().heirs(before).chain(next.heirs(after)) {
+        let subject = || match caller.sees_role(heir) {
+            true => format!("{}, which inherits from {name}", quoted(&heir.name)),
+            false => format!("a role that inherits from {name}"),
+        };
+        if !caller.may(MODIFY_ROLE, ActionTarget::role(&heir.name)) {
+            return Err(Error::Forbidden(format!("Your role does not allow {MODIFY_ROLE} for {}.", subject())));
+        }
+        caller.require_rank(heir, subject, false)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! Storing an edit that has been judged.
+
+use jiff::Timestamp;
+
+use crate::model::Result;
+use crate::model::audit::Actor;
+use crate::model::catalog::Permission;
+use crate::model::org::Org;
+use crate::model::user::User;
+use crate::service::authority::edit::{Edit, NewLink, Presence, Redefinition};
+use crate::store::Writer;
+
+/// `org` is the organization as it will be. Its own row is stored at the commit.
+pub async fn write(
+    mut writer: Writer<'_>,
+    edit: &Edit<'_>,
+    org: &mut Org,
+    actor: &Actor,
+    now: Timestamp,
+) -> Result<()> {
+    match *edit {
+        Edit::Definition(ref redefinition) => redefine(writer, redefinition, org, actor, now).await,
+        Edit::Assignments(moves) => {
+            let keyed: Vec<(&User, &str)> = moves.iter().map(|(user, role)| (user, role.key.as_str())).collect();
+            writer.assign(&org.id, &keyed).await
+        }
+        Edit::Invitations(invited) => {
+            writer.insert_users(&invited.iter().map(|each| each.user.clone()).collect::<Vec<_>>()).await?;
+            for new in invited.iter().filter_map(|each| each.link.as_ref()) {
+                writer.insert_link(&new.token_hash, &new.link).await?;
+            }
+            Ok(())
+        }
+        Edit::Account { before, after: None } => writer.delete_user(before).await,
+        Edit::Account { before, after: Some(after) } => {
+            if before.active && !after.active {
+                writer.delete_links(after).await?;
+            }
+            writer.update_user(after).await
+        }
+        Edit::TemporaryGrant(_, Presence::Added(temporary)) => writer.insert_temporary_grant(temporary).await,
+        Edit::TemporaryGrant(_, Presence::Removed(temporary)) => writer.delete_temporary_grant(&temporary.id).await,
+        Edit::Key(Presence::Added(key)) => writer.insert_key(key).await,
+        Edit::Key(Presence::Removed(key)) => writer.delete_key(&key.id).await,
+        Edit::PasswordLink(user, NewLink { link, token_hash }) => {
+            writer.delete_links(user).await?;
+            writer.insert_link(token_hash, link).await
+        }
+        Edit::Password { user, hash } => writer.set_password_hash(user, hash).await,
+        Edit::OrgName(name) => {
+            org.name = name.into();
+            Ok(())
+        }
+        Edit::Founding { org: founded, roles, owner } => {
+            writer.insert_org(founded).await?;
+            for role in roles.roles() {
+                writer.put_role(org, role, actor, now).await?;
+            }
+            writer.insert_users(std::slice::from_ref(owner)).await
+        }
+    }
+}
+
+async fn redefine(
+    mut writer: Writer<'_>,
+    edit: &Redefinition,
+    org: &mut Org,
+    actor: &Actor,
+    now: Timestamp,
+) -> Result<()> {
+    org.definition_revision = org.revision;
+    if !edit.permissions.is_empty() || edit.deleted_roles().next().is_some() {
+        org.reload_revision = org.revision;
+    }
+    if !edit.permissions.is_empty() {
+        let old: Vec<&str> = edit.permissions.iter().flat_map(|each| &each.before).map(|old| &*old.name).collect();
+        let new: Vec<&Permission> = edit.permissions.iter().flat_map(|each| &each.after).collect();
+        writer.replace_permissions(&org.id, &old, &new).await?;
+    }
+    for each in &edit.roles {
+        match (&each.before, &each.after) {
+            (_, Some(role)) => writer.put_role(org, role, actor, now).await?,
+            (Some(role), None) => writer.delete_role(&role.key).await?,
+            (None, None) => {}
+        }
+    }
+    Ok(())
+}
