@@ -13,8 +13,8 @@ mod users;
 
 pub use audit::AuditHead;
 pub use engine::db::{Db, Transaction, Writer};
-pub use engine::migrate::SCHEMA_VERSION;
 pub use engine::open::Store;
+pub use engine::schema::SCHEMA_VERSION;
 pub use engine::waiting::waiting_for;
 #[cfg(feature = "internals")]
 pub use engine::{db::count_statements, sql::Sql};

@@ -1,5 +1,7 @@
 //! Backing up and restoring a whole installation.
 
+#![expect(clippy::disallowed_methods, reason = "a restore fills an empty database, where nobody has a role yet")]
+
 use std::io::{BufRead, Seek, Write};
 
 use super::backup_file::{BackupReader, BackupWriter, Header, Line, unreadable};
@@ -13,7 +15,7 @@ impl Service {
         let mut snapshot = self.store.snapshot().await?;
         let mut file = BackupWriter::new(out, &Header::new(SCHEMA_VERSION, self.now()))?;
         let mut count = 0;
-        for table in snapshot.tables().await? {
+        for table in snapshot.tables(SCHEMA_VERSION).await? {
             file.write(&heading(&table))?;
             let mut rows = snapshot.rows_after(&table, None).await?;
             while !rows.is_empty() {
@@ -35,6 +37,9 @@ impl Service {
             let message = format!("This backup is from Remit {}, a newer release. Upgrade first.", header.release);
             return Err(Error::BadRequest(message));
         }
+        if header.schema < 1 {
+            return Err(misfit());
+        }
         while file.next()?.is_some() {}
         input.rewind().map_err(unreadable)?;
 
@@ -44,23 +49,31 @@ impl Service {
         if !transaction.orgs(1).await?.is_empty() {
             return Err(Error::Conflict("This database is in use. Restore into an empty one.".into()));
         }
+        // An older backup goes into the tables that it came from, and is then upgraded as its database would be.
+        if header.schema < SCHEMA_VERSION {
+            transaction.start_over_at(header.schema).await?;
+        }
         transaction.writer().delete_settings().await?;
-        let count = load(&mut transaction, &mut file).await?;
+        let count = load(&mut transaction, header.schema, &mut file).await?;
+        transaction.migrate_to(SCHEMA_VERSION).await?;
         transaction.commit().await?;
         self.refresh_maintenance().await.map(|()| count)
     }
+}
+
+fn misfit() -> Error {
+    Error::BadRequest("The tables in this backup are not those of its schema.".into())
 }
 
 fn heading(table: &Table) -> Line {
     Line::Table { table: table.name.into(), columns: table.columns().into_iter().map(Into::into).collect() }
 }
 
-async fn load(transaction: &mut Transaction, file: &mut BackupReader<impl BufRead>) -> Result<u64> {
+async fn load(transaction: &mut Transaction, schema: i64, file: &mut BackupReader<impl BufRead>) -> Result<u64> {
     const ROWS_PER_WRITE: usize = 500;
     const BYTES_PER_WRITE: usize = 8 << 20;
-    let misfit = || Error::BadRequest("The tables in this backup are not those of its schema.".into());
     let (mut line, mut count) = (file.next()?, 0);
-    for table in transaction.tables().await? {
+    for table in transaction.tables(schema).await? {
         if line != Some(heading(&table)) {
             return Err(misfit());
         }

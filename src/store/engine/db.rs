@@ -1,6 +1,7 @@
 //! Runs statements, on a pool or inside a transaction.
 
 use std::ops::{Deref, DerefMut};
+use std::time::Duration;
 
 use sqlx::pool::PoolConnection;
 use sqlx::{AssertSqlSafe, PgPool, Sqlite, SqlitePool};
@@ -123,6 +124,23 @@ impl Transaction {
 
     pub fn writer(&mut self) -> Writer<'_> {
         Writer(&mut self.db)
+    }
+
+    /// For a migration, which takes as long as the tables are large.
+    pub(super) fn lift_time_limit(&mut self) {
+        if let Link::Postgres(watched) = &mut self.db.0 {
+            watched.limit = Duration::MAX;
+        }
+    }
+
+    /// Runs several statements, without parameters.
+    pub(super) async fn script(&mut self, text: String) -> Result<()> {
+        let script = sqlx::raw_sql(AssertSqlSafe(text));
+        match &mut self.db.0 {
+            Link::Sqlite(connection) => Ok(script.execute(&mut **connection).await.map(drop)?),
+            Link::Postgres(watched) => watched.ask(|connection| script.execute(connection)).await.map(drop),
+            _ => Err(Error::internal("a transaction without a connection")),
+        }
     }
 
     pub async fn commit(mut self) -> Result<()> {

@@ -10,9 +10,9 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 use super::db::{Db, Link, Transaction};
-use super::migrate::{failed_migration, migrator};
 use super::postgres;
 use super::revisions::{Direct, Kept};
+use super::schema::SCHEMA_VERSION;
 use super::sql::sql;
 use super::waiting::waiting_for;
 use super::watched::Watched;
@@ -94,23 +94,38 @@ impl Store {
                 connected => break connected.map_err(|cause| cannot_open(&cause))?,
             }
         };
-        // SQLite has no lock for migrations, so the loser of a race between two processes looks again.
-        if migrator(true).run(&writer).await.is_err() {
-            migrator(true).run(&writer).await.map_err(failed_migration)?;
-        }
         let readers = pool(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
-        Ok(Self::Sqlite { readers, writer, counters: Arc::default(), direct: Arc::new(Direct::new(path)) })
+        let store = Self::Sqlite { readers, writer, counters: Arc::default(), direct: Arc::new(Direct::new(path)) };
+        store.migrate().await.map(|()| store)
     }
 
     async fn open_postgres(url: &str, patience: Duration) -> Result<Self, String> {
         let (mut connection, options) = postgres::connect(url, patience).await?;
-        waiting_for(MIGRATING, migrator(false).run(&mut connection)).await.map_err(failed_migration)?;
-        waiting_for("the index for user search", postgres::search_index::ensure(&mut connection)).await;
-        connection.close().await.map_err(|cause| format!("Lost the connection to Postgres: {cause}."))?;
         let pool = |size: u32| {
             PgPoolOptions::new().max_connections(size).acquire_timeout(POSTGRES_WAIT).connect_lazy_with(options.clone())
         };
-        Ok(Self::Postgres { readers: pool(POSTGRES_READERS), writers: pool(POSTGRES_WRITERS), kept: Arc::default() })
+        let store =
+            Self::Postgres { readers: pool(POSTGRES_READERS), writers: pool(POSTGRES_WRITERS), kept: Arc::default() };
+        waiting_for(MIGRATING, store.migrate()).await?;
+        waiting_for("the index for user search", postgres::search_index::ensure(&mut connection)).await;
+        connection.close().await.map_err(|cause| format!("Lost the connection to Postgres: {cause}."))?;
+        Ok(store)
+    }
+
+    async fn migrate(&self) -> Result<(), String> {
+        let migrated = async {
+            // A database that is up to date opens without waiting for its writers.
+            if self.reader().schema_version().await? == SCHEMA_VERSION {
+                return Ok(());
+            }
+            let mut transaction = self.begin().await?;
+            transaction.migrate_to(SCHEMA_VERSION).await?;
+            transaction.commit().await
+        };
+        migrated.await.map_err(|error| match error.hidden_cause() {
+            Some(cause) => format!("Cannot bring the database up to date, so it is as it was: {cause}."),
+            None => error.to_string(),
+        })
     }
 
     /// Each statement sees the latest commit.

@@ -1,5 +1,7 @@
 //! A time limit on Postgres's answers. Postgres cannot keep it itself when it hangs or the network drops its packets.
 
+use std::time::Duration;
+
 use sqlx::pool::PoolConnection;
 use sqlx::{PgConnection, PgPool, Postgres, raw_sql};
 use tokio::time::timeout;
@@ -13,6 +15,7 @@ pub struct Watched {
     is_waiting: bool,
     /// Between [`Self::begin`] and [`Self::commit`].
     is_uncommitted: bool,
+    pub limit: Duration,
 }
 
 fn no_answer() -> Error {
@@ -21,7 +24,7 @@ fn no_answer() -> Error {
 
 impl Watched {
     pub async fn acquire(pool: &PgPool) -> Result<Self> {
-        Ok(Self { connection: pool.acquire().await?, is_waiting: false, is_uncommitted: false })
+        Ok(Self { connection: pool.acquire().await?, is_waiting: false, is_uncommitted: false, limit: WRITE_WAIT })
     }
 
     /// For a transaction around one statement.
@@ -45,7 +48,7 @@ impl Watched {
         if std::mem::replace(&mut self.is_waiting, true) {
             return Err(no_answer());
         }
-        let answer = timeout(WRITE_WAIT, query(&mut self.connection)).await.map_err(|_| no_answer())?;
+        let answer = timeout(self.limit, query(&mut self.connection)).await.map_err(|_| no_answer())?;
         self.is_waiting = false;
         Ok(answer?)
     }

@@ -3,24 +3,9 @@
 use serde_json::Value;
 
 use crate::model::{Error, Result};
+use crate::store::engine::schema::up_to;
 use crate::store::engine::sql::{Arg, Row, Sql, args, sql};
 use crate::store::{Db, Writer};
-
-/// What a backup holds, each table after those that it refers to, with its primary key. Logins and rate counters are
-/// left out on purpose, and the search index is rebuilt.
-const TABLES: [(&str, &[&str]); 11] = [
-    ("settings", &["name"]),
-    ("organizations", &["id"]),
-    ("permissions", &["org_id", "name"]),
-    ("roles", &["role_key"]),
-    ("role_versions", &["id"]),
-    ("users", &["org_id", "id"]),
-    ("retired_user_ids", &["org_id", "id"]),
-    ("api_keys", &["id"]),
-    ("temporary_grants", &["id"]),
-    ("links", &["token_hash"]),
-    ("audit_entries", &["org_id", "seq"]),
-];
 
 /// Few, because a role's version can be megabytes.
 const ROWS_PER_READ: usize = 100;
@@ -68,9 +53,9 @@ impl Table {
 
 impl Db {
     /// The columns are read from the database, so that a migration cannot add one that backups miss.
-    pub async fn tables(&mut self) -> Result<Vec<Table>> {
+    pub async fn tables(&mut self, schema: i64) -> Result<Vec<Table>> {
         let mut tables = Vec::new();
-        for (name, key) in TABLES {
+        for &(name, key) in up_to(schema).flat_map(|migration| migration.backed_up) {
             let mut query = Sql::default();
             query.extend_each(
                 // A row id of SQLite's own is no part of the data.

@@ -1,0 +1,57 @@
+//! Every version of the schema. A released one never changes.
+
+use super::db::Writer;
+use crate::model::Result;
+
+/// A table's name and its primary key.
+pub type KeyedTable = (&'static str, &'static [&'static str]);
+
+pub struct Migration {
+    pub version: i64,
+    pub name: &'static str,
+    pub sqlite: &'static str,
+    pub postgres: &'static str,
+    /// The new tables that a backup holds, each after those that it refers to. Logins and rate counters are left out on
+    /// purpose, and the search index is rebuilt.
+    pub backed_up: &'static [KeyedTable],
+}
+
+macro_rules! migration {
+    ($version:literal, $name:literal, $file:literal, $backed_up:expr) => {
+        Migration {
+            version: $version,
+            name: $name,
+            sqlite: include_str!(concat!("../../../migrations/sqlite/", $file)),
+            postgres: include_str!(concat!("../../../migrations/postgres/", $file)),
+            backed_up: $backed_up,
+        }
+    };
+}
+
+const FIRST_TABLES: &[KeyedTable] = &[
+    ("settings", &["name"]),
+    ("organizations", &["id"]),
+    ("permissions", &["org_id", "name"]),
+    ("roles", &["role_key"]),
+    ("role_versions", &["id"]),
+    ("users", &["org_id", "id"]),
+    ("retired_user_ids", &["org_id", "id"]),
+    ("api_keys", &["id"]),
+    ("temporary_grants", &["id"]),
+    ("links", &["token_hash"]),
+    ("audit_entries", &["org_id", "seq"]),
+];
+
+pub const MIGRATIONS: &[Migration] = &[migration!(1, "initial", "0001_initial.sql", FIRST_TABLES)];
+
+pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].version;
+
+/// What SQL cannot do to the stored rows. It follows the migration's SQL in the same transaction, also when an older
+/// backup is restored, so it may use only the columns of its own version.
+pub async fn rewrite_rows(_version: i64, _writer: Writer<'_>) -> Result<()> {
+    Ok(())
+}
+
+pub fn up_to(version: i64) -> impl DoubleEndedIterator<Item = &'static Migration> {
+    MIGRATIONS.iter().filter(move |migration| migration.version <= version)
+}
