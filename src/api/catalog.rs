@@ -3,6 +3,7 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use indexmap::IndexMap;
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -57,6 +58,19 @@ struct PermissionName {
     name: String,
 }
 
+/// A [`Permission`] that may have been copied from the list.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NewPermission {
+    name: String,
+    #[serde(default)]
+    description: String,
+    #[serde(default)]
+    attributes: IndexMap<String, Attribute>,
+    #[serde(default, rename = "revision")]
+    _revision: IgnoredAny,
+}
+
 /// Add a permission
 ///
 /// Needs `Organization:ModifyCatalog`.
@@ -67,8 +81,9 @@ struct PermissionName {
 async fn create_permission(
     Signed(caller): Signed,
     State(service): State<Service>,
-    Json(permission): Json<Permission>,
+    Json(NewPermission { name, description, attributes, .. }): Json<NewPermission>,
 ) -> Result<(StatusCode, Json<PermissionName>)> {
+    let permission = Permission { name, description, attributes };
     service.create_permission(&caller, &permission).await?;
     Ok((StatusCode::CREATED, Json(PermissionName { name: permission.name })))
 }

@@ -23,7 +23,7 @@ async fn a_user_is_invited_changed_and_deleted() {
     world.owner.post("/user/auth0%7C7", edit).await.expect(204);
     let expected = json!({
         "org_id": "acme", "user_id": "auth0|7", "first_name": "Pat", "last_name": "Roe", "email": "pat@acme.example",
-        "role": world.owner.role("Agent").await["id"], "role_name": "Agent", "active": false,
+        "role": world.owner.role("Agent").await["id"], "role_name": "Agent", "active": false, "revision": 2,
         "user_stats": {"num_conversations": 0, "num_messages": 0, "last_message_time": null},
         "preferences": {}, "nonsensitive_variables": {}, "sensitive_variables": [], "enable_actions_access": false,
     });
@@ -131,4 +131,17 @@ async fn search_ignores_case_and_accents() {
     world.owner.post("/user/p1", json!({"last_name": "Núñez"})).await.expect(204);
     assert_eq!(ids(&world.owner, "/user/search?query=nunez&user_id=p1&user_id=p2").await, ["p1"]);
     assert!(ids(&world.owner, "/user/search?query=muller").await.is_empty());
+}
+
+#[tokio::test]
+async fn the_second_of_two_renamings_from_one_revision_is_refused() {
+    let world = World::new().await;
+    let seen = format!("\"{}\"", world.owner.user("ann").await["revision"]);
+    let from_seen = Api::new(world.owner.with_header("if-match", &seen));
+    from_seen.post("/user/ann", json!({"first_name": "Anna"})).await.expect(204);
+    for late in [json!({"first_name": "Ann", "last_name": "Late"}), json!({"active": false})] {
+        from_seen.post("/user/ann", late).await.refused(412, "precondition_failed");
+    }
+    let ann = world.owner.user("ann").await;
+    assert_eq!((&ann["first_name"], &ann["active"]), (&json!("Anna"), &json!(true)));
 }
