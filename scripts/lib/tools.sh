@@ -71,6 +71,56 @@ need_postgres() {
     postgres_bin >/dev/null || apt_install postgresql || missing "Postgres's server programs (Debian: postgresql)"
 }
 
+# Calls `$1 PORT` until it succeeds, or shows the file `log`. The ports are below those that the system hands out, so that
+# one is still free after a restart.
+on_free_port() {
+    for _ in 1 2 3 4 5; do
+        if "$1" $((20000 + RANDOM % 12000)); then return; fi
+    done
+    cat log >&2
+    return 1
+}
+
+need_openssl() { has openssl || apt_install openssl || missing "OpenSSL 3 (Debian: openssl)"; }
+
+find_nginx() { PATH=$PATH:/usr/sbin command -v nginx; }
+
+need_nginx() { find_nginx >/dev/null || apt_install nginx-light || missing "nginx (Debian: nginx-light)"; }
+
+# Prints the path of the PgBouncer of Debian's release $1, which it builds once from the source package. It uses this
+# machine's mirror, and changes none of apt's own lists.
+debian_pgbouncer() (
+    program=$TARGET_DIR/tools/pgbouncer-$1
+    if [[ ! -x $program ]]; then
+        apt_install build-essential pkg-config libevent-dev libssl-dev debian-archive-keyring || exit
+        mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sort -u | sed -n 1p)
+        folder=$(mktemp -d)
+        trap 'rm -rf "$folder"' EXIT
+        [[ -n $mirror ]] && cd "$folder" && chmod 755 . && mkdir -p lists/partial "$TARGET_DIR/tools" || exit
+        echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >sources.list
+        apt=(apt-get -qq -o "Dir::Etc::SourceList=$PWD/sources.list" -o Dir::Etc::SourceParts=- -o "Dir::Cache=$PWD"
+            -o "Dir::State::Lists=$PWD/lists" -o Acquire::Retries=3)
+        echo "Building the PgBouncer of Debian $1" >&2
+        {
+            "${apt[@]}" update && "${apt[@]}" source --download-only pgbouncer &&
+                tar -xf pgbouncer_*.orig.tar.gz --strip-components 1 &&
+                ./configure --without-cares CFLAGS=-O0 && make pgbouncer && mv pgbouncer "$program"
+        } &>log || { tail -n 20 log >&2 && exit 1; }
+    fi
+    echo "$program"
+)
+
+# Sets REMIT_PGBOUNCER to a PgBouncer that can keep prepared statements apart.
+need_pgbouncer() {
+    if [[ -z ${REMIT_PGBOUNCER:-} ]]; then
+        REMIT_PGBOUNCER=$(PATH=$PATH:/usr/sbin command -v pgbouncer) &&
+            { echo "PgBouncer 1.21" && "$REMIT_PGBOUNCER" --version | sed -n 1p; } | sort -V -C ||
+            REMIT_PGBOUNCER=$(debian_pgbouncer trixie) ||
+            missing "PgBouncer 1.21 or later. Install it, or set REMIT_PGBOUNCER to its path" || return
+    fi
+    export REMIT_PGBOUNCER
+}
+
 find_chromium() {
     command -v "${REMIT_CHROMIUM:-chromium}" chromium-browser google-chrome google-chrome-stable | grep -m 1 .
 }
@@ -90,6 +140,8 @@ need_browser() {
 
 # Runs the suite again on a Postgres that lives only as long as this call.
 test_on_postgres() (
+    need_openssl
+    need_pgbouncer
     folder=$(mktemp -d)
     trap '"$ROOT/scripts/lib/postgres" stop "$folder"; rm -rf "$folder"' EXIT
     REMIT_TEST_POSTGRES=$("$ROOT/scripts/lib/postgres" start "$folder")

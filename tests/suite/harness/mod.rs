@@ -6,6 +6,7 @@ mod database;
 mod installation;
 pub mod office;
 mod process;
+mod programs;
 pub mod world;
 
 use std::time::{Duration, Instant};
@@ -15,6 +16,7 @@ pub use client::{Client, Reply};
 pub use database::{Database, postgres_server};
 pub use installation::Installation;
 pub use process::{Finished, Process, remit, run};
+pub use programs::Program;
 
 /// The organization that a [`TestApp`] starts with, its owner, and every password that the harness sets.
 pub const ORG: &str = "acme";

@@ -65,18 +65,25 @@ impl Process {
 
     /// Returns once the server listens.
     pub fn start(command: &mut Command) -> Self {
+        Self::spawn(command).listening()
+    }
+
+    /// Returns at once, with a server that has no address yet.
+    pub fn spawn(command: &mut Command) -> Self {
         let log = NamedTempFile::new().unwrap();
-        let mut child = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
-        let stdout = BufReader::new(child.stdout.take().unwrap());
-        let mut process = Self { url: String::new(), greeting: String::new(), child, log };
-        for line in stdout.lines().map(Result::unwrap) {
+        let child = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
+        Self { url: String::new(), greeting: String::new(), child, log }
+    }
+
+    pub fn listening(mut self) -> Self {
+        for line in BufReader::new(self.child.stdout.take().unwrap()).lines().map(Result::unwrap) {
             if let Some(url) = line.strip_prefix("Listening on ") {
-                process.url = url.into();
-                return process;
+                self.url = url.into();
+                return self;
             }
-            process.greeting += &format!("{line}\n");
+            self.greeting += &format!("{line}\n");
         }
-        panic!("the server did not start: {}{}", process.greeting, process.log());
+        panic!("the server did not start: {}{}", self.greeting, self.log());
     }
 
     pub fn client(&self) -> Client {

@@ -1,12 +1,16 @@
 //! Running Remit: starting, stopping, crashing, being watched and being flooded.
 
+mod behind_nginx;
 mod crashes;
 #[cfg(target_os = "linux")]
 mod exhaustion;
 pub mod load;
 mod logs;
 mod on_postgres;
+mod outgoing_proxy;
 mod probes;
+#[cfg(unix)]
+mod settings;
 mod slow_clients;
 mod stalls;
 mod starting;

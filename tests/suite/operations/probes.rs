@@ -42,6 +42,22 @@ async fn metrics_are_off_unless_configured_and_then_need_the_token() {
     ] {
         assert!(metrics.lines().any(|line| line == sample), "{sample} is not in {metrics}");
     }
+    // Dashboards match on these as text.
+    let bounds = metrics.lines().filter_map(|line| line.split_once("_bucket{le=\"")?.1.split('"').next());
+    assert_eq!(bounds.collect::<Vec<_>>(), ["0.001", "0.005", "0.025", "0.1", "0.25", "1", "5", "25", "+Inf"]);
+    let types = metrics.lines().filter_map(|line| line.strip_prefix("# TYPE remit_")).collect::<Vec<_>>().join(", ");
+    assert_eq!(
+        types,
+        "http_requests_total counter, http_request_duration_seconds histogram, http_connections gauge, maintenance gauge"
+    );
+}
+
+#[tokio::test]
+async fn only_an_answer_that_is_sent_bit_by_bit_asks_a_proxy_not_to_hold_it_back() {
+    let app = TestApp::new().await;
+    let owner = app.as_owner().await;
+    assert_eq!(owner.get("/v1/acme/audit/?format=csv").await.expect(200).header("x-accel-buffering"), "no");
+    assert_eq!(owner.get(ROLES).await.expect(200).header("x-accel-buffering"), "");
 }
 
 #[tokio::test]

@@ -1,15 +1,21 @@
 //! What only Postgres has: several servers, and a database that can go away.
 
-use std::process::Command;
+#[cfg(unix)]
+mod connecting;
+mod pooler;
+mod settings;
 
 use serde_json::json;
-use tempfile::TempDir;
 
 use super::{ROLES, check, role, sign_in};
-use crate::harness::{Database, Installation, ORG, eventually, postgres_server, rounds, run};
+use crate::harness::{Database, Installation, ORG, Program, eventually, postgres_server, rounds};
+
+async fn new_database() -> Database {
+    Database::postgres(&postgres_server().unwrap()).await
+}
 
 async fn installation(users: usize) -> Installation {
-    Installation::on(Database::postgres(&postgres_server().unwrap()).await, users).await
+    Installation::on(new_database().await, users).await
 }
 
 #[tokio::test]
@@ -73,32 +79,16 @@ async fn a_console_login_and_its_end_hold_across_servers() {
     assert!(there.get("/roles").await.expect(303).header("location").starts_with("/sign-in"));
 }
 
-/// A Postgres that the test may stop.
-struct PrivatePostgres(TempDir);
-
-impl PrivatePostgres {
-    fn script(&self, action: &str) -> String {
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/lib/postgres");
-        run(Command::new(script).arg(action).arg(self.0.path())).ok()
-    }
-}
-
-impl Drop for PrivatePostgres {
-    fn drop(&mut self) {
-        self.script("stop");
-    }
-}
-
 #[tokio::test]
 #[ignore = "needs Postgres's server programs"]
 async fn a_crash_of_postgres_gives_503_and_needs_no_restart_of_remit() {
-    let postgres = PrivatePostgres(TempDir::new().unwrap());
-    let installation = Installation::on(Database::postgres(&postgres.script("start")).await, 0).await;
+    let postgres = Program::new("postgres");
+    let installation = Installation::on(Database::postgres(&postgres.start(&[])).await, 0).await;
     let (server, owner) = installation.serve();
     owner.post(ROLES, role("Before", json!([]))).await.expect(201);
     check(&owner).await.expect(200);
 
-    postgres.script("stop");
+    postgres.stop();
     let (write, decision, readiness) =
         tokio::join!(owner.post(ROLES, role("During", json!([]))), check(&owner), owner.get("/readyz"));
     for reply in [write, decision, readiness] {
@@ -106,7 +96,7 @@ async fn a_crash_of_postgres_gives_503_and_needs_no_restart_of_remit() {
     }
     owner.get("/healthz").await.expect(200);
 
-    postgres.script("start");
+    postgres.start(&[]);
     eventually("it is ready again", async || owner.get("/readyz").await.status == 200).await;
     owner.post(ROLES, role("Before", json!([]))).await.expect(409);
     owner.post(ROLES, role("During", json!([]))).await.expect(201);
