@@ -1,6 +1,7 @@
 //! Passwords, tokens, keys and login cookies: what a request presents, turned into a [`Credential`].
 
 mod hasher;
+mod hmac;
 pub mod logins;
 pub mod passwords;
 pub mod secrets;

@@ -4,7 +4,7 @@ use jiff::{SignedDuration, Timestamp};
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
-use super::Credential;
+use super::{Credential, hmac};
 use crate::model::clock::days;
 use crate::model::user::{User, UserRef};
 use crate::model::{Error, Result};
@@ -54,6 +54,7 @@ fn validation(audience: &str) -> Validation {
 
 impl Tokens {
     pub fn new(key: &str) -> Result<Self> {
+        hmac::install();
         let signing = EncodingKey::from_secret(key.as_bytes()).map_err(Error::internal)?;
         let verifying = DecodingKey::from_secret(key.as_bytes()).map_err(Error::internal)?;
         Ok(Self { signing, verifying, for_api: validation(API), for_device: validation(DEVICE) })
