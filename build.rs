@@ -1,4 +1,4 @@
-//! Builds the browser half and packs it, with the styles, into files that the server embeds.
+//! Builds the browser half and packs it, with the styles and `public/`, into files that the server embeds.
 
 use std::error::Error;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -10,8 +10,10 @@ use std::{env, fs};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// Each a name and its content.
+type Files = Vec<(String, Vec<u8>)>;
+
 const WASM_TARGET: &str = "wasm32-unknown-unknown";
-const BROWSER_SOURCES: [&str; 5] = ["Cargo.toml", "src/lib.rs", "src/policy", "src/model", "src/console/islands"];
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 
 fn main() -> Result<()> {
@@ -20,42 +22,50 @@ fn main() -> Result<()> {
         return Ok(());
     }
     println!("cargo::rerun-if-env-changed=REMIT_WASM");
-    println!("cargo::rerun-if-changed=style");
     let out = PathBuf::from(env::var("OUT_DIR")?);
-
-    let styles = styles()?;
-    pack(&out, "remit.css", &styles)?;
-    println!("cargo::rustc-env=REMIT_STYLE_HASH={}", fingerprint(&styles));
-
+    let mut assets = pack(&out, "REMIT_STATIC_HASH", static_files()?)?;
     let mode = env::var("REMIT_WASM").unwrap_or_default();
-    if mode == "skip" {
-        return Ok(());
-    }
-    for path in BROWSER_SOURCES {
-        println!("cargo::rerun-if-changed={path}");
-    }
-    match bundle(&out) {
-        Err(cause) if mode != "require" => {
-            println!(
-                "cargo::warning=The console will work without scripts: {cause}. \
-                 For the live editor, run `rustup target add {WASM_TARGET}` and build again."
-            );
-            // A path that never exists makes the next build try again.
-            println!("cargo::rerun-if-changed={}", out.join("retry").display());
-            Ok(())
+    if mode != "skip" {
+        match bundle(&out) {
+            Ok(files) => {
+                assets += &pack(&out, "REMIT_BUNDLE_HASH", files)?;
+                println!("cargo::rustc-cfg=has_wasm");
+            }
+            Err(cause) if mode == "require" => return Err(cause),
+            Err(cause) => {
+                println!(
+                    "cargo::warning=The console will work without scripts: {cause}. \
+                     For the live editor, run `rustup target add {WASM_TARGET}` and build again."
+                );
+                // A path that never exists makes the next build try again.
+                println!("cargo::rerun-if-changed={}", out.join("retry").display());
+            }
         }
-        other => other,
     }
+    Ok(fs::write(out.join("assets.rs"), format!("[{assets}]"))?)
 }
 
-/// The files of `style/`, joined in the order of their names.
-fn styles() -> Result<Vec<u8>> {
-    let mut paths = fs::read_dir("style")?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.sort();
-    Ok(paths.iter().map(fs::read).collect::<std::io::Result<Vec<_>>>()?.concat())
+/// Those of `public/`, and the files of `style/` joined into one.
+fn static_files() -> Result<Files> {
+    let styles = files_in("style")?.into_iter().flat_map(|(_, bytes)| bytes).collect();
+    Ok([files_in("public")?, vec![("remit.css".into(), styles)]].concat())
 }
 
-fn bundle(out: &Path) -> Result<()> {
+/// In the order of their names, without the hidden ones.
+fn files_in(folder: &str) -> Result<Files> {
+    println!("cargo::rerun-if-changed={folder}");
+    let mut files = Files::new();
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        if !name.starts_with('.') {
+            files.push((name.clone(), fs::read(Path::new(folder).join(name))?));
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn bundle(out: &Path) -> Result<Files> {
     let target_dir = nested_target_dir(out);
     // Both halves must agree on this flag: it changes the markers that hydration looks for.
     let erased = env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some();
@@ -73,20 +83,21 @@ fn bundle(out: &Path) -> Result<()> {
         return Err("the nested build for the browser failed".into());
     }
 
+    let built = target_dir.join(WASM_TARGET).join("wasm-release");
+    // Cargo lists what it read as "output: source source", with a backslash before a space in a path.
+    let sources = fs::read_to_string(built.join("remit.d"))?.replace("\\ ", "\0");
+    for path in sources.split_whitespace().skip(1).chain(["Cargo.toml"]) {
+        println!("cargo::rerun-if-changed={}", path.replace('\0', " "));
+    }
+
     let bound = out.join("bound");
     wasm_bindgen_cli_support::Bindgen::new()
-        .input_path(target_dir.join(WASM_TARGET).join("wasm-release/remit.wasm"))
+        .input_path(built.join("remit.wasm"))
         .web(true)?
         .remove_name_section(true)
         .remove_producers_section(true)
         .generate(&bound)?;
-    let script = fs::read(bound.join("remit.js"))?;
-    let wasm = fs::read(bound.join("remit_bg.wasm"))?;
-    pack(out, "remit.js", &script)?;
-    pack(out, "remit.wasm", &wasm)?;
-    println!("cargo::rustc-env=REMIT_BUNDLE_HASH={}", fingerprint(&(script, wasm)));
-    println!("cargo::rustc-cfg=has_wasm");
-    Ok(())
+    ["remit.js", "remit_bg.wasm"].into_iter().map(|name| Ok((name.into(), fs::read(bound.join(name))?))).collect()
 }
 
 /// Beside the profiles' folders, so that debug and release builds share one browser build.
@@ -125,8 +136,31 @@ fn sysroot(rustc: &str) -> Result<PathBuf> {
     Ok(PathBuf::from(String::from_utf8(output.stdout)?.trim()))
 }
 
+/// Gives the files' entries in `console/http/assets.rs`. They are served from a folder that is named for their content,
+/// and the crate finds that name in `variable`.
+fn pack(out: &Path, variable: &str, files: Files) -> Result<String> {
+    let folder = fingerprint(&files);
+    println!("cargo::rustc-env={variable}={folder}");
+    let entry = |(name, bytes): &(String, Vec<u8>)| {
+        compress(out, name, bytes)?;
+        Ok(format!("asset!({folder:?}, {name:?}, {:?}),", content_type(name)?))
+    };
+    files.iter().map(entry).collect()
+}
+
+fn content_type(name: &str) -> Result<&'static str> {
+    Ok(match name.rsplit('.').next() {
+        Some("css") => "text/css; charset=utf-8",
+        Some("js") => "text/javascript",
+        Some("png") => "image/png",
+        Some("svg") => "image/svg+xml",
+        Some("wasm") => "application/wasm",
+        _ => return Err(format!("build.rs knows no content type for {name}").into()),
+    })
+}
+
 /// Writes a file as it is, as gzip and as brotli.
-fn pack(out: &Path, name: &str, bytes: &[u8]) -> Result<()> {
+fn compress(out: &Path, name: &str, bytes: &[u8]) -> Result<()> {
     fs::write(out.join(name), bytes)?;
 
     // One round is already some 4% smaller than gzip's best.

@@ -22,10 +22,11 @@ export class Server {
     this.env = { ...Object.fromEntries(inherited), REMIT_DATABASE_URL: `sqlite://${path.join(folder, "remit.db")}` };
   }
 
-  async start(command: "serve" | "demo" = "serve"): Promise<void> {
+  async start(command: "serve" | "demo" = "serve", flags: string[] = []): Promise<void> {
     const address = this.url ? new URL(this.url).host : "127.0.0.1:0";
     const env = { ...this.env, REMIT_PASSWORD: PASSWORD };
-    const child = (this.child = spawn(BINARY, [command, "--listen", address, "--rate-limits", "off"], { env }));
+    const args = [command, "--listen", address, "--rate-limits", "off", ...flags];
+    const child = (this.child = spawn(BINARY, args, { env }));
     child.stderr.on("data", (chunk: Buffer) => (this.output += chunk.toString()));
     this.url = await new Promise((resolve, reject) => {
       let printed = "";
@@ -45,9 +46,9 @@ export class Server {
   }
 
   /** On the same address, so that open pages and their logins carry on. */
-  async restart(): Promise<void> {
+  async restart(...flags: string[]): Promise<void> {
     await this.stop();
-    await this.start();
+    await this.start("serve", flags);
   }
 
   /** Runs another command on the same database, and gives what it printed. */

@@ -4,6 +4,7 @@ mod hasher;
 mod hmac;
 pub mod logins;
 pub mod passwords;
+pub mod sealing;
 pub mod secrets;
 pub mod tokens;
 

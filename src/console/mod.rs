@@ -1,33 +1,28 @@
-//! The console: pages rendered on the server, and the islands that run in the browser.
+//! The console: a Leptos app whose pages are rendered on the server, with islands that also run in the browser.
 
-pub mod islands;
-
+mod address;
 #[cfg(feature = "ssr")]
-mod assets;
+mod app;
+#[cfg(feature = "hydrate")]
+mod browser;
+mod components;
 #[cfg(feature = "ssr")]
-mod calls;
-#[cfg(feature = "ssr")]
-mod document;
-#[cfg(feature = "ssr")]
+mod context;
 mod failure;
-#[cfg(feature = "ssr")]
-mod fields;
 #[cfg(feature = "ssr")]
 mod form;
 #[cfg(feature = "ssr")]
-mod guard;
-#[cfg(feature = "ssr")]
-mod layout;
-#[cfg(feature = "ssr")]
-mod navigation;
-#[cfg(feature = "ssr")]
+mod http;
 mod pages;
 #[cfg(feature = "ssr")]
-mod routes;
+mod query;
+#[cfg(feature = "ssr")]
+mod session;
+mod shell;
 #[cfg(feature = "ssr")]
 mod viewer;
-#[cfg(feature = "ssr")]
-mod widgets;
 
 #[cfg(feature = "ssr")]
-pub use routes::{not_found, router};
+pub use http::{not_found, router};
+#[cfg(feature = "internals")]
+pub use pages::roles::editor::draft;

@@ -13,7 +13,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::Request;
+use axum::extract::{Request, State};
+use axum::handler::Handler;
 use axum::http::header::ACCEPT;
 use axum::response::{IntoResponse, Response};
 pub use proxies::TrustedProxies;
@@ -45,16 +46,16 @@ pub async fn serve(listener: TcpListener, service: Service, config: Config, stop
             probes::router(service.clone(), metrics.clone(), metrics_token)
                 .method_not_allowed_fallback(api::method_not_allowed),
         )
-        .fallback(not_found);
+        .fallback_service(not_found.with_state(service.clone()));
     let front = Front { router, base_path: service.base_path().into(), trusted_proxies, metrics, client_timeout };
     let _chores = chores::start(&service);
     connections::accept(listener, Arc::new(front), stop).await;
 }
 
-async fn not_found(request: Request) -> Response {
+async fn not_found(State(service): State<Service>, request: Request) -> Response {
     let accept = request.headers().get(ACCEPT).and_then(|value| value.to_str().ok()).unwrap_or_default();
     if accept.contains("text/html") && request.uri().path().split('/').nth(1) != Some("v1") {
-        return console::not_found().into_response();
+        return console::not_found(&service, request).await;
     }
     api::not_found().await.into_response()
 }

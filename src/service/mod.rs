@@ -35,6 +35,7 @@ pub use import::{ImportReport, ImportRow, RowOutcome};
 use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};
 pub use operations::backup_file::is_backup;
+pub use operations::sent_forms::{EarlierSending, SentForm};
 pub use orgs::NewOrg;
 pub use roles::Succession;
 pub use roles::draft::{Base, NewRole, RoleEdit};

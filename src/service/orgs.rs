@@ -129,13 +129,17 @@ impl Service {
         audited.commit().await.map(|()| Founded { owner, link })
     }
 
-    pub async fn rename_org(&self, caller: &Caller, name: &str) -> Result<()> {
+    /// `if_named` is the name that the caller last saw.
+    pub async fn rename_org(&self, caller: &Caller, name: &str, if_named: Option<&str>) -> Result<()> {
         let name = names::line(name).map_err(|message| Error::invalid("name", message))?;
         let target = Target::org(&caller.org().id);
         let mut change = self.begin(caller, kind::MODIFY_ORG, target.clone()).await?;
         let result = async {
             let permit = change.judge(Edit::OrgName(&name)).await?;
             let before = change.caller.org().name.clone();
+            if if_named.is_some_and(|seen| seen != before) {
+                return Err(Error::Stale("Someone else renamed the organization in the meantime.".into()));
+            }
             if before != name {
                 change.write(permit).await?;
                 change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, &name));

@@ -8,9 +8,9 @@ pub use audited::{AuditedTransaction, Author};
 use super::Service;
 use super::authority::{Authority, Caller, Edit, Permit};
 use super::not_found::{no_such_org, no_such_user};
+use crate::model::Result;
 use crate::model::audit::{Event, Target};
 use crate::model::user::User;
-use crate::model::Result;
 use crate::store::Db;
 
 /// A caller's write. The caller in it was checked under the lock.

@@ -31,7 +31,7 @@ const SUGGESTIONS: usize = 100;
 /// A file can take much memory while it is read, so they take turns.
 static READING: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(1));
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum RowOutcome {
     Change,

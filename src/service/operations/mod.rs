@@ -3,6 +3,7 @@
 mod backup;
 pub mod backup_file;
 mod demo;
+pub mod sent_forms;
 
 use std::sync::atomic::Ordering;
 
@@ -57,6 +58,7 @@ impl Service {
     }
 
     pub async fn clean_up(&self) -> Result<()> {
+        self.forget_sent_forms().await?;
         self.store.delete_expired(self.now(), self.now() - KEEP_EXPIRED).await
     }
 

@@ -11,7 +11,7 @@ use crate::policy::{Action, Comparer, Grant, Policy, Relation, Shift};
 use crate::service::authority::held_role::within_budget;
 use crate::service::{Caller, run_blocking};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Extent {
     Always,
     Conditional,

@@ -11,8 +11,8 @@ pub struct Migration {
     pub name: &'static str,
     pub sqlite: &'static str,
     pub postgres: &'static str,
-    /// The new tables that a backup holds, each after those that it refers to. Logins and rate counters are left out on
-    /// purpose, and the search index is rebuilt.
+    /// The new tables that a backup holds, each after those that it refers to. Logins, sent forms and rate counters are
+    /// left out on purpose, and the search index is rebuilt.
     pub backed_up: &'static [KeyedTable],
 }
 
@@ -42,7 +42,10 @@ const FIRST_TABLES: &[KeyedTable] = &[
     ("audit_entries", &["org_id", "seq"]),
 ];
 
-pub const MIGRATIONS: &[Migration] = &[migration!(1, "initial", "0001_initial.sql", FIRST_TABLES)];
+pub const MIGRATIONS: &[Migration] = &[
+    migration!(1, "initial", "0001_initial.sql", FIRST_TABLES),
+    migration!(4, "sent forms", "0004_sent_forms.sql", &[]),
+];
 
 pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].version;
 

@@ -2,4 +2,5 @@
 
 pub mod copy;
 pub mod counters;
+mod sent_forms;
 mod settings;

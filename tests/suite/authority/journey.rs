@@ -51,7 +51,7 @@ async fn every_write_is_read_back_and_logged_in_order() {
     service.delete_permission(&app.boss().await, EDIT).await.unwrap();
     service.update_user(&app.boss().await, &zoe.id, &set_active(false)).await.unwrap();
     service.delete_user(&app.boss().await, &zoe.id).await.unwrap();
-    service.rename_org(&app.boss().await, "Acme Ltd").await.unwrap();
+    service.rename_org(&app.boss().await, "Acme Ltd", None).await.unwrap();
     service.throttle("a bucket", 1, 1).await.unwrap();
     refused(service.throttle("a bucket", 1, 1).await, "rate_limited");
     service.clean_up().await.unwrap();

@@ -26,7 +26,7 @@ async fn a_temporary_grant_that_ends_during_a_request_does_not_carry_its_write()
     app.service.give_temporary_grant(&app.boss().await, temporary(&rita, allow(MODIFY_ORG))).await.unwrap();
     let caller = app.caller(&rita).await;
     app.clock.advance(days(1));
-    refused(app.service.rename_org(&caller, "Too late").await, "forbidden");
+    refused(app.service.rename_org(&caller, "Too late", None).await, "forbidden");
 }
 
 #[tokio::test]

@@ -50,7 +50,7 @@ async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> R
         MODIFY_CATALOG => {
             service.create_permission(caller, &Permission { name: "Bill:Pay".into(), ..Default::default() }).await
         }
-        MODIFY_ORG => service.rename_org(caller, "Acme Ltd").await,
+        MODIFY_ORG => service.rename_org(caller, "Acme Ltd", None).await,
         GET_AUDIT_LOG => {
             let (page, batches) = (AuditQuery::default(), AuditQuery::default());
             let page = service.audit(caller, &page, 1).await.map(drop);

@@ -85,7 +85,7 @@ async fn no_table_is_left_out_by_accident() {
     let Installation { database, .. } = Installation::on(Database::sqlite(), 0).await;
     let backup = fs::read_to_string(back_up(&database)).unwrap();
     let others = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'user_search%' \
-        AND name NOT IN ('_sqlx_migrations', 'logins', 'counters')";
+        AND name NOT IN ('_sqlx_migrations', 'logins', 'counters', 'sent_forms')";
     assert_eq!(backup.matches("{\"table\":").count() as i64, database.number(others).await);
 }
 

@@ -1,7 +1,7 @@
 //! The editor's form: it keeps grants exactly, and no sequence of posts breaks it.
 
 use fastrand::Rng;
-use remit::internals::console::islands::editor::{Draft, GrantDraft};
+use remit::internals::console::draft::{Draft, GrantDraft};
 use remit::internals::model::catalog::Catalog;
 use remit::internals::policy::Grant;
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! Markup and quotes in every text field stay text on every page.
 
-use remit::internals::console::islands::editor::Draft;
+use remit::internals::console::draft::Draft;
 use serde_json::json;
 
 use super::*;

@@ -1,15 +1,20 @@
 //! The console over HTTP, as a browser without scripts meets it. `end2end/` has the tests in a real one.
 
+mod addresses;
 mod drafts;
 mod logins;
 mod markup;
+mod once;
+mod stale;
 mod surface;
+mod users;
 
+use jiff::SignedDuration;
 use remit::internals::model::audit::AuditQuery;
 use remit::internals::model::role::FrontendView;
 use remit::internals::model::user::User;
-use remit::internals::service::NewRole;
-use serde_json::Value;
+use remit::internals::service::{NewKey, NewRole};
+use serde_json::{Value, json};
 
 use crate::harness::{Client, PASSWORD, Reply, TestApp};
 
@@ -59,11 +64,19 @@ async fn last_change(app: &TestApp) -> i64 {
 
 /// Each path of the console's router, with whether it takes GET and POST. Read from the source, so none is missed.
 fn routes() -> Vec<(&'static str, bool, bool)> {
-    let declarations = include_str!("../../../src/console/routes.rs").split(".route(").skip(1);
-    let routes =
-        declarations.map(|text| (text.split('"').nth(1).unwrap(), text.contains("get("), text.contains("post(")));
-    let routes: Vec<_> = routes.filter(|route| !route.0.starts_with("/fn/")).collect();
-    assert!(routes.len() > 40 && routes.iter().all(|(path, get, post)| path.starts_with('/') && (*get || *post)));
+    let mut routes = std::collections::BTreeMap::<&str, (bool, bool)>::new();
+    for text in include_str!("../../../src/console/app.rs").split("path!(\"").skip(1) {
+        let in_braces = |part: &str| part.strip_prefix(':').map_or(part.into(), |name| format!("{{{name}}}"));
+        let parts: Vec<String> = text.split('"').next().unwrap().split('/').map(in_braces).collect();
+        routes.entry(parts.join("/").leak()).or_default().0 = true;
+    }
+    for text in include_str!("../../../src/console/http/routes.rs").split(".route(").skip(1) {
+        let (takes_get, takes_post) = routes.entry(text.split('"').nth(1).unwrap()).or_default();
+        *(if text.contains(", get(") { takes_get } else { takes_post }) = true;
+    }
+    let routes = routes.into_iter().filter(|route| !route.0.starts_with("/fn/"));
+    let routes: Vec<_> = routes.map(|(path, (get, post))| (path, get, post)).collect();
+    assert!(routes.len() > 40 && routes.iter().all(|(path, ..)| path.starts_with('/')));
     routes
 }
 
@@ -75,6 +88,18 @@ struct Things {
     key: String,
 }
 
+const OPEN: [&str; 4] = ["/sign-in", "/sign-out", "/set-up", "/set-password"];
+
+async fn things(app: &TestApp) -> Things {
+    app.add_permission("Doc:Read", json!({})).await;
+    app.add_role("Reader", json!([])).await;
+    app.add_role("Spare", json!([])).await;
+    let user = app.add_user("ada@acme.example", "Reader").await;
+    let key = NewKey { name: None, role_name: "Reader".into(), duration: SignedDuration::from_hours(24) };
+    let key = app.service.create_key(&app.caller(&app.owner).await, &key).await.unwrap().0;
+    Things { role: "Spare".into(), user: user.id, permission: "Doc:Read".into(), key: key.id }
+}
+
 impl Things {
     fn fill(&self, path: &str) -> String {
         let value = match path.split('/').nth(1).unwrap() {
@@ -84,7 +109,7 @@ impl Things {
             _ => &self.key,
         };
         let encoded = percent_encoding::utf8_percent_encode(value, percent_encoding::NON_ALPHANUMERIC).to_string();
-        path.replace("{name}", &encoded).replace("{id}", &encoded)
+        path.replace("{name}", &encoded).replace("{user_id}", &encoded).replace("{id}", &encoded)
     }
 }
 
@@ -114,4 +139,39 @@ async fn upload(client: &Client, path: &str, file: &[u8]) -> Reply {
 /// As [`Client::submit`], but with only the client's own headers.
 async fn post(client: &Client, path: &str, fields: &[(&str, &str)]) -> Reply {
     Reply::to(client.request(reqwest::Method::POST, path).form(fields)).await
+}
+
+/// A form of a page with its inputs' values, and what was typed over them.
+#[derive(Debug)]
+struct FilledForm {
+    action: String,
+    fields: Vec<(String, String)>,
+}
+
+impl FilledForm {
+    fn of(page: &Reply, action: &str, typed: &[(&str, &str)]) -> Self {
+        let is_wanted = |form: &&str| attributes(&format!("<form{form}"), "<form", "\"post\"", "action") == [action];
+        let form = page.text.split("<form").find(is_wanted).unwrap_or_else(|| panic!("no {action} in {page:?}"));
+        let input = |tag: &str| {
+            let attribute = |name| attributes(&format!("<input{tag}"), "<input", "", name).pop();
+            Some((attribute("name")?, attribute("value").unwrap_or_default()))
+        };
+        let mut fields: Vec<_> =
+            form.split("</form>").next().unwrap().split("<input").skip(1).filter_map(input).collect();
+        for &(name, value) in typed {
+            match fields.iter_mut().find(|field| field.0 == name) {
+                Some(field) => field.1 = value.into(),
+                None => fields.push((name.into(), value.into())),
+            }
+        }
+        Self { action: action.into(), fields }
+    }
+
+    async fn on(client: &Client, page: &str, action: &str, typed: &[(&str, &str)]) -> Self {
+        Self::of(&client.get(page).await.expect(200), action, typed)
+    }
+
+    async fn send(&self, client: &Client) -> Reply {
+        Reply::to(client.request(reqwest::Method::POST, &self.action).form(&self.fields)).await
+    }
 }

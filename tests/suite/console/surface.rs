@@ -1,23 +1,9 @@
 //! Every server function and every form, sent by those who must not get through.
 
-use jiff::SignedDuration;
-use remit::internals::console::islands::editor::{Draft, Seen};
-use remit::internals::service::NewKey;
+use remit::internals::console::draft::{Draft, Seen};
 use serde_json::json;
 
 use super::*;
-
-const OPEN: [&str; 4] = ["/sign-in", "/sign-out", "/set-up", "/set-password"];
-
-async fn things(app: &TestApp) -> Things {
-    app.add_permission("Doc:Read", json!({})).await;
-    app.add_role("Reader", json!([])).await;
-    app.add_role("Spare", json!([])).await;
-    let user = app.add_user("ada@acme.example", "Reader").await;
-    let key = NewKey { name: None, role_name: "Reader".into(), duration: SignedDuration::from_hours(24) };
-    let key = app.service.create_key(&app.caller(&app.owner).await, &key).await.unwrap().0;
-    Things { role: "Spare".into(), user: user.id, permission: "Doc:Read".into(), key: key.id }
-}
 
 fn edit_of_spare() -> Draft {
     let seen = Some(Seen { revision: 1, version: 1 });
@@ -52,7 +38,12 @@ async fn every_server_function_refuses_all_but_those_who_may() {
     let login = post_sign_in(&app.client(), &app.owner, "").await;
     let owner = with_login_of(&anonymous, &login);
 
-    let mut paths: Vec<&str> = leptos::server_fn::axum::server_fn_paths().map(|(path, _)| path).collect();
+    let all = leptos::server_fn::axum::server_fn_paths().map(|(path, _)| path);
+    let (mut paths, without_address): (Vec<&str>, Vec<&str>) = all.partition(|path| path.starts_with("/fn/"));
+    assert!(without_address.len() > 40);
+    for path in without_address {
+        owner.post(path, json!({})).await.expect(404);
+    }
     paths.sort_unstable();
     assert_eq!(paths, ["/fn/assign_role", "/fn/review_draft", "/fn/save_draft"], "give the new one a body below");
     for path in paths {
@@ -183,7 +174,7 @@ async fn odd_values_in_any_field_give_no_server_error() {
     let (things, owner) = (things(&app).await, sign_in(&app, &app.owner).await);
     let names = "q role state page sort pick seen find to from restore template for copy move_to user permission given.org_id \
         roles columns actor target kind refused before token next name description email role_name user_id duration revision \
-        previewed scope file shown plan draft do id attribute attribute.0 suggestions.0 type.0 value back current password";
+        previewed scope file shown plan draft do id attribute suggestions type once value back current password";
     let long = "é".repeat(2_000);
     for odd in ["", "-1", "0", "4294967295", "9223372036854775807", "9999-12-31", "%", "\0", "\n", "%_\\'\"", &long] {
         for (pattern, takes_get, takes_post) in routes().into_iter().filter(|route| !route.0.starts_with("/sign-")) {

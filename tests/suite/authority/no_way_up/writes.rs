@@ -205,7 +205,7 @@ impl Game {
                     }
                 }
             }
-            Kind::RenameOrg => service.rename_org(caller, &format!("Acme {serial}")).await,
+            Kind::RenameOrg => service.rename_org(caller, &format!("Acme {serial}"), None).await,
         })
     }
 }

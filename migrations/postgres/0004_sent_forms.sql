@@ -1,0 +1,7 @@
+-- Console forms that have been sent, so that none acts twice.
+CREATE TABLE sent_forms (
+    id_hash TEXT COLLATE "C" PRIMARY KEY,
+    -- Encrypted with a key that only the form itself gives. NULL while it is acting, and empty once it is erased.
+    outcome TEXT COLLATE "C",
+    sent_at BIGINT NOT NULL
+);

@@ -1,0 +1,54 @@
+//! Every page of the console.
+
+use leptos::prelude::*;
+use leptos_router::components::{FlatRoutes, Route, Router};
+use leptos_router::path;
+
+use super::pages::{assignments, audit, catalog, checks, import, keys, operations, roles, roles_file, sign_in, users};
+use super::shell::error_page::ErrorPage;
+use crate::model::Error;
+
+#[component]
+pub fn App() -> impl IntoView {
+    let missing = || view! { <ErrorPage error=Error::NotFound("There is no page at this address.".into()) /> };
+    view! {
+        <Router>
+            <FlatRoutes fallback=missing>
+                <Route path=path!("/") view=users::me::HomePage />
+                <Route path=path!("/me") view=users::me::MyAccessPage />
+                <Route path=path!("/sign-in") view=sign_in::password::SignInPage />
+                <Route path=path!("/set-up") view=sign_in::set_up::SetUpPage />
+                <Route path=path!("/set-password") view=sign_in::set_password::SetPasswordPage />
+                <Route path=path!("/roles") view=roles::list::RolesPage />
+                <Route path=path!("/roles/:name") view=roles::overview::RolePage />
+                <Route path=path!("/roles/:name/history") view=roles::history::HistoryPage />
+                <Route path=path!("/roles/:name/edit") view=roles::editor::page::EditorPage />
+                <Route path=path!("/roles/:name/delete") view=roles::delete::DeleteRolePage />
+                <Route path=path!("/new-role") view=roles::new::NewRolePage />
+                <Route path=path!("/new-role/edit") view=roles::editor::page::EditorPage />
+                <Route path=path!("/compare") view=roles::compare::matrix::MatrixPage />
+                <Route path=path!("/compare/rank") view=roles::compare::ranking::RankingPage />
+                <Route path=path!("/roles-file") view=roles_file::page::RolesFilePage />
+                <Route path=path!("/permissions") view=catalog::list::PermissionsPage />
+                <Route path=path!("/permissions/:name") view=catalog::permission::PermissionPage />
+                <Route path=path!("/permissions/:name/delete") view=catalog::delete::DeletePermissionPage />
+                <Route path=path!("/new-permission") view=catalog::permission::NewPermissionPage />
+                <Route path=path!("/users") view=users::list::UsersPage />
+                <Route path=path!("/users/:user_id") view=users::user::UserPage />
+                <Route path=path!("/users/:user_id/deactivate") view=users::account::DeactivateUserPage />
+                <Route path=path!("/users/:user_id/delete") view=users::account::DeleteUserPage />
+                <Route path=path!("/users/:user_id/temporary-grant") view=assignments::temporary::TemporaryGrantPage />
+                <Route path=path!("/invite") view=users::invite::InvitePage />
+                <Route path=path!("/assign") view=assignments::refused::AssignmentRefusedPage />
+                <Route path=path!("/assign-many") view=assignments::many::AssignManyPage />
+                <Route path=path!("/import") view=import::page::ImportPage />
+                <Route path=path!("/check") view=checks::can::CanPage />
+                <Route path=path!("/check/who") view=checks::who::WhoPage />
+                <Route path=path!("/keys") view=keys::list::KeysPage />
+                <Route path=path!("/keys/:id/revoke") view=keys::revoke::RevokeKeyPage />
+                <Route path=path!("/audit") view=audit::list::AuditPage />
+                <Route path=path!("/settings") view=operations::settings::SettingsPage />
+            </FlatRoutes>
+        </Router>
+    }
+}

@@ -1,0 +1,130 @@
+//! What any page is made of: links, cards, tabs and small marks.
+
+use jiff::{SignedDuration, Timestamp};
+use leptos::prelude::*;
+
+use super::each;
+use super::notice::{Notice, Tone};
+use crate::console::address::Address;
+use crate::model::words::counted;
+
+#[component]
+pub fn Link(#[prop(into)] to: Address, #[prop(into)] label: String, #[prop(optional)] download: bool) -> impl IntoView {
+    view! {
+        <a href=to.href() download=download>
+            {label}
+        </a>
+    }
+}
+
+#[component]
+pub fn LinkButton(
+    #[prop(optional)] kind: &'static str,
+    #[prop(into)] to: Address,
+    label: &'static str,
+) -> impl IntoView {
+    view! {
+        <a class=format!("button {kind}") href=to.href()>
+            {label}
+        </a>
+    }
+}
+
+#[component]
+pub fn Card(
+    #[prop(into)] title: String,
+    #[prop(optional)] action: Option<AnyView>,
+    children: Children,
+) -> impl IntoView {
+    view! {
+        <section class="card stack">
+            <div class="card-head">
+                <h2>{title}</h2>
+                {action}
+            </div>
+            {children()}
+        </section>
+    }
+}
+
+/// A card without a title, as wide as a form should be.
+#[component]
+pub fn NarrowCard(children: Children) -> impl IntoView {
+    view! { <div class="card stack narrow">{children()}</div> }
+}
+
+#[component]
+pub fn Muted(#[prop(into)] text: String) -> impl IntoView {
+    view! { <p class="muted">{text}</p> }
+}
+
+#[component]
+pub fn EmptyState(title: &'static str, advice: &'static str) -> impl IntoView {
+    view! {
+        <div class="empty">
+            <strong>{title}</strong>
+            <p>{advice}</p>
+        </div>
+    }
+}
+
+#[component]
+pub fn Badge(#[prop(optional)] kind: &'static str, #[prop(into)] text: String) -> impl IntoView {
+    view! { <span class=format!("badge {kind}")>{text}</span> }
+}
+
+/// One entry of a `<dl class="facts">`.
+#[component]
+pub fn Fact(name: &'static str, children: Children) -> impl IntoView {
+    view! {
+        <div>
+            <dt>{name}</dt>
+            <dd>{children()}</dd>
+        </div>
+    }
+}
+
+/// `tabs` are each a title and an address.
+#[component]
+pub fn Tabs(current: Address, #[prop(into)] tabs: Vec<(&'static str, Address)>) -> impl IntoView {
+    let links = each(tabs, |(title, address)| {
+        view! {
+            <a href=address.href() aria-current=(address.path() == current.path()).then_some("page")>
+                {title}
+            </a>
+        }
+    });
+    view! {
+        <nav class="tabs" aria-label="Views">
+            {links}
+        </nav>
+    }
+}
+
+#[component]
+pub fn Time(at: Timestamp) -> impl IntoView {
+    view! { <time datetime=format!("{at:.0}")>{at.strftime("%Y-%m-%d %H:%M UTC").to_string()}</time> }
+}
+
+/// "3 days", rounded to the nearest.
+pub fn span(duration: SignedDuration) -> String {
+    match usize::try_from((duration.as_secs() + 30) / 60).unwrap_or(0) {
+        minutes @ ..60 => counted(minutes.max(1), "minute"),
+        minutes @ ..2880 => counted((minutes + 30) / 60, "hour"),
+        minutes => counted((minutes + 720) / 1440, "day"),
+    }
+}
+
+/// A key, token or link that no later page shows.
+#[component]
+pub fn Secret(text: String, advice: &'static str) -> impl IntoView {
+    view! {
+        <div class="secret">
+            <code id="secret">{text}</code>
+            <button type="button" class="button with-scripts" data-copy="secret">
+                "Copy"
+            </button>
+        </div>
+        <Notice tone=Tone::Warning>{format!("Copy it now: it is shown only once. {advice}")}</Notice>
+    }
+}

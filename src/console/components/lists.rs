@@ -1,0 +1,142 @@
+//! Tables, and the searches, filters and pages around them.
+
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::each;
+use super::frame::LinkButton;
+use super::icon::{self, Icon};
+use super::options::{Choices, Options};
+use crate::console::address::Address;
+use crate::model::words::number;
+use crate::model::{Page, Window};
+
+/// On a narrow screen its rows stack, and each cell with a `data-label` shows that.
+#[component]
+pub fn Table(
+    #[prop(optional)] kind: &'static str,
+    columns: &'static [&'static str],
+    children: Children,
+) -> impl IntoView {
+    view! {
+        <table class=format!("table {kind}")>
+            <thead>
+                <tr>{each(columns, |name| view! { <th scope="col">{*name}</th> })}</tr>
+            </thead>
+            <tbody>{children()}</tbody>
+        </table>
+    }
+}
+
+/// A form whose fields live in the address, and whose results follow as one types.
+#[component]
+pub fn Filters(#[prop(into)] action: Address, children: Children) -> impl IntoView {
+    view! {
+        <form class="filters" role="search" action=action.href() data-live="results">
+            {children()}
+            <button class="button without-scripts">"Apply"</button>
+        </form>
+    }
+}
+
+#[component]
+pub fn SearchBox(
+    name: &'static str,
+    label: &'static str,
+    value: String,
+    #[prop(optional)] focus: bool,
+) -> impl IntoView {
+    view! {
+        <div class="search">
+            <Icon path=icon::SEARCH />
+            <input type="search" name=name aria-label=label placeholder=label autocomplete="off" autofocus=focus value=value />
+        </div>
+    }
+}
+
+#[component]
+pub fn FilterSelect(
+    name: &'static str,
+    label: &'static str,
+    #[prop(into)] choices: Choices,
+    chosen: String,
+) -> impl IntoView {
+    view! {
+        <select name=name aria-label=label>
+            <Options choices chosen />
+        </select>
+    }
+}
+
+/// The part of a page that [`Filters`] redraws.
+#[component]
+pub fn Results(children: Children) -> impl IntoView {
+    view! {
+        <div id="results" class="stack">
+            {children()}
+        </div>
+    }
+}
+
+/// Where one page of a list stands.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Paging {
+    number: usize,
+    skipped: usize,
+    count: usize,
+    has_more: bool,
+}
+
+impl Paging {
+    pub fn of<T>(window: Window, page: &Page<T>) -> Self {
+        let (number, count) = (window.offset / window.limit + 1, page.items.len());
+        Self { number, skipped: window.offset, count, has_more: page.has_more }
+    }
+
+    pub fn is_whole_list(self) -> bool {
+        self.number == 1 && !self.has_more
+    }
+
+    /// "26 to 50"
+    pub fn range(self) -> String {
+        format!("{} to {}", number(self.skipped + 1), number(self.skipped + self.count))
+    }
+
+    /// The pages before and after, each with its label.
+    pub fn neighbours(self) -> impl Iterator<Item = (&'static str, usize)> {
+        let previous = (self.number > 1).then(|| ("Previous", if self.count == 0 { 1 } else { self.number - 1 }));
+        previous.into_iter().chain(self.has_more.then_some(("Next", self.number + 1)))
+    }
+}
+
+/// Links to the pages before and after: `address`, with the page's number as `param`.
+#[component]
+pub fn Pager(
+    address: Address,
+    #[prop(default = "page")] param: &'static str,
+    what: &'static str,
+    paging: Paging,
+    /// The id of a form whose ticks go along. Once there are some, buttons that post it stand in for the links.
+    #[prop(optional_no_strip)]
+    ticks: Option<&'static str>,
+) -> impl IntoView {
+    let turns = each(paging.neighbours(), |(label, number)| {
+        let to = address.with(param, number);
+        let Some(form) = ticks else { return view! { <LinkButton kind="small" to label /> }.into_any() };
+        view! {
+            <LinkButton kind="small without-ticks" to=to.clone() label />
+            <button class="button small with-ticks" form=form formaction=to.href() formnovalidate>
+                {label}
+            </button>
+        }
+        .into_any()
+    });
+    (!paging.is_whole_list()).then(|| {
+        view! {
+            <nav class="pager" aria-label=format!("Pages of {}", what.to_lowercase())>
+                <span>{(paging.count > 0).then(|| format!("{what} {}", paging.range()))}</span>
+                {turns}
+            </nav>
+        }
+    })
+}

@@ -1,0 +1,76 @@
+//! Who may reach which page, and the addresses that are not pages: forms and downloads.
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::middleware::{from_fn, from_fn_with_state};
+use axum::routing::{get, post};
+
+use super::forms::{form, nested_form, upload_form};
+use super::{assets, calls, guard, login, pages};
+use crate::console::pages::{assignments, audit, catalog, import, keys, operations, roles, roles_file, sign_in, users};
+use crate::console::session;
+use crate::service::Service;
+use crate::sheet;
+
+/// Every page that is in neither list needs the admin view.
+const OPEN_PAGES: [&str; 3] = ["/sign-in", "/set-up", "/set-password"];
+const PERSONAL_PAGES: [&str; 2] = ["/", "/me"];
+
+/// A file, as base64 in a form, with room for the other fields.
+const UPLOAD_BYTES: usize = sheet::MAX_BYTES / 2 * 3;
+
+pub fn router(service: Service) -> Router {
+    let open = pages::router(|path| OPEN_PAGES.contains(&path))
+        .route("/sign-in", form(sign_in::password::sign_in))
+        .route("/sign-out", nested_form(sign_in::password::sign_out))
+        .route("/set-up", form(sign_in::set_up::set_up))
+        .route("/set-password", form(sign_in::set_password::set_password));
+    let personal = pages::router(|path| PERSONAL_PAGES.contains(&path))
+        .route("/me/password", nested_form(users::me::change_password))
+        .route("/me/token", nested_form(users::me::create_token));
+    let drafts = Router::new()
+        .route("/new-role/edit", form(roles::editor::page::press_editor_button))
+        .route("/roles/{name}/edit", form(roles::editor::page::press_editor_button))
+        .route("/fn/{name}", post(calls::dispatch))
+        .layer(DefaultBodyLimit::max(calls::DRAFT_BYTES));
+    let uploads = Router::new()
+        .route("/import", upload_form(import::preview::preview_import))
+        .route("/import/preview", nested_form(import::preview::preview_import))
+        .route("/import/apply", post(import::progress::apply_with_progress))
+        .route("/roles-file", upload_form(roles_file::page::plan_roles_file))
+        .route("/roles-file/apply", nested_form(roles_file::page::apply_roles_file))
+        .layer(DefaultBodyLimit::max(UPLOAD_BYTES));
+    let administrative = pages::router(|path| !OPEN_PAGES.contains(&path) && !PERSONAL_PAGES.contains(&path))
+        .route("/roles/{name}/delete", form(roles::delete::delete_role))
+        .route("/users", form(users::ticks::keep_ticks))
+        .route("/users.csv", get(users::export::export_users))
+        .route("/users/{user_id}/name", nested_form(users::name::rename_user))
+        .route("/users/{user_id}/password-link", nested_form(users::account::issue_password_link))
+        .route("/users/{user_id}/reactivate", nested_form(users::account::reactivate_user))
+        .route("/users/{user_id}/deactivate", form(users::account::deactivate_user))
+        .route("/users/{user_id}/delete", form(users::account::delete_user))
+        .route("/users/{user_id}/temporary-grant", form(assignments::temporary::give_temporary_grant))
+        .route("/users/{user_id}/revoke", nested_form(assignments::temporary::revoke_temporary_grant))
+        .route("/invite", form(users::invite::invite_user))
+        .route("/assign", form(assignments::one::confirm_assignment))
+        .route("/assign-many", form(assignments::many::assign_many))
+        .route("/new-permission", form(catalog::edit::create_permission))
+        .route("/permissions/{name}", form(catalog::edit::modify_permission))
+        .route("/permissions/{name}/delete", form(catalog::delete::delete_permission))
+        .route("/keys", form(keys::create::create_key))
+        .route("/keys/{id}/revoke", form(keys::revoke::revoke_key))
+        .route("/audit.csv", get(audit::export::export_csv))
+        .route("/audit.jsonl", get(audit::export::export_json_lines))
+        .route("/roles-file.yaml", get(roles_file::export::export_roles_file))
+        .route("/settings", form(operations::settings::rename_org))
+        .merge(drafts)
+        .merge(uploads)
+        .route_layer(from_fn(login::require_admin_view));
+    let signed_in =
+        personal.merge(administrative).route_layer(from_fn_with_state(service.clone(), login::require_login));
+    open.merge(signed_in)
+        .route_layer(session::layer(&service))
+        .route_layer(from_fn_with_state(service.clone(), guard::protect))
+        .merge(assets::router())
+        .with_state(service)
+}

@@ -1,0 +1,53 @@
+//! The last entries by or about one user, for their page.
+
+use super::entry::{EntrySummary, ShownEntry};
+use crate::console::pages::prelude::*;
+use crate::model::audit::AuditQuery;
+
+const SHOWN: usize = 10;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Trail {
+    user_id: String,
+    entries: Vec<ShownEntry>,
+    has_more: bool,
+}
+
+impl Trail {
+    /// `None` if the caller may not read the log.
+    pub async fn of(Viewer { service, caller, .. }: &Viewer, user_id: &str) -> Result<Option<Self>> {
+        if !caller.may(GET_AUDIT_LOG, ActionTarget::ORG) {
+            return Ok(None);
+        }
+        let query = AuditQuery { involving: Some(user_id.into()), ..AuditQuery::default() };
+        let page = service.audit(caller, &query, SHOWN).await?;
+        let entries = page.items.into_iter().map(Into::into).collect();
+        Ok(Some(Self { user_id: user_id.into(), entries, has_more: page.has_more }))
+    }
+}
+
+#[component]
+pub fn TrailCard(trail: Trail) -> impl IntoView {
+    let to = Address::from("/audit").with("user", &trail.user_id);
+    let all = trail.has_more.then(|| view! { <LinkButton kind="small" to label="See all" /> });
+    let line = |ShownEntry { at, actor, channel, refused, summary, .. }| {
+        view! {
+            <li>
+                <EntrySummary refused summary />
+                <small>
+                    <Time at />
+                    {format!(" · {actor} · {channel}")}
+                </small>
+            </li>
+        }
+    };
+    let lines = match trail.entries.is_empty() {
+        true => view! { <Muted text="Nothing yet." /> }.into_any(),
+        false => view! { <ul class="lines">{each(trail.entries, line)}</ul> }.into_any(),
+    };
+    view! {
+        <Card title="Audit trail" action=all.into_any()>
+            {lines}
+        </Card>
+    }
+}

@@ -1,0 +1,15 @@
+//! The catalog of permissions.
+
+pub mod delete;
+pub mod edit;
+pub mod list;
+pub mod permission;
+
+use crate::model::catalog::Permission;
+use crate::model::words::quoted;
+use crate::model::{Error, Result};
+use crate::service::Caller;
+
+fn stored<'a>(caller: &'a Caller, name: &str) -> Result<&'a Permission> {
+    caller.catalog()?.get(name).ok_or_else(|| Error::NotFound(format!("There is no permission {}.", quoted(name))))
+}

@@ -1,0 +1,108 @@
+//! Can this user do this?
+
+use super::question::{CheckQuery, check_page};
+use crate::console::pages::prelude::*;
+use crate::model::Window;
+use crate::model::user::UserQuery;
+use crate::policy::Grant;
+use crate::service::Source;
+
+const CANDIDATES_SHOWN: usize = 8;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum CheckAnswer {
+    WhichUser(Vec<Person>),
+    Decided { person: Option<Person>, allowed: bool, summary: String, reasons: Vec<Reason> },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Reason {
+    grant: Grant,
+    applies: bool,
+    message: String,
+    origin: Option<String>,
+}
+
+#[server(input = Json)]
+pub async fn explain_access(query: CheckQuery) -> Result<Option<CheckAnswer>, Error> {
+    let Viewer { service, caller, user: me, .. } = &use_viewer()?;
+    let Some(question) = query.question(caller)? else { return Ok(None) };
+    let typed = filled(&query.user).unwrap_or(&me.id);
+    let found = match service.user(caller, typed).await {
+        Ok(found) => vec![found.user.clone()],
+        Err(_) => {
+            let search = UserQuery { search: typed.into(), ..UserQuery::default() };
+            service.users(caller, &search, Window { offset: 0, limit: CANDIDATES_SHOWN }).await?.items
+        }
+    };
+    if found.len() > 1 {
+        return Ok(Some(CheckAnswer::WhichUser(found.iter().map(Person::from).collect())));
+    }
+    let person = found.first().map(Person::from);
+    let user_id = person.as_ref().map_or(typed, |person| &person.id);
+    let decision = service.check(caller, Some(user_id), &question, true).await?;
+    let explanation = decision.explanation.ok_or_else(|| Error::internal("no explanation"))?;
+    let reasons = explanation.grants.into_iter().map(|reason| Reason {
+        applies: reason.outcome.applies(),
+        grant: reason.grant,
+        message: reason.message,
+        origin: match reason.source {
+            Source::Role => None,
+            Source::Inherited => Some("inherited".into()),
+            Source::Temporary => Some("temporary".into()),
+        },
+    });
+    let (allowed, summary) = (decision.allowed, explanation.summary);
+    Ok(Some(CheckAnswer::Decided { person, allowed, summary, reasons: reasons.collect() }))
+}
+
+#[component]
+pub fn CanPage() -> impl IntoView {
+    whole_page(async {
+        let query: CheckQuery = use_query()?;
+        let draw = |answer| view! { <Explanation answer /> }.into_any();
+        let answer = explain_access(query.clone()).await.map(|answer| answer.map(draw));
+        check_page(query, true, answer).await
+    })
+}
+
+#[component]
+fn Explanation(answer: CheckAnswer) -> impl IntoView {
+    let (person, allowed, summary, reasons) = match answer {
+        CheckAnswer::WhichUser(people) => return view! { <Candidates people /> }.into_any(),
+        CheckAnswer::Decided { person, allowed, summary, reasons } => (person, allowed, summary, reasons),
+    };
+    let who = person.map(|person| {
+        let text = person.role_name.clone();
+        view! {
+            <div class="card-head">
+                <PersonLink person />
+                <Badge text />
+            </div>
+        }
+    });
+    let reasons =
+        each(reasons, |Reason { grant, applies, message, origin }| view! { <Finding grant applies message origin /> });
+    view! { <div class="card stack">{who} <Verdict allowed reason=summary /> <ul class="lines">{reasons}</ul></div> }
+        .into_any()
+}
+
+#[component]
+fn Candidates(people: Vec<Person>) -> impl IntoView {
+    let candidates = each(people, |person| {
+        let address = use_address().with("user", &person.email);
+        view! {
+            <li>
+                <a href=address.href()>
+                    <strong>{person.name}</strong>
+                    <small>{person.email}</small>
+                </a>
+            </li>
+        }
+    });
+    view! {
+        <Card title="Which user?">
+            <ul class="choices">{candidates}</ul>
+        </Card>
+    }
+}

@@ -1,0 +1,106 @@
+//! The request that both tabs ask about.
+
+use indexmap::IndexMap;
+
+use crate::console::components::combobox::Choice;
+use crate::console::pages::prelude::*;
+use crate::console::pages::roles::editor::attributes::{AttributeField, suggestions};
+use crate::model::catalog::Permission;
+use crate::policy::ORG_ID;
+use crate::service::Question;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CheckQuery {
+    pub user: String,
+    permission: String,
+    pub page: Number,
+    /// Among them `given.ATTRIBUTE`, for whichever attributes the permission has.
+    #[serde(flatten)]
+    others: IndexMap<String, String>,
+}
+
+impl CheckQuery {
+    fn given(&self, attribute: &str) -> &str {
+        self.others.get(&format!("given.{attribute}")).map_or("", String::as_str)
+    }
+
+    /// `None` until a permission is chosen. Fields left over from another permission are not part of it.
+    pub fn question(&self, caller: &Caller) -> Result<Option<Question>> {
+        let Some(permission) = caller.catalog()?.get(&self.permission) else { return Ok(None) };
+        let given = permission.attribute_names().filter_map(|name| {
+            let text = Some(self.given(name)).filter(|text| !text.is_empty())?;
+            Some((name.to_owned(), Some(permission.attribute(name)?.kind.read(text))))
+        });
+        Ok(Some(Question { permission_name: permission.name.clone(), attributes: given.collect() }))
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct QuestionChoices {
+    permissions: PermissionChoices,
+    /// The chosen permission's, each with the catalog's suggestions.
+    attributes: Vec<(String, Vec<Choice>)>,
+}
+
+#[server(input = Json)]
+pub async fn load_question_choices(permission: String) -> Result<QuestionChoices, Error> {
+    let caller = &use_viewer()?.caller;
+    let catalog = caller.catalog()?;
+    let names = catalog.get(&permission).into_iter().flat_map(Permission::attribute_names);
+    let names = names.filter(|name| *name != ORG_ID || caller.org().is_operator);
+    let attributes = names.map(|name| (name.to_owned(), suggestions(catalog, &permission, name))).collect();
+    Ok(QuestionChoices { permissions: catalog.as_ref().into(), attributes })
+}
+
+/// Both tabs' page. `answer` is `None` until a permission is chosen.
+pub async fn check_page(query: CheckQuery, asks_for_user: bool, answer: Result<Option<AnyView>>) -> Result<AnyView> {
+    let choices = load_question_choices(query.permission.clone()).await?;
+    let warning = |text: String| view! { <Notice tone=Tone::Warning>{text}</Notice> };
+    let advice = "Then fill in the attributes that your application would send.";
+    let answer = match answer {
+        Err(Error::Invalid(faults)) => each(faults, |fault| warning(fault.message)),
+        Err(error @ (Error::NotFound(_) | Error::Forbidden(_))) => warning(error.to_string()).into_any(),
+        other => other?.unwrap_or_else(|| view! { <EmptyState title="Choose a permission" advice /> }.into_any()),
+    };
+    let shared = use_address().without(&["page"]);
+    let tabs = [
+        ("Can this user do this?", shared.at("/check")),
+        ("Who can do this?", shared.without(&["user"]).at("/check/who")),
+    ];
+    Ok(view! {
+        <Page title="Check access" intro="The answer that your application would get, with the reasons.">
+            <Tabs current=shared tabs />
+            <div class="columns reversed">
+                <QuestionForm query choices asks_for_user />
+                <div aria-live="polite">
+                    <Results>{answer}</Results>
+                </div>
+            </div>
+        </Page>
+    }
+    .into_any())
+}
+
+#[component]
+fn QuestionForm(query: CheckQuery, choices: QuestionChoices, asks_for_user: bool) -> impl IntoView {
+    let attributes = each(choices.attributes, |(attribute, suggestions)| {
+        let text = query.given(&attribute).to_owned();
+        view! { <AttributeField attribute suggestions text /> }
+    });
+    let hint = "A name, an email or an id. Leave it empty for yourself.";
+    let user =
+        asks_for_user.then(|| view! { <TextField name="user" label="User" value=query.user hint optional=true /> });
+    view! {
+        <form class="card stack" action=use_address().only(&[]).href() data-live="attributes results">
+            {user}
+            <SelectField name="permission" label="Permission">
+                <PermissionOptions choices=choices.permissions chosen=query.permission />
+            </SelectField>
+            <div class="stack" id="attributes" data-live="results">
+                {attributes}
+            </div>
+            <Buttons label="Check" />
+        </form>
+    }
+}

@@ -1,0 +1,36 @@
+//! Applying a file that was previewed.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tokio::sync::mpsc::UnboundedSender;
+
+use super::preview::{ImportForm, ImportPreview, ImportStep, preview};
+use crate::console::pages::prelude::*;
+use crate::service::RowOutcome;
+
+/// In the context, for whoever wants to hear how many rows of how many are written.
+#[derive(Clone)]
+pub struct ProgressListener(pub UnboundedSender<(usize, usize)>);
+
+#[server(input = Json)]
+pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error> {
+    let (Viewer { service, caller, .. }, listener) = (&use_viewer()?, take_context::<ProgressListener>());
+    let (entries, has_begun) = (service.read_sheet(caller, &form.file.0).await?, AtomicBool::new(false));
+    let tell = |done, total| {
+        has_begun.store(true, Ordering::Relaxed);
+        // Sending fails once the browser has left, which must not stop the import.
+        listener.as_ref().map(|listener| listener.0.send((done, total)));
+    };
+    let refusal = match service.import(caller, &entries, Some(&form.shown), &tell).await {
+        Ok(report) if report.applied => {
+            return Ok(Outcome::Made(ImportStep::Applied { changes: report.count(RowOutcome::Change) }));
+        }
+        Ok(_) => Error::invalid("", "A file with errors cannot be applied."),
+        Err(error) if has_begun.load(Ordering::Relaxed) => return Err(error),
+        Err(Error::Stale(cause)) => Error::Stale(format!("{cause} Nothing was changed; this is the new preview.")),
+        Err(error) => error,
+    };
+    let mut anew: ImportPreview = preview(&form).await?;
+    anew.refusal = Some(refusal);
+    Ok(Outcome::Preview(ImportStep::Preview(anew)))
+}

@@ -1,0 +1,3 @@
+//! Running an organization.
+
+pub mod settings;

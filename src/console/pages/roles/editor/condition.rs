@@ -1,0 +1,148 @@
+//! One condition row: an attribute, an operator, and an input that fits the attribute's type.
+
+use leptos::ev::KeyboardEvent;
+use leptos::prelude::*;
+
+use super::ActionButton;
+use super::attributes::{choice, suggestions};
+use super::draft::{ConditionDraft, GrantDraft};
+use super::edits::OPERATORS;
+use super::judgement::Remarks;
+use super::state::State;
+use crate::console::components::combobox::{Combobox, Datalist};
+use crate::console::components::each;
+use crate::console::components::icon::{self, Icon};
+use crate::console::components::options::Options;
+use crate::model::catalog::AttributeType;
+use crate::model::words;
+use crate::policy::{Operator, Placeholder, Value};
+
+#[component]
+pub fn ConditionRow(
+    state: State,
+    grant: ReadSignal<GrantDraft>,
+    remarks: ReadSignal<Remarks>,
+    position: usize,
+    index: usize,
+) -> impl IntoView {
+    let row: Memo<ConditionDraft> = Memo::new(move |_| grant.read().conditions.get(index).cloned().unwrap_or_default());
+    let kind = Memo::new(move |_| row.read().kind(grant.read().permission.trim(), &state.setting.read_value().catalog));
+    let name = move |word: &str| format!("{word}.{position}.{index}");
+
+    let attributes = Memo::new(move |_| {
+        let (free, chosen) = (grant.read().free_attributes(&state.setting.read_value().catalog), row.get().attribute);
+        ([chosen.clone()].into_iter().chain(free).collect::<Vec<_>>(), chosen)
+    });
+    // In a steady order, so that the arrow keys reach every one.
+    let attribute_options = move || {
+        let (mut names, chosen) = attributes.get();
+        names.sort_unstable();
+        view! { <Options choices=names.into_iter().map(|name| (name.clone(), name)) chosen /> }
+    };
+    let operator = Memo::new(move |_| row.read().operator);
+    let operator_options = move || {
+        let chosen = OPERATORS.iter().find(|each| each.0 == operator.get()).map_or("", |each| each.1);
+        view! { <Options choices=OPERATORS.map(|(operator, value)| (value, words::operator(operator))) chosen /> }
+    };
+
+    let settled = Memo::new(move |_| row.read().chips_in_use().to_vec());
+    let chips = move || {
+        each(settled.get().into_iter().enumerate(), |(at, text)| {
+            let shown = words::value(&Value::String(text));
+            let (action, label) = (format!("{}.{at}", name("remove-value")), format!("Remove {shown}"));
+            view! {
+                <span class="chip">
+                    <span>{shown}</span>
+                    <ActionButton kind="icon-button" action label>
+                        <Icon path=icon::CLOSE />
+                    </ActionButton>
+                </span>
+            }
+            .into_any()
+        })
+    };
+    let choices = Callback::new(move |()| {
+        let row = row.read();
+        let mut choices = suggestions(&state.setting.read_value().catalog, &grant.read().permission, &row.attribute);
+        let own = Placeholder::ALL.into_iter().filter(|_| kind.get() == AttributeType::String);
+        choices.extend(own.map(|each| choice("The role's holder", &each.text().into())));
+        choices.retain(|choice| !row.chips_in_use().contains(&choice.value));
+        choices
+    });
+    let placeholder = Signal::derive(move || match (operator.get(), kind.get()) {
+        (Operator::In, _) if settled.read().is_empty() => "Add a value",
+        (Operator::In, _) => "Add",
+        _ if !settled.read().is_empty() => "",
+        (_, AttributeType::String) => "Text",
+        (_, AttributeType::Integer) => "A whole number",
+        (_, AttributeType::Boolean) => "true or false",
+    });
+    let input_mode = Signal::derive(move || if kind.get() == AttributeType::Integer { "numeric" } else { "text" });
+    let text = Signal::derive(move || row.read().typed.clone());
+    let on_pick = Callback::new(move |value: String| state.draft.write().pick(position, index, value));
+    let on_enter = Callback::new(move |()| state.press("check"));
+    let on_key = move |event: KeyboardEvent| {
+        let last = settled.read().len().checked_sub(1).filter(|_| row.read().typed.is_empty());
+        if let Some(last) = last.filter(|_| event.key() == "Backspace" && !event.repeat()) {
+            state.press(&format!("{}.{last}", name("remove-value")));
+        }
+    };
+    let is_switch = Memo::new(move |_| kind.get() == AttributeType::Boolean && operator.get() != Operator::In);
+    let value = move || {
+        if !is_switch.get() {
+            return view! {
+                <div class="values" on:keydown=on_key>
+                    {chips}
+                    <Combobox
+                        id=name("value")
+                        label="Value".into()
+                        placeholder
+                        input_mode
+                        text
+                        fallback=name("choices")
+                        live=state.live.into()
+                        choices
+                        on_pick
+                        on_enter
+                        is_closed_set=false
+                    />
+                    <Datalist id=name("choices") choices=untrack(|| choices.run(())) />
+                </div>
+            }
+            .into_any();
+        }
+        let truths = move || {
+            let labels = [("", "Choose…"), ("true", "true"), ("false", "false")];
+            view! { <Options choices=labels chosen=row.read().values().concat() /> }
+        };
+        view! {
+            <select id=name("value") name=name("value") aria-label="Value">
+                {truths}
+            </select>
+        }
+        .into_any()
+    };
+    let faults = move || {
+        let ending = format!(".conditions.{}", row.read().attribute);
+        let own = remarks.get().faults.into_iter().filter(|fault| fault.field.ends_with(&ending));
+        each(own, |fault| view! { <p class="fault">{fault.message}</p> }.into_any())
+    };
+    view! {
+        <div class="condition" role="group" aria-label=format!("Condition {}", index + 1)>
+            <span class="joint">{if index == 0 { "when" } else { "and" }}</span>
+            <select id=name("attribute") name=name("attribute") aria-label="Attribute">
+                {attribute_options}
+            </select>
+            <select name=name("operator") aria-label="Operator">
+                {operator_options}
+            </select>
+            {value}
+            <ActionButton kind="icon-button" action=name("remove-condition") label="Remove condition">
+                <Icon path=icon::CLOSE />
+            </ActionButton>
+            <div class="remarks" aria-live="polite">
+                {faults}
+            </div>
+        </div>
+    }
+}

@@ -1,0 +1,129 @@
+//! What the editor says of a draft while it is typed. The server decides anew on saving.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::draft::Draft;
+use crate::console::components::notice::Tone;
+use crate::model::catalog::Catalog;
+use crate::model::rank::{CallerRank, ComparisonContext};
+use crate::model::{Error, FieldError, words};
+use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Operator, Placeholder, Policy, Scope, advise};
+
+/// What the editor knows beside the draft. All of it is in the page, so it holds only what the caller may see.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Setting {
+    pub catalog: Catalog,
+    pub me: Holder,
+    pub my_grants: Vec<Grant>,
+    pub is_owner: bool,
+    pub bases: Vec<(String, Vec<Grant>)>,
+    /// The role as stored, or a blank one.
+    pub original: Draft,
+    /// Why the stored role's grants may not be changed at all.
+    pub locked: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Remarks {
+    pub faults: Vec<FieldError>,
+    pub advice: Vec<&'static str>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgement {
+    /// One for each grant.
+    pub remarks: Vec<Remarks>,
+    /// Why the grants cannot be read at all.
+    pub unreadable: Option<Error>,
+    /// The valid grants, then the base's.
+    pub policy: Arc<Policy>,
+    pub own_count: usize,
+    pub verdict: (Tone, String),
+}
+
+/// Whether a change of these needs rank.
+fn same_substance(a: &Draft, b: &Draft, catalog: &Catalog) -> bool {
+    a.view == b.view && a.base == b.base && a.finished_grants(catalog) == b.finished_grants(catalog)
+}
+
+fn looks_like_a_list(grant: &Grant) -> Option<&'static str> {
+    let mut single =
+        grant.conditions.0.values().filter(|each| each.operator() != Operator::In).flat_map(Condition::values);
+    let advice = "A value with a comma counts as one value. For several, choose “is one of”.";
+    single.any(|value| value.as_str().is_some_and(|text| text.contains(','))).then_some(advice)
+}
+
+impl Setting {
+    pub fn inherited(&self, base: &str) -> &[Grant] {
+        self.bases.iter().find(|(name, _)| name == base).map_or(&[], |(_, grants)| grants)
+    }
+
+    #[cfg(feature = "hydrate")]
+    pub fn is_changed(&self, draft: &Draft) -> bool {
+        let original = &self.original;
+        (&draft.name, &draft.description) != (&original.name, &original.description)
+            || !same_substance(draft, original, &self.catalog)
+    }
+
+    fn reaches_other_orgs(&self, grant: &Grant) -> bool {
+        let is_home = |text: &str| text == Placeholder::OrgId.text() || text == self.me.org_id;
+        let stays_home = match grant.conditions.0.get(ORG_ID) {
+            None | Some(Condition::NotEquals { .. }) => false,
+            Some(condition) => condition.values().iter().all(|value| value.as_str().is_some_and(is_home)),
+        };
+        self.me.in_operator && grant.action == Action::Allow && !stays_home
+    }
+
+    /// `mine` is [`Self::my_grants`], compiled once.
+    pub fn judge(&self, draft: &Draft, mine: &Policy) -> Judgement {
+        let (readings, unreadable) = match draft.readings(&self.catalog) {
+            Ok(readings) => (readings, None),
+            Err(error) => (Vec::new(), Some(error)),
+        };
+        let own_count = readings.iter().flatten().count();
+        let policy = Policy::new(readings.iter().flatten().chain(self.inherited(&draft.base)).cloned().collect());
+        let scope = Scope { org_id: &self.me.org_id, all_orgs: self.me.in_operator };
+
+        let mut advice = advise(&policy, own_count, scope, Budget::QUICK).into_iter();
+        let remarks = readings.iter().map(|reading| match reading {
+            Err(faults) => Remarks { faults: faults.clone(), advice: Vec::new() },
+            Ok(grant) => {
+                let abroad = self.reaches_other_orgs(grant).then_some("This grant reaches other organizations.");
+                let advice = advice
+                    .next()
+                    .flatten()
+                    .map(words::advice)
+                    .into_iter()
+                    .chain(abroad)
+                    .chain(looks_like_a_list(grant))
+                    .collect();
+                Remarks { faults: Vec::new(), advice }
+            }
+        });
+        let remarks: Vec<Remarks> = remarks.collect();
+
+        let context = ComparisonContext { scope, catalog: &self.catalog, budget: Budget::QUICK };
+        let caller_rank = CallerRank { context, role: mine.into(), is_owner: self.is_owner };
+        let verdict = if unreadable.is_some() || own_count < remarks.len() {
+            (Tone::Neutral, "Finish the marked grants to see whether you may save this.".into())
+        } else {
+            self.verdict(draft, caller_rank, &policy)
+        };
+        Judgement { remarks, unreadable, policy: Arc::new(policy), own_count, verdict }
+    }
+
+    fn verdict(&self, draft: &Draft, caller_rank: CallerRank, policy: &Policy) -> (Tone, String) {
+        let rank = caller_rank.over(policy).map(|rank| rank.refusal("this role", true));
+        match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
+            Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),
+            Ok(None) => (Tone::Good, "You may save this: your role outranks it.".into()),
+            Ok(Some(_)) if draft.seen.is_some() && same_substance(draft, &self.original, &self.catalog) => {
+                (Tone::Neutral, "You may change only the description: your role does not outrank this one.".into())
+            }
+            Ok(Some(refusal)) => (Tone::Bad, format!("You may not save this. {refusal}")),
+            Err(_) => (Tone::Neutral, "This is too complex to rank while you type. The review will tell.".into()),
+        }
+    }
+}

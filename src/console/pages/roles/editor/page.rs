@@ -1,0 +1,185 @@
+//! The editor's page, and what the island does in place, for a browser without scripts.
+
+use indexmap::IndexMap;
+
+use super::Editor;
+use super::calls::{Answer, Saving, review_draft, save};
+use super::draft::{Draft, HIDDEN_BASE, IS_BASE, Seen};
+use super::judgement::Setting;
+use crate::console::failure::{for_the_caller, set_status};
+use crate::console::form::once;
+use crate::console::pages::prelude::*;
+use crate::model::role::Role;
+use crate::service::{Base, Template, run_blocking};
+
+/// What the editor starts from.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EditorQuery {
+    template: String,
+    #[serde(rename = "for")]
+    supported: Vec<String>,
+    copy: String,
+    restore: Number,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EditorForm {
+    /// As JSON, and as it was when the page was drawn.
+    draft: String,
+    #[serde(rename = "do")]
+    button: String,
+    /// Named by their places in the draft, as [`Draft::fill`] reads them.
+    #[serde(flatten)]
+    fields: IndexMap<String, String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OpenDraft {
+    draft: Draft,
+    answer: Option<Answer>,
+}
+
+#[server(input = Json)]
+pub async fn draft_new_role(query: EditorQuery) -> Result<OpenDraft, Error> {
+    let caller = &use_viewer()?.caller;
+    caller.require_at_all(CREATE_ROLE)?;
+    let template = match query.template.as_str() {
+        "read-only" => Some(Template::ReadOnly),
+        "moderator" => Some(Template::ContentModerator),
+        "support" if query.supported.is_empty() => {
+            return Err(Error::BadRequest("Go back and tick at least one role.".into()));
+        }
+        "support" => Some(Template::SupportFor(query.supported)),
+        _ => filled(&query.copy).map(|name| Template::CopyOf(name.into())),
+    };
+    let new = template.map(|template| caller.template(&template)).transpose()?.unwrap_or_default();
+    let draft = Draft {
+        base: if let Some(Base::Named(name)) = new.base { name } else { String::new() },
+        grants: new.grants.iter().map(Into::into).collect(),
+        name: new.name,
+        description: new.description,
+        view: new.frontend_view,
+        ..Draft::default()
+    };
+    Ok(OpenDraft { draft, answer: None })
+}
+
+/// `restore` is the number of an old version to go back to.
+#[server(input = Json)]
+pub async fn draft_role(name: String, restore: Option<i64>) -> Result<OpenDraft, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let role = caller.role(&name)?;
+    caller.require(MODIFY_ROLE, ActionTarget::role(&role.name))?;
+    if role.is_owner() {
+        return Err(Error::Forbidden("The owners' role cannot be changed.".into()));
+    }
+    let mut draft = stored(caller, role);
+    let Some(number) = restore else { return Ok(OpenDraft { draft, answer: None }) };
+
+    let old = service.restoring(caller, &name, number).await?;
+    draft.grants = old.grants.iter().flatten().map(Into::into).collect();
+    draft.view = old.frontend_view.unwrap_or_default();
+    draft.base = match old.base.flatten() {
+        Some(Base::Named(base)) if role.base().is_none_or(|now| now.name != base) => {
+            let hidden = |_| Error::Forbidden("That version inherits from a role that you may not see.".into());
+            caller.role(&base).map_err(hidden)?.name.clone()
+        }
+        None if !role.is_base_role => String::new(),
+        _ => draft.base,
+    };
+    let answer = review_draft(draft.clone()).await.unwrap_or_else(Answer::Refused);
+    Ok(OpenDraft { draft, answer: Some(answer) })
+}
+
+#[server(input = Json)]
+pub async fn press_editor_button(form: EditorForm) -> Result<Outcome<OpenDraft>, Error> {
+    let unreadable = |_| Error::BadRequest("The form did not hold a draft. Open the editor again.".into());
+    let mut draft: Draft = serde_json::from_str(&form.draft).map_err(unreadable)?;
+    draft.check_size()?;
+    draft.fill(form.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+    let answer = match form.button.as_str() {
+        "review" => Some(review_draft(draft.clone()).await.unwrap_or_else(Answer::Refused)),
+        "save" => match save(&draft).await {
+            Ok(Saving::Done(next)) => return Ok(Outcome::Next(next)),
+            Ok(Saving::Overtaken(overtaken)) => Some(Answer::Overtaken(overtaken)),
+            Err(error) => Some(Answer::Refused(for_the_caller(error))),
+        },
+        button => draft.press(button, use_viewer()?.caller.catalog()?).err().map(Answer::Refused),
+    };
+    if let Some(Answer::Overtaken(overtaken)) = &answer {
+        draft.seen = Some(overtaken.now);
+    }
+    Ok(Outcome::Preview(OpenDraft { draft, answer }))
+}
+
+#[server(input = Json)]
+pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
+    let caller = &use_viewer()?.caller;
+    // The role may be gone by now, and a posted draft must outlive that.
+    let (role, rank) = (caller.role(&name).ok(), caller.rank());
+    let bases = caller.roles().filter(|base| base.is_base_role);
+    Ok(Setting {
+        catalog: caller.catalog()?.as_ref().clone(),
+        me: caller.me()?.held_role.holder.clone(),
+        my_grants: rank.role.policy.grants().to_vec(),
+        is_owner: rank.is_owner,
+        bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
+        original: role.map(|role| stored(caller, role)).unwrap_or_default(),
+        locked: role.and_then(|role| caller.require_rank_over_role(role).err()).map(|refusal| refusal.to_string()),
+    })
+}
+
+fn stored(caller: &Caller, role: &Role) -> Draft {
+    let base = match role.base() {
+        Some(base) if caller.sees_role(base) => &base.name,
+        Some(_) => HIDDEN_BASE,
+        None if role.is_base_role => IS_BASE,
+        None => "",
+    };
+    Draft {
+        seen: Some(Seen { revision: role.revision, version: role.version }),
+        name: role.name.clone(),
+        description: role.description.clone(),
+        view: role.substance.frontend_view,
+        base: base.into(),
+        grants: role.substance.grants.iter().map(Into::into).collect(),
+        ..Draft::default()
+    }
+}
+
+#[component]
+pub fn EditorPage() -> impl IntoView {
+    whole_page(async {
+        let name = use_param("name");
+        let OpenDraft { draft, answer } = match use_outcome() {
+            Some(posted) => posted,
+            None if name.is_empty() => draft_new_role(use_query()?).await?,
+            None => draft_role(name.clone(), use_query::<EditorQuery>()?.restore.0).await?,
+        };
+        match &answer {
+            Some(Answer::Refused(error)) => set_status(error),
+            Some(Answer::Overtaken(overtaken)) => set_status(&Error::Stale(overtaken.summary.clone())),
+            _ => {}
+        }
+        let setting = load_editor_setting(name).await?;
+        let back =
+            if setting.original.seen.is_some() { Address::role(&setting.original.name) } else { "/roles".into() };
+        let (title, under) = match draft.seen {
+            Some(_) => (format!("Edit {}", draft.name), (draft.name.clone(), back.clone())),
+            None => ("New role".into(), ("Roles".into(), "/roles".into())),
+        };
+        let (action, answer) =
+            (use_address().only(&[]).href(), serde_json::to_string(&answer).map_err(Error::internal)?);
+        // Drawing judges the draft, which for a large one takes long.
+        let editor = run_blocking(|| {
+            view! { <Editor setting draft answer action back=back.href() once=once::new_secret() /> }.to_html()
+        });
+        Ok(view! {
+            <Page title under>
+                <div inner_html=editor></div>
+            </Page>
+        })
+    })
+}

@@ -1,0 +1,44 @@
+//! What a role's pages have in common.
+
+use std::sync::Arc;
+
+use crate::console::pages::prelude::*;
+use crate::model::role::Role;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RoleHeading {
+    pub name: String,
+    description: String,
+    pub may_edit: bool,
+    may_copy: bool,
+    may_delete: bool,
+}
+
+impl RoleHeading {
+    pub fn of(caller: &Caller, role: &Arc<Role>) -> Self {
+        Self {
+            name: role.name.clone(),
+            description: role.description.clone(),
+            may_edit: !role.is_owner() && caller.may(MODIFY_ROLE, ActionTarget::role(&role.name)),
+            may_copy: caller.may_at_all(CREATE_ROLE),
+            may_delete: caller.require_deletable(role).is_ok(),
+        }
+    }
+}
+
+#[component]
+pub fn RoleFrame(heading: RoleHeading, children: Children) -> impl IntoView {
+    let (address, copy) = (Address::role(&heading.name), Address::from("/new-role/edit").with("copy", &heading.name));
+    let actions = view! {
+        {heading.may_delete.then(|| view! { <LinkButton kind="quiet" to=address.join("delete") label="Delete" /> })}
+        {heading.may_copy.then(|| view! { <LinkButton to=copy label="Copy" /> })}
+        {heading.may_edit.then(|| view! { <LinkButton kind="primary" to=address.join("edit") label="Edit" /> })}
+    };
+    let tabs = [("Overview", address.clone()), ("History", address.join("history"))];
+    view! {
+        <Page title=heading.name under=("Roles", "/roles") intro=heading.description actions=actions.into_any()>
+            <Tabs current=use_address() tabs />
+            {children()}
+        </Page>
+    }
+}

@@ -1,0 +1,128 @@
+//! Inviting someone.
+
+use super::account::AccountActions;
+use crate::console::pages::prelude::*;
+use crate::service::NewUser;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct InviteForm {
+    email: String,
+    first_name: String,
+    last_name: String,
+    role_name: String,
+    user_id: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Invited {
+    person: Person,
+    link: String,
+}
+
+/// Someone who was invited again while deactivated.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FormerUser {
+    person: Person,
+    may_reactivate: bool,
+}
+
+#[server(input = Json)]
+pub async fn list_invitable_roles() -> Result<RoleChoices, Error> {
+    let caller = &use_viewer()?.caller;
+    caller.require_at_all(INVITE_USER)?;
+    Ok(RoleChoices::permitted(caller, INVITE_USER))
+}
+
+#[server(input = Json)]
+pub async fn invite_user(form: InviteForm) -> Result<Outcome<Invited>, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let role_name = filled(&form.role_name).ok_or_else(|| Error::invalid("role_name", "Choose a role."))?.into();
+    let InviteForm { email, first_name, last_name, user_id, .. } = form;
+    let new = NewUser { id: filled(&user_id).map(Into::into), email, first_name, last_name, role_name };
+    let invitation = service.invite(caller, new).await.map_err(|error| match error {
+        // The page offers what the service's message advises.
+        Error::Deactivated { user_id, .. } => {
+            Error::Deactivated { message: "A deactivated user has this email, so nobody was invited.".into(), user_id }
+        }
+        other => other,
+    })?;
+    Ok(Outcome::Made(Invited { person: (&invitation.user).into(), link: invitation.link }))
+}
+
+#[server(input = Json)]
+pub async fn load_former_user(user_id: String) -> Result<FormerUser, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let user = &service.user(caller, &user_id).await?.user;
+    Ok(FormerUser { person: user.into(), may_reactivate: AccountActions::of(caller, user).reactivate })
+}
+
+#[component]
+pub fn InvitePage() -> impl IntoView {
+    whole_page(async {
+        if let Some(invited) = use_outcome() {
+            return Ok(view! { <InvitedPage invited /> }.into_any());
+        }
+        let (choices, (form, refusal)) = (list_invitable_roles().await?, use_form::<InviteForm>());
+        let former = match refusal.error() {
+            Some(Error::Deactivated { user_id, .. }) => Some(load_former_user(user_id.clone()).await?),
+            _ => None,
+        };
+        let hint = "Optional. Give the id that your application already uses; otherwise one is generated.";
+        Ok(view! {
+            <Page title="Invite a user" under=("Users", "/users") intro="You get a link to pass on. Remit sends no mail.">
+                {former.map(|former| view! { <ReactivationOffer former /> })}
+                <NarrowCard>
+                    <Form refusal>
+                        <TextField name="email" label="Email" value=form.email focus=true />
+                        <NameFields first_name=form.first_name last_name=form.last_name />
+                        <SelectField name="role_name" label="Role">
+                            <RoleOptions choices chosen=form.role_name />
+                        </SelectField>
+                        <TextField name="user_id" label="User id" value=form.user_id hint optional=true />
+                        <Buttons label="Invite" cancel="/users" />
+                    </Form>
+                </NarrowCard>
+            </Page>
+        }
+        .into_any())
+    })
+}
+
+#[component]
+fn ReactivationOffer(former: FormerUser) -> impl IntoView {
+    let FormerUser { person, may_reactivate } = former;
+    let (action, role) = (person.address().join("reactivate"), quoted(&person.role_name));
+    let text = match may_reactivate {
+        true => format!("Reactivate them instead? They come back with their id and the role that they had, {role}."),
+        false => "Your role does not allow reactivating them. Ask an admin to.".into(),
+    };
+    view! {
+        <div class="narrow">
+            <Card title="This person is deactivated">
+                <PersonLink person />
+                <p>{text}</p>
+                {may_reactivate.then(|| view! { <ButtonForm action kind="primary" label="Reactivate" /> })}
+            </Card>
+        </div>
+    }
+}
+
+#[component]
+fn InvitedPage(invited: Invited) -> impl IntoView {
+    let Invited { person, link } = invited;
+    let text =
+        format!("{} has the role {}. With this link they set their password.", person.email, quoted(&person.role_name));
+    view! {
+        <Page title=format!("Invited {}", person.name) under=("Users", "/users") revisit="/users">
+            <NarrowCard>
+                <p>{text}</p>
+                <Secret text=link advice="It works once, for three days." />
+                <div class="actions">
+                    <LinkButton to="/users" label="Done" />
+                    <LinkButton kind="quiet" to="/invite" label="Invite another" />
+                </div>
+            </NarrowCard>
+        </Page>
+    }
+}

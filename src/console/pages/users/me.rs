@@ -1,0 +1,147 @@
+//! My access: one's own role in plain words, one's password, and a token.
+
+use jiff::{SignedDuration, Timestamp};
+
+use crate::console::pages::prelude::*;
+use crate::console::shell::navigation;
+use crate::console::shell::render::see_other;
+use crate::policy::Grant;
+
+/// Those who assign roles but do not shape them start at Users.
+#[component]
+pub fn HomePage() -> impl IntoView {
+    whole_page(async {
+        let viewer = use_viewer()?;
+        let may = |permission| viewer.caller.may_at_all(permission);
+        let is_support = may(ASSIGN_ROLE) && !may(MODIFY_ROLE) && !may(CREATE_ROLE);
+        let mut paths = navigation::sections(&viewer).map(|section| section.paths[0]);
+        see_other(&paths.find(|path| !(is_support && *path == "/roles")).unwrap_or("/me").into());
+        Ok(())
+    })
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MyAccess {
+    me: Person,
+    role_description: String,
+    grants: RoleGrants,
+    /// Each with the time that it has left.
+    temporary: Vec<(Grant, SignedDuration)>,
+    access: EffectiveAccess,
+}
+
+#[server(input = Json)]
+pub async fn load_my_access() -> Result<MyAccess, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let (me, now) = (caller.me()?, service.now());
+    Ok(MyAccess {
+        me: (&me.user).into(),
+        role_description: me.role().description.clone(),
+        grants: RoleGrants::of(caller, me.role()),
+        temporary: me.temporary.iter().map(|each| (each.grant.clone(), now.duration_until(each.expires_at))).collect(),
+        access: EffectiveAccess::of(caller, &me.held_role.policy)?,
+    })
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PasswordForm {
+    current: String,
+    password: String,
+}
+
+#[server(input = Json)]
+pub async fn change_password(form: PasswordForm) -> Result<Outcome, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let login = service.change_password(caller, &form.current, &form.password).await?.try_into()?;
+    let next = Next::to("/me").saying("Your password is changed, and your other logins have ended.");
+    Ok(Outcome::Next(next.signed_in(login, None)))
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NewToken {
+    text: String,
+    expires_at: Timestamp,
+    api_url: String,
+}
+
+#[server(input = Json)]
+pub async fn create_token(_form: NoFields) -> Result<Outcome<NewToken>, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let (token, api_url) =
+        (service.own_token(caller).await?, format!("{}/v1/{}", service.public_url(), caller.org().id));
+    Ok(Outcome::Made(NewToken { text: token.text, expires_at: token.expires_at, api_url }))
+}
+
+#[component]
+pub fn MyAccessPage() -> impl IntoView {
+    whole_page(async {
+        if let Some(token) = use_outcome() {
+            return Ok(view! { <TokenPage token /> }.into_any());
+        }
+        let MyAccess { me, role_description, grants, temporary, access } = load_my_access().await?;
+        let temporary = each(temporary, |(grant, left)| {
+            view! { <GrantLine grant origin=format!("temporary, {} left", span(left)) /> }
+        });
+        let intro = format!("Signed in as {} (user id {}).", me.email, me.id);
+        Ok(view! {
+            <Page title="My access" intro>
+                <div class="columns">
+                    <div class="stack">
+                        <Card title=format!("Your role: {}", me.role_name)>
+                            <Muted text=role_description />
+                            <GrantsOfRole grants />
+                            <ul class="lines">{temporary}</ul>
+                        </Card>
+                        <Card title="What you may do">
+                            <EffectivePermissions access />
+                        </Card>
+                    </div>
+                    <div class="stack">
+                        <PasswordCard />
+                        <Card title="API token">
+                            <Form action="/me/token">
+                                <Muted text="For trying the API. It acts as you, and lasts one hour." />
+                                <Buttons kind="" label="Create a one-hour token" />
+                            </Form>
+                        </Card>
+                    </div>
+                </div>
+            </Page>
+        }
+        .into_any())
+    })
+}
+
+#[component]
+fn PasswordCard() -> impl IntoView {
+    let (_, refusal) = use_form::<PasswordForm>();
+    view! {
+        <Card title="Password">
+            <Form action="/me/password" refusal>
+                <TextField name="current" label="Current password" kind="password" autocomplete="current-password" />
+                <NewPasswordField label="New password" />
+                <Buttons kind="" label="Change password" />
+            </Form>
+        </Card>
+    }
+}
+
+#[component]
+fn TokenPage(token: NewToken) -> impl IntoView {
+    view! {
+        <Page title="Your API token" under=("My access", "/me") revisit="/me">
+            <NarrowCard>
+                <Secret text=token.text advice="Whoever has it can act as you." />
+                <p>
+                    "Send it as "<code>"Authorization: Bearer …"</code>" to "<code>{token.api_url}</code>" until "
+                    <Time at=token.expires_at />"."
+                </p>
+                <div class="actions">
+                    <LinkButton to="/me" label="Done" />
+                    <LinkButton kind="quiet" to="/docs" label="API reference" />
+                </div>
+            </NarrowCard>
+        </Page>
+    }
+}

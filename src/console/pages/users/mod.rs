@@ -1,0 +1,11 @@
+//! Users: their list, their pages, invitations and one's own access.
+
+pub mod account;
+pub mod export;
+pub mod filter;
+pub mod invite;
+pub mod list;
+pub mod me;
+pub mod name;
+pub mod ticks;
+pub mod user;

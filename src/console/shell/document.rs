@@ -1,0 +1,44 @@
+//! The HTML document.
+
+use leptos::config::LeptosOptions;
+use leptos::prelude::*;
+
+use super::enhance::Enhancements;
+use super::reload::ReloadOnRestart;
+use crate::console::address::href;
+
+/// The bundle's folder, if this binary has one.
+const BUNDLE: Option<&str> = option_env!("REMIT_BUNDLE_HASH");
+
+/// The address of the styles, or of a file in `public/`.
+pub fn asset(name: &str) -> String {
+    href(&format!("/assets/{}/{name}", env!("REMIT_STATIC_HASH")))
+}
+
+#[component]
+pub fn Document(title: String, has_islands: bool, children: Children) -> impl IntoView {
+    let scripts = BUNDLE.filter(|_| has_islands).map(|hash| {
+        let options = LeptosOptions::builder().output_name("remit").site_pkg_dir(format!("assets/{hash}")).build();
+        view! { <HydrationScripts options islands=true root=href("") /> }
+    });
+    view! {
+        <!DOCTYPE html>
+        <html lang="en" data-base=href("")>
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <title>{format!("{title} · Remit")}</title>
+                <link rel="icon" href=asset("icon.svg") />
+                <link rel="stylesheet" href=asset("remit.css") />
+                {scripts}
+                <ReloadOnRestart />
+            </head>
+            <body>{children()}{has_islands.then(|| view! { <Enhancements /> })}</body>
+        </html>
+    }
+}
+
+#[component]
+pub fn Logo() -> impl IntoView {
+    view! { <img src=asset("logo.svg") alt="" width="30" height="30" /> }
+}

@@ -1,0 +1,85 @@
+//! The side bar. It offers what the caller's grants allow, by the checks that the server enforces.
+
+use leptos::prelude::*;
+
+use super::document::Logo;
+use crate::console::address::{href, use_address};
+use crate::console::components::each;
+use crate::console::components::icon::{self, Icon};
+use crate::console::components::people::Avatar;
+use crate::console::viewer::{Viewer, use_viewer};
+use crate::model::built_in::*;
+
+pub struct Section {
+    /// The first is the link; the others are pages that belong to it.
+    pub paths: &'static [&'static str],
+    label: &'static str,
+    icon: &'static str,
+    /// Any one of these. Empty for what every admin may read.
+    needs: &'static [&'static str],
+}
+
+const fn section(label: &'static str, icon: &'static str, paths: &'static [&str], needs: &'static [&str]) -> Section {
+    Section { paths, label, icon, needs }
+}
+
+const ADMINISTRATIVE: [Section; 9] = [
+    section("Roles", icon::ROLES, &["/roles", "/new-role"], &[GET_ROLE, CREATE_ROLE]),
+    section("Users", icon::USERS, &["/users", "/invite", "/import", "/assign", "/assign-many"], &[GET_USER]),
+    section("Check access", icon::SEARCH, &["/check"], &[CHECK_ACCESS]),
+    section("Compare", icon::COMPARE, &["/compare"], &[GET_ROLE]),
+    section("Permissions", icon::LIST, &["/permissions", "/new-permission"], &[]),
+    section("Roles file", icon::FILE, &["/roles-file"], &[CREATE_ROLE, MODIFY_ROLE]),
+    section("API keys", icon::KEY, &["/keys"], &[GET_KEY, CREATE_KEY]),
+    section("Audit log", icon::CLOCK, &["/audit"], &[GET_AUDIT_LOG]),
+    section("Settings", icon::SETTINGS, &["/settings"], &[MODIFY_ORG]),
+];
+const PERSONAL: Section = section("My access", icon::USER, &["/me"], &[]);
+
+pub fn sections(viewer: &Viewer) -> impl Iterator<Item = &'static Section> {
+    let is_open = |section: &&Section| {
+        viewer.has_admin_view
+            && (section.needs.is_empty() || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
+    };
+    ADMINISTRATIVE.iter().filter(is_open).chain([&PERSONAL])
+}
+
+#[component]
+pub fn SideBar() -> impl IntoView {
+    let viewer = use_viewer().ok()?;
+    let address = use_address();
+    let top = address.path().split('/').nth(1);
+    let links = each(sections(&viewer), |section| {
+        let current = section.paths.iter().any(|path| path.strip_prefix('/') == top).then_some("page");
+        view! {
+            <a href=href(section.paths[0]) aria-current=current>
+                <Icon path=section.icon />
+                {section.label}
+            </a>
+        }
+    });
+    Some(view! {
+        <header class="side">
+            <a class="skip" href="#main">
+                "Skip to the content"
+            </a>
+            <a class="brand" href=href("/")>
+                <Logo />
+                <span>"Remit"<small>{viewer.caller.org().name.clone()}</small></span>
+            </a>
+            <button class="icon-button menu-button" popovertarget="menu" aria-label="Menu">
+                <Icon path=icon::MENU />
+            </button>
+            <div id="menu" popover="auto">
+                <nav aria-label="Console">{links}</nav>
+                <form class="account" method="post" action=href("/sign-out")>
+                    <div class="person">
+                        <Avatar name=viewer.user.display_name() />
+                        <span>{viewer.user.display_name()}<small>{viewer.user.role_name.clone()}</small></span>
+                    </div>
+                    <button class="button small">"Sign out"</button>
+                </form>
+            </div>
+        </header>
+    })
+}
