@@ -20,8 +20,8 @@ pub struct Edited {
 }
 
 impl Edited {
-    /// `seen` is the version that the form was posted with, if it was. `in_words` says what is stored, for someone whose
-    /// save came second.
+    /// `seen` is the version that the form was posted with, if it was. `in_words` says what is stored, for someone
+    /// whose save came second.
     pub fn new<V: ToString>(seen: Option<V>, current: V, in_words: String) -> Self {
         Self { seen: seen.map(|seen| seen.to_string()), current: current.to_string(), in_words }
     }

@@ -49,7 +49,15 @@ pub fn SearchBox(
     view! {
         <div class="search">
             <Icon path=icon::SEARCH />
-            <input type="search" name=name aria-label=label placeholder=label autocomplete="off" autofocus=focus value=value />
+            <input
+                type="search"
+                name=name
+                aria-label=label
+                placeholder=label
+                autocomplete="off"
+                autofocus=focus
+                value=value
+            />
         </div>
     }
 }

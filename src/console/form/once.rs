@@ -58,6 +58,11 @@ impl Submission {
             }
             let record = match work.await {
                 Ok(outcome @ (Outcome::Next(_) | Outcome::Made(_))) => Record { sender, outcome },
+                // The database may have failed after it took the change, so it counts as sent, with nothing to show.
+                Err(error) if error.hidden_cause().is_some() => {
+                    service.settle_form(&form, Some("")).await;
+                    return Err(error);
+                }
                 unchanged => {
                     service.settle_form(&form, None).await;
                     return unchanged;

@@ -188,8 +188,12 @@ async fn odd_values_in_any_field_give_no_server_error() {
                 assert!(page.status < 500, "GET {path} with {odd:?}: {page:?}");
             }
             if takes_post && !["delete", "revoke"].iter().any(|word| path.ends_with(word)) {
-                let page = post(&owner, &path, &fields).await;
-                assert!(page.status < 500, "POST {path} with {odd:?}: {page:?}");
+                // An odd value in one of these ends a form before its other fields are looked at.
+                let is_text = |field: &(&str, &str)| !["seen", "user", "file"].contains(&field.0);
+                for fields in [fields.clone(), fields.iter().copied().filter(is_text).collect()] {
+                    let page = post(&owner, &path, &fields).await;
+                    assert!(page.status < 500, "POST {path} with {odd:?}: {page:?}");
+                }
             }
         }
     }

@@ -60,9 +60,11 @@ pub fn AssignManyPage() -> impl IntoView {
             Some(AssignManyStep::ChooseRole(choices)) => view! {
                 <NarrowCard>
                     <Form>
-                        {selection} <SelectField name="to" label="Role to give">
+                        {selection}
+                        <SelectField name="to" label="Role to give">
                             <RoleOptions choices />
-                        </SelectField> <Buttons label="Preview" cancel=back />
+                        </SelectField>
+                        <Buttons label="Preview" cancel=back />
                     </Form>
                 </NarrowCard>
             }
@@ -76,8 +78,10 @@ pub fn AssignManyPage() -> impl IntoView {
                 view! {
                     <div class="card">
                         <Form>
-                            {selection} <Hidden name="to" value=form.to />
-                            <Hidden name="previewed" value=effects.fingerprint.clone() /> <AssignmentEffects effects />
+                            {selection}
+                            <Hidden name="to" value=form.to />
+                            <Hidden name="previewed" value=effects.fingerprint.clone() />
+                            <AssignmentEffects effects />
                             {buttons}
                         </Form>
                     </div>

@@ -18,8 +18,17 @@ pub use server::*;
 
 #[cfg(feature = "ssr")]
 mod server {
-    use crate::console::pages::prelude::*;
+    use leptos::prelude::*;
+    use leptos::server_fn::codec::Json;
+    use serde::{Deserialize, Serialize};
+
+    use crate::console::address::Address;
+    use crate::console::form::outcome::{Next, Outcome};
+    use crate::console::query::Number;
     use crate::console::session::{Flash, Undo};
+    use crate::console::viewer::{Viewer, use_viewer};
+    use crate::model::words::quoted;
+    use crate::model::{Error, Result};
     use crate::service::Assignment;
 
     #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -149,7 +149,13 @@ fn AttributeRow(row: usize, values: [String; 3]) -> impl IntoView {
             <SelectField name="type" id=format!("type.{row}") label="Type">
                 <Options choices=TYPES.map(|(_, name)| (name, name)) chosen=kind />
             </SelectField>
-            <TextField name="suggestions" id=format!("suggestions.{row}") label="Suggestions" value=suggestions optional=true />
+            <TextField
+                name="suggestions"
+                id=format!("suggestions.{row}")
+                label="Suggestions"
+                value=suggestions
+                optional=true
+            />
         </div>
     }
 }

@@ -83,8 +83,8 @@ pub fn PermissionsPage() -> impl IntoView {
         };
         let add = may_add.then(|| view! { <LinkButton kind="primary" to="/new-permission" label="Add permission" /> });
         let intro = "What can be allowed or denied, and the attributes that conditions can use.";
-        let advice = "These are Remit's own permissions. Add those of your application, such as Invoice:Approve, to use \
-                      them in roles.";
+        let advice = "These are Remit's own permissions. Add those of your application, such as Invoice:Approve, to \
+                      use them in roles.";
         Ok(view! {
             <Page title="Permissions" intro actions=add.into_any()>
                 {(!has_own).then(|| view! { <Notice tone=Tone::Neutral>{advice}</Notice> })}

@@ -61,12 +61,19 @@ pub fn SignInPage() -> impl IntoView {
             .into_any());
         }
         let (asks_for_org, hint) = (organizations == Organizations::Several, "Its id, such as acme.");
+        let org = move || view! { <TextField name="org" label="Organization" value=form.org hint focus=true /> };
         Ok(view! {
             <PlainPage title="Sign in">
                 <Form refusal>
                     <Hidden name="next" value=form.next />
-                    {asks_for_org.then(|| view! { <TextField name="org" label="Organization" value=form.org hint focus=true /> })}
-                    <TextField name="email" label="Email" value=form.email autocomplete="username" focus=!asks_for_org />
+                    {asks_for_org.then(org)}
+                    <TextField
+                        name="email"
+                        label="Email"
+                        value=form.email
+                        autocomplete="username"
+                        focus=!asks_for_org
+                    />
                     <TextField name="password" label="Password" kind="password" autocomplete="current-password" />
                     <Buttons kind="primary wide" label="Sign in" />
                 </Form>

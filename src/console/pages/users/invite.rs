@@ -70,7 +70,11 @@ pub fn InvitePage() -> impl IntoView {
         };
         let hint = "Optional. Give the id that your application already uses; otherwise one is generated.";
         Ok(view! {
-            <Page title="Invite a user" under=("Users", "/users") intro="You get a link to pass on. Remit sends no mail.">
+            <Page
+                title="Invite a user"
+                under=("Users", "/users")
+                intro="You get a link to pass on. Remit sends no mail."
+            >
                 {former.map(|former| view! { <ReactivationOffer former /> })}
                 <NarrowCard>
                     <Form refusal>

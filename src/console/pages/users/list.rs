@@ -132,11 +132,14 @@ fn UsersTable(
         });
         view! {
             <tr>
-                {tick} <td class="main">
+                {tick}
+                <td class="main">
                     <PersonLink person=person.clone() />
-                </td> <td data-label="Role">
+                </td>
+                <td data-label="Role">
                     <RoleButton person may_assign picker />
-                </td> <td data-label="Status">
+                </td>
+                <td data-label="Status">
                     <StatusBadge status />
                 </td>
             </tr>

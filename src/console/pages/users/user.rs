@@ -63,7 +63,12 @@ pub fn UserPage() -> impl IntoView {
                 <Results>
                     <div class="columns">
                         <div class="stack">
-                            <RoleCard person=person.clone() description=role_description may_assign=details.may_assign picker />
+                            <RoleCard
+                                person=person.clone()
+                                description=role_description
+                                may_assign=details.may_assign
+                                picker
+                            />
                             <TemporaryGrantsCard user=user.clone() grants=temporary />
                             <AccessCard person=person.clone() access may_check=details.may_check />
                             {trail.map(|trail| view! { <TrailCard trail /> })}
@@ -89,7 +94,8 @@ fn RoleCard(
     picker: Option<PickerStep>,
 ) -> impl IntoView {
     let about = description.map(|description| {
-        view! { <p class="muted">{description}" "<Link to=Address::role(&person.role_name) label="See its grants" /></p> }
+        let to = Address::role(&person.role_name);
+        view! { <p class="muted">{description}" "<Link to label="See its grants" /></p> }
     });
     view! {
         <Card title="Role">

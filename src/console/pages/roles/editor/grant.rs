@@ -94,7 +94,13 @@ pub fn GrantRow(state: State, position: usize) -> impl IntoView {
                     <select class="action" id=name("action") name=name("action") aria-label="Action">
                         {actions}
                     </select>
-                    <PermissionPicker state id=name("permission") label="Permission" text=permission with_wildcards=true />
+                    <PermissionPicker
+                        state
+                        id=name("permission")
+                        label="Permission"
+                        text=permission
+                        with_wildcards=true
+                    />
                     <ActionButton kind="icon-button" action=name("remove-grant") label="Remove grant">
                         <Icon path=icon::CLOSE />
                     </ActionButton>

@@ -53,8 +53,8 @@ fn ActionButton(
     }
 }
 
-/// `answer` is an optional [`Answer`] as JSON, so that the bundle reads it with the code that it has for server functions.
-/// `action` is the form's own address, `back` where Cancel leads, and `once` the secret by which it acts once.
+/// `answer` is an optional [`Answer`] as JSON, so that the bundle reads it with the code that it has for server
+/// functions. `action` is the form's own address, `back` where Cancel leads, and `once` the secret that it acts by.
 #[island]
 pub fn Editor(
     setting: Setting,

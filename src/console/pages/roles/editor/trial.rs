@@ -60,7 +60,8 @@ fn outcome(state: State, permission: &Permission) -> AnyView {
     let findings = each(&found.findings, |each| {
         let (grant, origin) =
             (&policy.grants()[each.grant], (each.grant >= judgement.own_count).then(|| "inherited".into()));
-        view! { <Finding grant=grant.clone() applies=each.outcome.applies() message=words::finding(each, grant) origin /> }
+        let message = words::finding(each, grant);
+        view! { <Finding grant=grant.clone() applies=each.outcome.applies() message origin /> }
     });
     let conditions = found.findings.iter().flat_map(|each| policy.grants()[each.grant].conditions.0.values());
     let names_the_holder =
