@@ -28,7 +28,14 @@ const ORDERS: [(&str, Option<UserOrder>); 6] = [
 ];
 
 pub fn routes() -> Vec<Route> {
-    vec![routes!(list_users), routes!(invite_user), routes!(search_users), routes!(update_user), routes!(delete_user)]
+    vec![
+        routes!(list_users),
+        routes!(invite_user),
+        routes!(search_users),
+        routes!(update_user),
+        routes!(change_email),
+        routes!(delete_user),
+    ]
 }
 
 #[derive(Serialize, ToSchema)]
@@ -168,8 +175,8 @@ struct InviteUser {
     #[schema(format = Email)]
     email: String,
     role_name: String,
-    /// Generated unless given. An id is never reused.
-    #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._|=-]{0,127}$")]
+    /// Generated unless given. An id is never reused, and is not another user's email.
+    #[schema(pattern = "^[!-~]+( [!-~]+)*$", max_length = 256)]
     user_id: Option<String>,
 }
 
@@ -210,7 +217,7 @@ struct UpdateUser {
 /// Change a user
 ///
 /// Names need `User:UpdateUserInfo` and `active` needs `User:DeactivateUser`. The caller's role must outrank the
-/// user's, except to edit one's own name.
+/// user's, except to edit one's own name. An `email` is ignored: `/user/{user_id}/email` changes it.
 #[utoipa::path(post, path = "/v1/{organization}/user/{user_id}", tag = "Users", request_body = UpdateUser,
     params(IfMatch), responses(
     (status = 204, description = "Changed, or already so"),
@@ -230,6 +237,41 @@ async fn update_user(
     }
     let edit = UserEdit { first_name, last_name, active, if_revision };
     service.update_user(&caller, &id, &edit).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ChangeEmail {
+    #[schema(format = Email)]
+    email: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ChangedEmail {
+    user_id: String,
+    /// As it is stored.
+    email: String,
+}
+
+/// Change a user's email
+///
+/// Needs `User:UpdateUserInfo`. The caller's role must outrank the user's, and allow all that the user is allowed with
+/// the new email. It ends the user's logins, tokens and links.
+#[utoipa::path(post, path = "/v1/{organization}/user/{user_id}/email", tag = "Users", request_body = ChangeEmail,
+    params(IfMatch), responses(
+    (status = 200, description = "Changed, or already so", body = ChangedEmail),
+    (status = 409, description = "It is another user's email or id"),
+    (status = 412, description = "The user is no longer at the revision in `If-Match`"),
+))]
+async fn change_email(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Named(user_id): Named,
+    IfMatch(if_revision): IfMatch,
+    Json(ChangeEmail { email }): Json<ChangeEmail>,
+) -> Result<Json<ChangedEmail>> {
+    let email = service.change_email(&caller, &user_id, &email, if_revision).await?;
+    Ok(Json(ChangedEmail { user_id, email }))
 }
 
 /// Delete a user

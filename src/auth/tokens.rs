@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Credential, hmac};
 use crate::model::clock::days;
+use crate::model::names::email_key;
 use crate::model::user::{User, UserRef};
 use crate::model::{Error, Result};
 
@@ -75,7 +76,8 @@ impl Tokens {
     }
 
     pub fn is_device_of(&self, mark: &str, org_id: &str, email: &str, now: Timestamp) -> bool {
-        self.read(mark, &self.for_device, now).is_ok_and(|claims| claims.org_id == org_id && claims.sub == email)
+        self.read(mark, &self.for_device, now)
+            .is_ok_and(|claims| claims.org_id == org_id && email_key(&claims.sub) == email_key(email))
     }
 
     fn sign(&self, claims: Claims) -> Result<Token> {

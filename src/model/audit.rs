@@ -6,13 +6,14 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 /// Every kind of entry, with what it is called on screen. The names are stored, so they never change.
-pub const KINDS: [(&str, &str); 22] = [
+pub const KINDS: [(&str, &str); 23] = [
     (kind::ASSIGN_ROLE, "Assign a role"),
     (kind::CREATE_ROLE, "Create a role"),
     (kind::MODIFY_ROLE, "Change a role"),
     (kind::DELETE_ROLE, "Delete a role"),
     (kind::INVITE_USER, "Invite a user"),
     (kind::UPDATE_USER, "Change a user"),
+    (kind::CHANGE_EMAIL, "Change an email"),
     (kind::DELETE_USER, "Delete a user"),
     (kind::PASSWORD_LINK, "Issue a password link"),
     (kind::SET_PASSWORD, "Set a password"),
@@ -38,6 +39,7 @@ pub mod kind {
     pub const DELETE_ROLE: &str = "role.delete";
     pub const INVITE_USER: &str = "user.invite";
     pub const UPDATE_USER: &str = "user.update";
+    pub const CHANGE_EMAIL: &str = "user.change_email";
     pub const DELETE_USER: &str = "user.delete";
     pub const PASSWORD_LINK: &str = "user.password_link";
     pub const SET_PASSWORD: &str = "user.set_password";

@@ -39,7 +39,7 @@ const PERMISSIONS: [(&str, &str, &[&str]); 21] = [
     (GET_TEMPORARY, "See temporary grants", &[USER_ID]),
     (GET_USER, "See a user", &[USER_ID, ROLE_NAME]),
     (INVITE_USER, "Invite a user", &[ROLE_NAME]),
-    (UPDATE_USER, "Edit a user's name", &[USER_ID, ROLE_NAME]),
+    (UPDATE_USER, "Edit a user's name or email", &[USER_ID, ROLE_NAME]),
     (DEACTIVATE_USER, "Deactivate or reactivate a user", &[USER_ID, ROLE_NAME]),
     (DELETE_USER, "Delete a user", &[USER_ID, ROLE_NAME]),
     (RESET_PASSWORD, "Issue a password link", &[USER_ID, ROLE_NAME]),

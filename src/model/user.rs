@@ -13,7 +13,7 @@ pub struct User {
     pub role_name: String,
     pub active: bool,
     pub has_password: bool,
-    /// Counts changes of role, name and state.
+    /// Counts changes of role, name, email and state.
     pub revision: i64,
     /// Logins and tokens carry these, so raising one ends them all.
     pub login_epoch: i64,

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::export::unguard;
+use crate::model::names::is_invisible;
 
 /// Longer than any role name, id or `Name <address>`.
 const MAX_CHARS: usize = 1024;
@@ -58,9 +59,7 @@ pub(super) fn is_error_value(text: &str) -> bool {
 
 /// Drops the soft hyphens, joiners and direction marks that come along when an address or id is copied.
 pub(super) fn identifier(text: &str) -> String {
-    let is_mark =
-        |c| matches!(c, '\u{ad}' | '\u{200c}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(is_mark, "").trim().into()
+    text.replace(is_invisible, "").trim().into()
 }
 
 /// The address in `Name <address>`, `mailto:address` or a bare one. `None` when there are several.

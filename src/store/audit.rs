@@ -3,7 +3,7 @@
 use super::engine::sql::{Row, args, sql};
 use super::{Db, Writer};
 use crate::model::audit::{Actor, AuditQuery, Entry, Event, Target};
-use crate::model::names::email_key;
+use crate::model::names::email_as_typed;
 use crate::model::{Error, Page, Result, Window};
 
 macro_rules! columns {
@@ -66,13 +66,21 @@ impl Db {
     ) -> Result<Page<Entry>> {
         let mut select = sql!(columns!("SELECT ", " FROM audit_entries WHERE org_id = ?"), org_id);
         if let Some(actor) = &query.actor {
-            sql!(select += " AND (actor_id = ? OR actor_label = ?)", actor, email_key(actor));
+            let email = self.stored_email(org_id, actor).await?;
+            sql!(select += " AND (actor_id = ? OR actor_label IN (?, ?))", actor, email_as_typed(actor), email);
         }
         if let Some(target) = &query.target {
             // Both databases lower only ASCII here.
             let [typed, stored] = [target, spelling.unwrap_or(target)].map(str::to_ascii_lowercase);
-            let named = " AND (target_id = ? OR lower(target_label) IN (?, ?, ?))";
-            sql!(select += named, target, typed, stored, email_key(target));
+            let named = " AND (target_id = ? OR lower(target_label) IN (?, ?, ?, ?))";
+            sql!(
+                select += named,
+                target,
+                typed,
+                stored,
+                email_as_typed(target),
+                self.stored_email(org_id, target).await?
+            );
         }
         if let Some(id) = &query.involving {
             // One look-up in each index: an OR would walk the whole log.

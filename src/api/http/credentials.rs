@@ -95,7 +95,8 @@ pub fn org_id(parts: &Parts) -> Cow<'_, str> {
 fn basic(service: &Service, encoded: &str) -> Result<Credential> {
     let malformed = || refused("Basic credentials have ORG_USERID as the user name and that user's token as password.");
     let decoded = BASE64_STANDARD.decode(encoded).map_err(|_| malformed())?;
-    let (name, token) = str::from_utf8(&decoded).ok().and_then(|text| text.split_once(':')).ok_or_else(malformed)?;
+    // A user's id may have colons, and a token has none.
+    let (name, token) = str::from_utf8(&decoded).ok().and_then(|text| text.rsplit_once(':')).ok_or_else(malformed)?;
     let credential = service.verify_token(token)?;
     match credential.user() {
         Some(user) if name.split_once('_') == Some((&user.org_id, &user.user_id)) => Ok(credential),

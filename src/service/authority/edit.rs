@@ -21,6 +21,10 @@ pub enum Edit<'a> {
         before: &'a User,
         after: Option<&'a User>,
     },
+    Email {
+        before: &'a User,
+        after: &'a User,
+    },
     TemporaryGrant(&'a User, Presence<'a, TemporaryGrant>),
     Key(Presence<'a, ApiKey>),
     PasswordLink(&'a User, &'a NewLink),

@@ -38,6 +38,7 @@ pub async fn write(
             }
             writer.update_user(after).await
         }
+        Edit::Email { after, .. } => writer.change_email(after).await,
         Edit::TemporaryGrant(_, Presence::Added(temporary)) => writer.insert_temporary_grant(temporary).await,
         Edit::TemporaryGrant(_, Presence::Removed(temporary)) => writer.delete_temporary_grant(&temporary.id).await,
         Edit::Key(Presence::Added(key)) => writer.insert_key(key).await,

@@ -28,8 +28,8 @@ impl Service {
         caller.require_at_all(CHECK_ACCESS)?;
         let (org, stranger) = (caller.org(), unnamed_holder(caller.org()));
         let texts: Vec<&str> = question.attributes.values().flatten().filter_map(Value::as_str).collect();
-        let (emails, ids): (Vec<&str>, Vec<&str>) =
-            texts.iter().chain([&org.id.as_str()]).partition(|text| text.contains('@'));
+        let emails: Vec<&str> = texts.iter().copied().filter(|text| text.contains('@')).collect();
+        let ids: Vec<&str> = texts.into_iter().chain([org.id.as_str()]).collect();
         let (any_id, any_email) = ([stranger.user_id.as_str()], [stranger.email.as_str()]);
         let pairs =
             ids.iter().chain(&any_id).flat_map(|id| emails.iter().chain(&any_email).map(move |email| (id, email)));
@@ -75,9 +75,7 @@ impl Service {
         let ids = ids.iter().map(|&id| id.to_owned()).chain(temporary.keys().cloned()).collect();
         let mut users =
             db.users(org_id, &UserQuery { ids, ..UserQuery::default() }, &Filter::Always, Window::ALL).await?.items;
-        for email in emails {
-            users.extend(db.user_by_id_or_email(org_id, email).await?);
-        }
+        users.extend(db.users_by_email(org_id, emails).await?.into_iter().flatten());
         if let Some(Some(Value::String(name))) = question.attributes.get(ROLE_NAME) {
             users.extend(db.users_by_folded_id(org_id, &fold(name)).await?);
         }

@@ -16,7 +16,7 @@ use super::{ActionTarget, Caller, Service, run_blocking};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{ASSIGN_ROLE, OWNER_ROLE};
 use crate::model::limits::NAME_CHARS;
-use crate::model::names::email_key;
+use crate::model::names::clean_email;
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::model::words::{clipped, counted, did_you_mean, quoted};
@@ -141,19 +141,25 @@ async fn outcomes(
     caller.require_at_all(ASSIGN_ROLE)?;
     let filled =
         |cell: fn(&Entry) -> &String| entries.iter().map(cell).filter(|text| !text.is_empty()).cloned().collect();
-    let mut by_email = UserQuery { emails: filled(|entry| &entry.email), ..UserQuery::default() };
-    by_email
-        .emails
-        .extend(entries.iter().filter(|entry| entry.email.contains('’')).map(|entry| straightened(&entry.email)));
+    let emails: Vec<String> = filled(|entry| &entry.email);
+    let by_email = db.users_by_email(&caller.org().id, &emails).await?;
     let by_id = UserQuery { ids: filled(|entry| &entry.user_id), ..UserQuery::default() };
-    let mut users = Vec::new();
-    for query in [by_email, by_id].iter().filter(|query| !query.emails.is_empty() || !query.ids.is_empty()) {
-        users.extend(db.users(&caller.org().id, query, &Filter::Always, Window::ALL).await?.items);
-    }
-    // An email has an `@` and an id has none, so one map serves both.
-    let known = users.iter().flat_map(|user| [(user.email.as_str(), user), (user.id.as_str(), user)]).collect();
-    let mut resolver =
-        RowResolver { caller, known, first_rows: HashMap::default(), hints: HashMap::default(), moves: Vec::new() };
+    let users = match by_id.ids.is_empty() {
+        true => Vec::new(),
+        false => db.users(&caller.org().id, &by_id, &Filter::Always, Window::ALL).await?.items,
+    };
+    let mut resolver = RowResolver {
+        caller,
+        by_email: emails
+            .iter()
+            .zip(&by_email)
+            .filter_map(|(email, user)| Some((email.as_str(), user.as_ref()?)))
+            .collect(),
+        by_id: users.iter().map(|user| (user.id.as_str(), user)).collect(),
+        first_rows: HashMap::default(),
+        hints: HashMap::default(),
+        moves: Vec::new(),
+    };
     let mut rows: Vec<ImportRow> = run_blocking(|| entries.iter().map(|entry| resolver.row(entry)).collect());
 
     for (user_id, refusal) in refused_moves(db, now, caller, &resolver.moves).await? {
@@ -173,14 +179,11 @@ async fn outcomes(
     Ok((rows, resolver.moves))
 }
 
-/// Spreadsheets curl the apostrophe of o'neil@example.com as it is typed.
-fn straightened(email: &str) -> String {
-    email.replace('’', "'")
-}
-
 struct RowResolver<'a> {
     caller: &'a Caller,
-    known: HashMap<&'a str, &'a User>,
+    /// By the spelling in the file.
+    by_email: HashMap<&'a str, &'a User>,
+    by_id: HashMap<&'a str, &'a User>,
     /// By user id: the first line that names them, and its role.
     first_rows: HashMap<&'a str, (usize, &'a Arc<Role>)>,
     hints: HashMap<String, String>,
@@ -242,15 +245,14 @@ impl<'a> RowResolver<'a> {
         let may_assign =
             |user: &User| role.is_some_and(|role| self.caller.may(ASSIGN_ROLE, ActionTarget::giving(&role.name, user)));
         let find = |key: &str, is_email: bool| {
-            let found = self.known.get(key).copied().filter(|_| key.contains('@') == is_email);
-            let missing =
-                || format!("There is no user with the {} {}.", if is_email { "email" } else { "id" }, quoted(key));
+            let found = if is_email { &self.by_email } else { &self.by_id }.get(key).copied();
+            let missing = || match is_email {
+                true => format!("There is no user with the email {}.", quoted(&clean_email(key))),
+                false => format!("There is no user with the id {}.", quoted(key)),
+            };
             found.filter(|user| self.caller.sees_user(user) || may_assign(user)).ok_or_else(missing)
         };
-        let by_email = |email: &str| {
-            let email = email_key(email);
-            find(&email, true).or_else(|missing| find(&straightened(&email), true).map_err(|_| missing))
-        };
+        let by_email = |email: &str| find(email, true);
         match (entry.email.as_str(), entry.user_id.as_str()) {
             ("", "") => Err("This row has no email or user id.".into()),
             ("", id) => find(id, false),

@@ -6,8 +6,8 @@ use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 
 use crate::model::integer;
 
-/// Only where a number can be meant: as a role's name, `1.0` is text.
-pub(super) fn with_plain_integers(yaml: &str) -> Cow<'_, str> {
+/// Only where a number can be meant: as a role's name, `1.0` is text. `depth` is the limit on nesting.
+pub(super) fn with_plain_integers(yaml: &str, depth: usize) -> Cow<'_, str> {
     // For each open mapping its latest key, and whether that key's value comes next. A list has `None`.
     let mut open: Vec<Option<(Cow<str>, bool)>> = Vec::new();
     let mut numbers = Vec::new();
@@ -43,6 +43,10 @@ pub(super) fn with_plain_integers(yaml: &str) -> Cow<'_, str> {
             Event::SequenceStart { .. } => open.push(None),
             Event::MappingStart { .. } => open.push(Some(("".into(), false))),
             _ => {}
+        }
+        // The reading that follows refuses it.
+        if open.len() > depth {
+            break;
         }
     }
     integer::written_plainly(yaml, numbers)

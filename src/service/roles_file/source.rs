@@ -59,7 +59,7 @@ impl<'a> Source<'a> {
                 enforce_alias_anchor_ratio: false,
             },
         };
-        let text = with_plain_integers(&self.0);
+        let text = with_plain_integers(&self.0, DEPTH);
         let mut track = serde_path_to_error::Track::new();
         let parsed = serde_saphyr::with_deserializer_from_str_with_options(&text, options, |yaml| {
             Document::deserialize(serde_path_to_error::Deserializer::new(yaml, &mut track))

@@ -55,10 +55,10 @@ impl Service {
         };
         // Text that is no email may be a password in the wrong field, so it stays out of the log.
         let email = names::email(attempt.email).unwrap_or_default();
-        let buckets = self.admit(&org_id, &email, &attempt).await?;
+        let buckets = self.admit(&org_id, &names::email_key(&email), &attempt).await?;
 
         let mut db = self.store.reader();
-        let user = db.user_by_id_or_email(&org_id, &email).await?.filter(|user| user.active);
+        let user = db.user_by_email(&org_id, attempt.email).await?.filter(|user| user.active);
         let hash = match &user {
             Some(user) => db.password_hash(user).await?,
             None => None,

@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use foldhash::HashSet;
 use jiff::Timestamp;
 
+use super::taken::require_free_names;
 use super::{in_words, person_name};
 use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::error::Faults;
 use crate::model::role::Role;
-use crate::model::user::{User, UserQuery};
+use crate::model::user::User;
 use crate::model::words::quoted;
-use crate::model::{Error, Result, Window, names};
-use crate::policy::Filter;
+use crate::model::{Result, names};
 use crate::service::authority::edit::{Edit, Invited};
 use crate::service::change::Change;
 use crate::service::{Caller, Service};
@@ -90,18 +89,6 @@ impl Service {
     }
 }
 
-fn already_a_user(caller: &Caller, user: &User) -> Error {
-    if user.active || !caller.sees_user(user) {
-        return Error::Conflict(format!("There is already a user with the email {}.", user.email));
-    }
-    let message = format!(
-        "{} is already a user, but is deactivated. Reactivate them instead, and they have their old role again. \
-         In the API, set active to true on the user.",
-        user.email
-    );
-    Error::Deactivated { message, user_id: user.id.clone() }
-}
-
 fn invited(change: &Change, new: NewUser) -> Result<Invited> {
     let mut faults = Faults::default();
     let new = new.tidied(&mut faults);
@@ -115,26 +102,8 @@ async fn add(change: &mut Change, invited: &[Invited]) -> Result<()> {
         return Ok(());
     }
     let permit = change.judge(Edit::Invitations(invited)).await?;
-    let org_id = &change.caller.org().id.clone();
     let users: Vec<&User> = invited.iter().map(|each| &each.user).collect();
-
-    let query = UserQuery { emails: users.iter().map(|user| user.email.clone()).collect(), ..UserQuery::default() };
-    let present = change.db().users(org_id, &query, &Filter::Always, Window::ALL).await?.items;
-    let mut emails: HashSet<&str> = HashSet::default();
-    if let Some(user) = present.iter().chain(users.iter().copied()).find(|user| !emails.insert(&user.email)) {
-        let holder = present.iter().find(|holder| holder.email == user.email).unwrap_or(user);
-        return Err(already_a_user(&change.caller, holder));
-    }
-    let new_ids: Vec<&str> = users.iter().map(|user| user.id.as_str()).collect();
-    let taken = change.db().taken_user_ids(org_id, &new_ids).await?;
-    let mut ids: HashSet<&str> = HashSet::default();
-    if let Some(id) = taken.iter().map(String::as_str).chain(new_ids).find(|id| !ids.insert(id)) {
-        return Err(Error::Conflict(format!(
-            "The id {} is taken. An id is never reused, even after deletion.",
-            quoted(id)
-        )));
-    }
-
+    require_free_names(change, &users).await?;
     change.write(permit).await?;
     for user in users {
         let summary = format!("Invited {} as {}.", user.email, quoted(&user.role_name));

@@ -1,6 +1,8 @@
 //! Finding, editing, deactivating and deleting users.
 
+mod email;
 pub mod invite;
+mod taken;
 
 use std::sync::Arc;
 

@@ -44,6 +44,7 @@ const FIRST_TABLES: &[KeyedTable] = &[
 
 pub const MIGRATIONS: &[Migration] = &[
     migration!(1, "initial", "0001_initial.sql", FIRST_TABLES),
+    migration!(2, "email keys", "0002_email_keys.sql", &[]),
     migration!(4, "sent forms", "0004_sent_forms.sql", &[]),
 ];
 
@@ -51,8 +52,11 @@ pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].version;
 
 /// What SQL cannot do to the stored rows. It follows the migration's SQL in the same transaction, also when an older
 /// backup is restored, so it may use only the columns of its own version.
-pub async fn rewrite_rows(_version: i64, _writer: Writer<'_>) -> Result<()> {
-    Ok(())
+pub async fn rewrite_rows(version: i64, mut writer: Writer<'_>) -> Result<()> {
+    match version {
+        2 => writer.add_email_keys().await,
+        _ => Ok(()),
+    }
 }
 
 pub fn up_to(version: i64) -> impl DoubleEndedIterator<Item = &'static Migration> {

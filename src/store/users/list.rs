@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{select, user};
 use crate::model::built_in::USER_ID;
-use crate::model::names::{email_key, search_key};
+use crate::model::names::search_key;
 use crate::model::user::{User, UserOrder, UserQuery, UserState};
 use crate::model::{Page, Result, Window};
 use crate::policy::{Filter, ROLE_NAME, Value};
@@ -42,6 +42,7 @@ impl Db {
         filter: &Filter,
         window: Window,
     ) -> Result<Page<User>> {
+        let query = &UserQuery { emails: self.stored_emails(org_id, &query.emails).await?, ..query.clone() };
         let key = search_key(&query.search);
         let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
         let list = List { org_id, query, words: &words };
@@ -149,7 +150,7 @@ impl List<'_> {
             sql!(select += " AND u.search_key LIKE ? ESCAPE '!'", format!("%{escaped}%"));
         }
         select.and_among("u.id", &query.ids);
-        select.and_among("u.email", &query.emails.iter().map(|email| email_key(email)).collect::<Vec<_>>());
+        select.and_among("u.email", &query.emails);
         let state = match query.state {
             None => "",
             Some(UserState::Active) => " AND u.active = 1",

@@ -1,13 +1,15 @@
 //! Reading one user, and writing users.
 
+mod emails;
 mod list;
 
 use std::collections::BTreeMap;
 
+use self::emails::key_if_different;
 use super::engine::sql::{Row, args, sql};
 use super::{Db, Writer};
 use crate::model::Result;
-use crate::model::names::{email_key, search_key};
+use crate::model::names::{email_in_punycode, email_key, id_as_email, search_key};
 use crate::model::user::User;
 
 macro_rules! select {
@@ -40,27 +42,19 @@ pub(super) fn user(row: &mut Row) -> Result<User> {
     })
 }
 
-fn searchable(user: &User) -> String {
-    let (first, last) = (&user.first_name, &user.last_name);
+fn searchable(first: &str, last: &str, email: &str) -> String {
     // Chinese, Japanese and Korean names are written without a space, and either half may have been entered first.
     let is_unspaced = first.chars().chain(last.chars()).all(|letter| letter >= '\u{2e80}');
     let name = if is_unspaced { format!("{first}{last} {last}{first}") } else { format!("{first} {last}") };
-    search_key(&format!("{name} {}", user.email))
+    let spellings = key_if_different(email).into_iter().chain(email_in_punycode(email));
+    let others = spellings.filter(|other| other != email).map(|other| format!(" {other}"));
+    search_key(&format!("{name} {email}{}", String::from_iter(others)))
 }
 
 impl Db {
     pub async fn user(&mut self, org_id: &str, id: &str) -> Result<Option<User>> {
         let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND u.id = ?");
         self.one(sql!(select, org_id, id), user).await
-    }
-
-    /// An email has an `@`, and an id has none.
-    pub async fn user_by_id_or_email(&mut self, org_id: &str, text: &str) -> Result<Option<User>> {
-        if !text.contains('@') {
-            return self.user(org_id, text).await;
-        }
-        let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND u.email = ?");
-        self.one(sql!(select, org_id, email_key(text)), user).await
     }
 
     /// The users whose id, in lower case, is `folded`.
@@ -87,12 +81,14 @@ impl Db {
 impl Writer<'_> {
     pub async fn insert_users(&mut self, users: &[User]) -> Result<()> {
         let row = |user: &User| {
-            let names = args![&user.org_id, &user.id, &user.email, &user.first_name, &user.last_name, searchable(user)];
+            let names = args![&user.org_id, &user.id, &user.email, &user.first_name, &user.last_name];
+            let search_key = searchable(&user.first_name, &user.last_name, &user.email);
+            let keys = args![search_key, key_if_different(&user.email).as_deref(), id_as_email(&user.id).as_deref()];
             let state = args![&user.role_key, user.active, user.revision, user.login_epoch, user.token_epoch];
-            [names, state, args![user.created_at]].concat()
+            [names, keys, state, args![user.created_at]].concat()
         };
-        let head = "INSERT INTO users (org_id, id, email, first_name, last_name, search_key, role_key, active, \
-                    revision, login_epoch, token_epoch, created_at)";
+        let head = "INSERT INTO users (org_id, id, email, first_name, last_name, search_key, email_key, id_as_email, \
+                    role_key, active, revision, login_epoch, token_epoch, created_at)";
         self.insert(head, users.iter().map(row).collect()).await?;
         self.count_holders(users.iter().map(|user| (user.role_key.as_str(), 1)).collect()).await
     }
@@ -104,7 +100,7 @@ impl Writer<'_> {
              login_epoch = ?, token_epoch = ? WHERE org_id = ? AND id = ?",
             &user.first_name,
             &user.last_name,
-            searchable(user),
+            searchable(&user.first_name, &user.last_name, &user.email),
             user.active,
             user.revision,
             user.login_epoch,
@@ -136,7 +132,10 @@ impl Writer<'_> {
 
     pub async fn delete_user(&mut self, user: &User) -> Result<()> {
         self.run(sql!("DELETE FROM users WHERE org_id = ? AND id = ?", &user.org_id, &user.id)).await?;
-        self.run(sql!("INSERT INTO retired_user_ids (org_id, id) VALUES (?, ?)", &user.org_id, &user.id)).await?;
+        // Their own address is free again, like anyone's who leaves, even if it was also their id.
+        let key = id_as_email(&user.id).filter(|key| *key != email_key(&user.email));
+        let insert = "INSERT INTO retired_user_ids (org_id, id, id_as_email) VALUES (?, ?, ?)";
+        self.run(sql!(insert, &user.org_id, &user.id, key.as_deref())).await?;
         self.count_holders(vec![(&user.role_key, -1)]).await
     }
 

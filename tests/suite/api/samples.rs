@@ -92,6 +92,7 @@ pub async fn good(world: &World) -> Vec<Sample> {
         sample("invite_user", "POST /user/", new_user("new@acme.example", "Agent")),
         sample("search_users", "GET /user/search/?query=a", none()),
         sample("update_user", "POST /user/ann", json!({"first_name": "Ann"})),
+        sample("change_email", "POST /user/nat/email", json!({"email": "nat@new.example"})),
         sample("delete_user", &format!("DELETE /user/{leaver}"), none()),
         sample("list_api_keys", "GET /organization/api_key/", none()),
         sample("create_api_key", "POST /organization/api_key/", json!({"name": null, "duration": "P1D"})),
@@ -143,6 +144,12 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
             sample("create_temporary_grant", "POST /role/temporary_permission_grant/", temporary("nat", allow(READ))),
         ),
         (409, sample("invite_user", "POST /user/", new_user("ANN@acme.example", "Agent"))),
+        (409, sample("change_email", "POST /user/nat/email", json!({"email": "ann@acme.example"}))),
+        (
+            412,
+            sample("change_email", "POST /user/nat/email", json!({"email": "n@x.example"}))
+                .header("if-match", "\"99\""),
+        ),
         (409, sample("update_user", &format!("POST /user/{owner_id}"), json!({"active": false}))),
         (409, sample("delete_user", &format!("DELETE /user/{owner_id}"), none())),
         (400, sample("create_api_key", "POST /organization/api_key/", json!({"duration": "P1D"}))),

@@ -123,7 +123,7 @@ async fn a_damaged_file_is_refused_whole() {
         (text.replace("u1@acme.example", "u9@acme.example"), "checksum"),
         (text.repeat(2), "past its end"),
         (text.replace("\"remit_backup\":1", "\"remit_backup\":2"), "newer release"),
-        (text.replace("\"schema\":1", "\"schema\":999"), "newer release"),
+        (text.replace("\"schema\":", "\"schema\":999"), "newer release"),
     ] {
         restore(file.as_bytes()).fails(cause);
         assert_eq!(target.number("SELECT count(*) FROM organizations").await, 0, "{cause}");

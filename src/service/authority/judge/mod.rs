@@ -75,6 +75,7 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
         Edit::Assignments(moves) => people::require_assignments(caller, moves)?,
         Edit::Invitations(invited) => invited.iter().try_for_each(|each| people::require_invitation(caller, each))?,
         Edit::Account { before, after } => people::require_account_edit(caller, before, *after)?,
+        Edit::Email { before, after } => people::require_email_change(db, now, caller, before, after).await?,
         Edit::TemporaryGrant(user, grant) => people::require_temporary_grant(caller, user, grant)?,
         Edit::PasswordLink(user, _) => people::require_password_link(db, now, caller, user).await?,
         Edit::Key(Presence::Added(key)) => {

@@ -103,8 +103,26 @@ pub async fn require_password_link(db: &mut Db, now: Timestamp, caller: &Caller,
     require_takeover(caller, &UserAccess::new(caller.org_snapshot(), user.clone(), temporary)?)
 }
 
+/// The email is what the user signs in with, and what `{self_user_email}` stands for in their grants.
+pub async fn require_email_change(
+    db: &mut Db,
+    now: Timestamp,
+    caller: &Caller,
+    before: &User,
+    after: &User,
+) -> Result<()> {
+    caller.require_on_user(UPDATE_USER, before)?;
+    let access = UserAccess::new(caller.org_snapshot(), after.clone(), db.live_grants_of(before, now).await?)?;
+    require_all_of(caller, &access, "With that email this user would be")
+}
+
 /// Whoever holds a link can become its user, so the issuer must already be allowed all that this very user is.
 pub fn require_takeover(issuer: &Caller, access: &UserAccess) -> Result<()> {
+    require_all_of(issuer, access, "The link would let you act as this user, who is")
+}
+
+/// `opening` starts the refusal, which goes on with "allowed".
+fn require_all_of(issuer: &Caller, access: &UserAccess, opening: &str) -> Result<()> {
     let user = Side { policy: &access.held_role.policy, holder: Some(&access.held_role.holder) };
     for held in issuer.held_roles() {
         let own = Side { policy: held.role.policy(), holder: Some(&held.holder) };
@@ -114,7 +132,7 @@ pub fn require_takeover(issuer: &Caller, access: &UserAccess) -> Result<()> {
         };
         let example = issuer.sees_role(access.role()).then_some(example);
         let more = example.as_ref().map_or("something", |example| &example.text);
-        let message = format!("The link would let you act as this user, who is allowed {more}, and you are not.");
+        let message = format!("{opening} allowed {more}, and you are not.");
         return Err(Error::NotOutranked { message, witness: example.map(|example| Box::new(example.witness)) });
     }
     Ok(())

@@ -131,7 +131,18 @@ impl Step<'_> {
                     if is_moved {
                         did(kind::ASSIGN_ROLE, ASSIGN_ROLE, &new.role_name);
                     }
-                    if !(is_moved || is_switched || (is_renamed && old.reference() != self.actor.user)) {
+                    let is_readdressed = old.email != new.email;
+                    if is_readdressed {
+                        did(kind::CHANGE_EMAIL, UPDATE_USER, &old.role_name);
+                        let could_be = |user| self.before.all_hands(self.actor, |hand| hand.could_be(&user));
+                        let is_covered = self.after.hand(&new.reference()).is_none_or(could_be);
+                        self.require(is_covered, "the actor is allowed all that the user is with the new email");
+                    }
+                    if !(is_moved
+                        || is_switched
+                        || is_readdressed
+                        || (is_renamed && old.reference() != self.actor.user))
+                    {
                         continue;
                     }
                 }

@@ -20,6 +20,8 @@ use crate::naive::random::{Vocabulary, pick};
 
 const STEPS: usize = 200;
 const OPERATOR: &str = "ops";
+/// An email that some grants spell out.
+const NAMED_EMAIL: &str = "boss@acme.example";
 const NEIGHBOUR: &str = "globex";
 
 struct Game {
@@ -40,7 +42,10 @@ fn application() -> Vocabulary {
     let texts = |texts: &[&str]| texts.iter().map(|&text| text.into()).collect();
     Vocabulary {
         patterns: vec!["Doc:*", READ, READ, EDIT],
-        attributes: vec![("region", texts(&["eu", "us"])), ("owner_id", texts(&["{self_user_id}", "u1"]))],
+        attributes: vec![
+            ("region", texts(&["eu", "us"])),
+            ("owner_id", texts(&["{self_user_id}", "u1", "{self_user_email}", NAMED_EMAIL])),
+        ],
     }
 }
 

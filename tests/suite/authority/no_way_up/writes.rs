@@ -16,7 +16,7 @@ macro_rules! kinds {
 
 kinds! {
     CreateRole, EditRole, EditBase, Rebase, Restore, DeleteRole, RolesFile, Assign, AssignMany, Import, Invite, Rename,
-    SetActive, DeleteUser, IssueLink, UseLink, CreateKey, DeleteKey, KeySignIn, GiveTemporary, RevokeTemporary,
+    ChangeEmail, SetActive, DeleteUser, IssueLink, UseLink, CreateKey, DeleteKey, KeySignIn, GiveTemporary, RevokeTemporary,
     EditCatalog, RenameOrg
 }
 
@@ -139,6 +139,10 @@ impl Game {
                 let id = if self.rng.u8(..4) == 0 { &actor.user.user_id } else { &user.id };
                 let edit = UserEdit { first_name: Some(format!("Name {serial}")), ..UserEdit::default() };
                 service.update_user(caller, id, &edit).await
+            }
+            Kind::ChangeEmail => {
+                let email = if self.rng.bool() { NAMED_EMAIL.into() } else { format!("n{serial}@acme.example") };
+                service.change_email(caller, &user.id, &email, None).await.map(drop)
             }
             Kind::SetActive => {
                 let inactive = self.world.home().users.iter().find(|user| !user.active).filter(|_| self.rng.bool());

@@ -1,5 +1,8 @@
 //! What ids, names and free text may look like. Each check gives the value to store, or the cause.
 
+#[cfg(feature = "ssr")]
+mod email;
+
 use super::limits::{DESCRIPTION_CHARS, NAME_CHARS};
 use super::words::number;
 use crate::policy::fold;
@@ -52,6 +55,8 @@ pub fn role_name(text: &str) -> Checked {
 }
 
 #[cfg(feature = "ssr")]
+pub use email::*;
+#[cfg(feature = "ssr")]
 pub use server::*;
 
 #[cfg(feature = "ssr")]
@@ -59,13 +64,13 @@ mod server {
     use unicode_normalization::UnicodeNormalization;
     use unicode_normalization::char::is_combining_mark;
 
-    use super::{Checked, NAME_CHARS, at_most, fold};
+    use super::{Checked, NAME_CHARS, at_most, fold, is_invisible};
     use crate::policy::{Halves, SEPARATORS};
 
     const PERMISSION_PUNCTUATION: &str = "_-.:/@+#";
 
     /// Path segments that stand where a user's id would.
-    const USER_ROUTES: [&str; 2] = ["search", "signin_with_api_key"];
+    const USER_ROUTES: [&str; 4] = [".", "..", "search", "signin_with_api_key"];
 
     fn shaped(text: &str, first: fn(&char) -> bool, punctuation: &str) -> bool {
         text.chars().next().is_some_and(|c| first(&c))
@@ -80,30 +85,21 @@ mod server {
         Err("Use 2 to 63 lower-case letters, digits and hyphens, starting with a letter.".into())
     }
 
+    /// ASCII, so that it fits in a header and both databases fold it alike.
     pub fn user_id(text: &str) -> Checked {
-        if !shaped(text, char::is_ascii_alphanumeric, "._|=-") || text.len() > 128 {
-            return Err("Use 1 to 128 letters, digits and . _ | = -, starting with a letter or a digit.".into());
+        let is_word = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_graphic());
+        if !text.split(' ').all(is_word) || text.len() > NAME_CHARS {
+            return Err(format!(
+                "Use 1 to {NAME_CHARS} ASCII letters, digits and punctuation marks, with only single spaces between them."
+            ));
+        }
+        if text.starts_with("{self_") {
+            return Err(format!("“{text}” cannot be a user's id, because a condition would read it as a placeholder."));
         }
         if USER_ROUTES.contains(&text) {
             return Err(format!("“{text}” cannot be a user's id, because the API's routes use it."));
         }
         Ok(text.into())
-    }
-
-    /// The spelling under which an email is stored and looked up.
-    pub fn email_key(text: &str) -> String {
-        text.trim().to_lowercase().nfc().collect()
-    }
-
-    pub fn email(text: &str) -> Checked {
-        let email = email_key(text);
-        at_most(&email, 254)?;
-        let plain = !email.chars().any(|c| c.is_whitespace() || c.is_control() || "<>(),;:\"[]\\".contains(c));
-        let domain_ok = |domain: &str| !domain.contains('@') && domain.split('.').all(|label| !label.is_empty());
-        match email.split_once('@') {
-            Some((local, domain)) if plain && !local.is_empty() && domain_ok(domain) => Ok(email),
-            _ => Err("This is not an email address such as name@example.com.".into()),
-        }
     }
 
     pub fn permission_name(text: &str) -> Checked {
@@ -134,10 +130,10 @@ mod server {
         Err("An id is 24 lower-case hex digits.".into())
     }
 
-    /// Text without case or accents. Done here, not in SQL, so that both databases find the same rows.
+    /// Text without case, accents or invisible marks. Done here, not in SQL, so that both databases find the same rows.
     pub fn search_key(text: &str) -> String {
         let mut key = String::new();
-        for c in fold(text).nfd().filter(|&c| !is_combining_mark(c) && !c.is_control()) {
+        for c in fold(text).nfd().filter(|&c| !is_combining_mark(c) && !c.is_control() && !is_invisible(c)) {
             // These letters have no decomposition, yet people type them without the stroke.
             match c {
                 'ø' => key.push('o'),
