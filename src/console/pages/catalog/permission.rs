@@ -43,8 +43,8 @@ fn in_words(permission: &Permission) -> String {
         some => format!("{name} ({}: {some})", type_name(attribute)),
     };
     let attributes: Vec<String> = permission.attributes.iter().map(attribute).collect();
-    let attributes = if attributes.is_empty() { "no attributes".into() } else { attributes.join(", ") };
-    format!("It now has the description {} and {attributes}.", quoted(&permission.description))
+    let attributes = if attributes.is_empty() { "none".into() } else { attributes.join(", ") };
+    format!("Its description is now {}. Its attributes: {attributes}.", quoted(&permission.description))
 }
 
 #[component]
