@@ -19,7 +19,7 @@ pub struct PermissionChoices(Vec<(String, Vec<String>)>);
 impl From<&Catalog> for PermissionChoices {
     fn from(catalog: &Catalog) -> Self {
         let names = |category: Category| category.permissions.iter().map(|each| each.name.clone()).collect();
-        Self(catalog.categories().into_iter().map(|category| (category.name.into(), names(category))).collect())
+        Self(catalog.categories().map(|category| (category.name.into(), names(category))).collect())
     }
 }
 

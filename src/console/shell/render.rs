@@ -28,7 +28,9 @@ pub async fn render<V: IntoView + 'static>(
     *request.uri_mut() = context.address.path().parse().unwrap_or_default();
     let provide = move || {
         context.provide();
-        posted.clone().map(provide_context);
+        if let Some(posted) = &posted {
+            provide_context(posted.clone());
+        }
         allow_only_our_scripts();
     };
     let (head, body) = render_app_async_with_context(provide, page)(request).await.into_parts();

@@ -56,7 +56,7 @@ async fn every_sending_leads_on_to_the_message() {
     let at = |action: &str| format!("{user}/{action}");
     let grant = [("permission", "Doc:Read"), ("duration", "1"), ("justification", "For the audit today.")];
     let role = [("role_name", "Fresh"), ("description", "New."), ("do", "save")];
-    let steps: [(&str, &str, &[(&str, &str)], &str); 12] = [
+    let steps: [(&str, &str, &[_], &str); 12] = [
         (&format!("{user}?pick={}&to=DefaultSupportRole", ada.id), "/assign", &[], "now has the role"),
         (&at("temporary-grant"), &at("temporary-grant"), &grant, "Gave the temporary grant"),
         (&user, &at("revoke"), &[], "The temporary grant is revoked."),

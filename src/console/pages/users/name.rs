@@ -25,7 +25,7 @@ impl StoredName {
         let may_edit = caller.may(UPDATE_USER, ActionTarget::user(user))
             && (caller.is(user) || caller.require_rank_over_user(user).is_ok());
         let (first_name, last_name) = (user.first_name.clone(), user.last_name.clone());
-        may_edit.then(|| Self { first_name, last_name, revision: user.revision })
+        may_edit.then_some(Self { first_name, last_name, revision: user.revision })
     }
 }
 
