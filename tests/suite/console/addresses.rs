@@ -79,15 +79,19 @@ async fn under_a_path_every_link_form_redirect_and_cookie_stays_there() {
 #[tokio::test]
 async fn ids_and_names_with_any_punctuation_lead_to_their_own_pages() {
     let app = TestApp::new().await;
-    let (owner, id, permission, role) =
-        (sign_in(&app, &app.owner).await, "samlp|a=", "billing/invoice:lines.read", "R&D / 100%25 #1?");
+    let (owner, id, permission, role) = (
+        sign_in(&app, &app.owner).await,
+        "samlp|a= b:c/d+e@f.example?%41#",
+        "billing/invoice:lines.read",
+        "R&D / 100%25 #1?",
+    );
     app.add_permission(permission, json!({})).await;
     app.add_role(role, json!([{"permission_name": permission}])).await;
     let new =
         NewUser { id: Some(id.into()), email: "a+b@acme.example".into(), role_name: role.into(), ..NewUser::default() };
     app.service.invite(&app.caller(&app.owner).await, new).await.unwrap();
 
-    let (reached, user) = (crawl(&owner, "").await, "/users/samlp%7Ca%3D");
+    let (reached, user) = (crawl(&owner, "").await, "/users/samlp%7Ca%3D%20b:c%2Fd%2Be%40f.example%3F%2541%23");
     let paths =
         [user, "/permissions/billing%2Finvoice:lines.read/delete", "/roles/R%26D%20%2F%20100%2525%20%231%3F/edit"];
     assert!(paths.iter().all(|path| reached.contains(*path)), "{reached:?}");
