@@ -9,7 +9,6 @@ mod logs;
 mod on_postgres;
 mod outgoing_proxy;
 mod probes;
-#[cfg(unix)]
 mod settings;
 mod slow_clients;
 mod stalls;

@@ -4,7 +4,6 @@ use std::fs;
 
 use futures_util::future::join_all;
 use serde_json::json;
-use tempfile::TempDir;
 
 use super::{ROLES, import, role};
 use crate::harness::{Database, Installation, ORG, OWNER, PASSWORD, Process, remit, run};
@@ -12,13 +11,13 @@ use crate::harness::{Database, Installation, ORG, OWNER, PASSWORD, Process, remi
 #[tokio::test]
 async fn sqlite_needs_no_folder_but_its_own() {
     let installation = Installation::on(Database::sqlite(), 3_000).await;
-    let (database, elsewhere) = (&installation.database, TempDir::new().unwrap());
-    // SQLite unlinks a temporary file at once, but that still changes its folder's time.
-    let long_ago = std::time::UNIX_EPOCH;
-    fs::File::open(elsewhere.path()).unwrap().set_modified(long_ago).unwrap();
+    let database = &installation.database;
+    // SQLite finds this folder writable, as root finds any, but has no room for a file's name after so long a path.
+    let unusable = database.folder().join(vec!["x".repeat(200); 3].join("/"));
+    fs::create_dir_all(&unusable).unwrap();
     let command = |arguments: &str| {
         let mut command = remit(database);
-        command.args(arguments.split(' ')).env("SQLITE_TMPDIR", elsewhere.path()).env("TMPDIR", elsewhere.path());
+        command.args(arguments.split(' ')).env("SQLITE_TMPDIR", &unusable);
         command
     };
     let server = Process::start(&mut command("serve"));
@@ -28,7 +27,6 @@ async fn sqlite_needs_no_folder_but_its_own() {
     owner.get("/v1/acme/user/?sort_by=-last_name&continuation_token=2900").await.expect(200);
     run(&mut command("backup copy")).ok();
     run(&mut command("restore copy --database-url sqlite://restored.db")).ok();
-    assert_eq!(fs::metadata(elsewhere.path()).unwrap().modified().unwrap(), long_ago);
 }
 
 #[tokio::test]
