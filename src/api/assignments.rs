@@ -100,7 +100,7 @@ async fn list_temporary_grants(
     Query(filter): Query<TemporaryFilter>,
 ) -> Result<Json<TemporaryGrants>> {
     object_ids("id", &filter.id)?;
-    let window = paging::window(filter.limit.or(Some(DEFAULT_PAGE)), filter.continuation_token)?;
+    let request = paging::request(filter.limit.or(Some(DEFAULT_PAGE)), filter.continuation_token)?;
     let query = TemporaryQuery {
         ids: filter.id,
         user_ids: filter.user_id,
@@ -109,8 +109,10 @@ async fn list_temporary_grants(
         is_expired: filter.is_expired,
         tags: tag_matches(&filter.tag)?,
         sort: paging::sort(&filter.sort_by, &ORDERS)?,
+        after: None,
     };
-    let page = service.temporary_grants(&caller, &query, window).await?;
+    let page = service.temporary_grants(&caller, query, request).await?;
+    let continuation = Continuation::of(&page);
     let listed = page.items.into_iter().map(|each| TemporaryGrant {
         id: each.id,
         org_id: each.user.org_id,
@@ -123,7 +125,6 @@ async fn list_temporary_grants(
         updated_at: each.created_at,
         expires_at: each.expires_at,
     });
-    let continuation = Continuation::after(window, page.has_more);
     Ok(Json(TemporaryGrants { temporary_permission_grants: listed.collect(), continuation }))
 }
 

@@ -105,7 +105,7 @@ async fn read_audit_log(
     State(service): State<Service>,
     Query(filter): Query<AuditFilter>,
 ) -> Result<Response> {
-    let (query, limit) = (filter.query()?, paging::window(filter.limit, None)?.limit);
+    let (query, limit) = (filter.query()?, paging::request(filter.limit, None)?.limit);
     let format = match filter.format {
         Format::Csv => AuditFormat::Csv,
         Format::Jsonl => AuditFormat::JsonLines,

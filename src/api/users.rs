@@ -13,8 +13,9 @@ use super::http::body::{Json, NO_STORE};
 use super::http::credentials::Signed;
 use super::http::paging::{self, Continuation};
 use super::http::parameters::{IfMatch, Named, Query};
+use crate::model::paging::PageRequest;
 use crate::model::user::{User, UserOrder, UserQuery};
-use crate::model::{Error, Result, Window};
+use crate::model::{Error, Result};
 use crate::service::{Caller, NewUser, Service, UserEdit};
 
 /// Every user's statistics are the same, so sorting by them changes nothing.
@@ -93,7 +94,7 @@ struct Users {
     continuation: Continuation,
 }
 
-async fn find(service: &Service, caller: &Caller, query: &UserQuery, window: Window) -> Result<Json<Users>> {
+async fn find(service: &Service, caller: &Caller, query: UserQuery, request: PageRequest) -> Result<Json<Users>> {
     let listed = |user: User| {
         let changed = || Error::Unavailable("a role changed while its users were being read".into());
         Ok(ListedUser {
@@ -109,9 +110,10 @@ async fn find(service: &Service, caller: &Caller, query: &UserQuery, window: Win
             chat: ChatFields::default(),
         })
     };
-    let page = service.users(caller, query, window).await?;
+    let page = service.page_of_users(caller, query, request).await?;
+    let continuation = Continuation::of(&page);
     let users = page.items.into_iter().map(listed).collect::<Result<_>>()?;
-    Ok(Json(Users { users, continuation: Continuation::after(window, page.has_more) }))
+    Ok(Json(Users { users, continuation }))
 }
 
 #[derive(Default, Deserialize, IntoParams)]
@@ -139,7 +141,7 @@ async fn list_users(
 ) -> Result<Json<Users>> {
     let sort = paging::sort(&filter.sort_by, &ORDERS)?;
     let query = UserQuery { ids: filter.user_id, emails: filter.email, sort, ..UserQuery::default() };
-    find(&service, &caller, &query, paging::window(filter.limit, filter.continuation_token)?).await
+    find(&service, &caller, query, paging::request(filter.limit, filter.continuation_token)?).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -165,7 +167,7 @@ async fn search_users(
     Query(search): Query<Search>,
 ) -> Result<Json<Users>> {
     let query = UserQuery { search: search.query, ids: search.user_id, ..UserQuery::default() };
-    find(&service, &caller, &query, paging::window(search.limit, search.continuation_token)?).await
+    find(&service, &caller, query, paging::request(search.limit, search.continuation_token)?).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use url::form_urlencoded;
 
 use super::address::use_address;
+use crate::model::paging::PageRequest;
 use crate::model::{Error, Result, Window, names};
 
 pub fn read<T: DeserializeOwned>(pairs: &[(String, String)]) -> Result<T> {
@@ -52,6 +53,12 @@ impl Number {
     pub fn window(self, limit: usize) -> Window {
         let page = self.0.and_then(|page| u32::try_from(page).ok()).unwrap_or(1);
         Window { offset: (page.max(1) as usize - 1) * limit, limit }
+    }
+
+    /// For a list whose "Next" leads on by a continuation token, which is larger than any page's number.
+    pub fn request(self, limit: usize) -> PageRequest {
+        let token = self.0.filter(|&number| number > u32::MAX.into()).and_then(|token| token.try_into().ok());
+        PageRequest { token: token.unwrap_or(self.window(limit).offset), limit }
     }
 }
 

@@ -20,6 +20,7 @@ mod server {
     pub const ROLES_FILE_BYTES: usize = 8 << 20;
     pub const CHECKS_PER_BATCH: usize = 1_000;
     pub const USERS_PER_ASSIGNMENT: usize = 100_000;
+    pub const SUBJECT_TYPES: usize = 20;
     pub const LIVE_KEYS: usize = 20;
     pub const TAGS_PER_GRANT: usize = 20;
 }

@@ -18,6 +18,8 @@ pub mod limits;
 pub mod names;
 #[cfg(feature = "ssr")]
 pub mod org;
+#[cfg(feature = "ssr")]
+pub mod paging;
 pub mod rank;
 pub mod role;
 #[cfg(feature = "ssr")]
@@ -29,34 +31,5 @@ mod witness;
 pub mod words;
 
 pub use error::{Error, FieldError, Result};
-
-/// One stretch of a list.
 #[cfg(feature = "ssr")]
-#[derive(Clone, Copy, Debug)]
-pub struct Window {
-    pub offset: usize,
-    pub limit: usize,
-}
-
-#[cfg(feature = "ssr")]
-#[derive(Clone, Debug)]
-pub struct Page<T> {
-    pub items: Vec<T>,
-    pub has_more: bool,
-}
-
-#[cfg(feature = "ssr")]
-impl Window {
-    pub const ALL: Self = Self { offset: 0, limit: usize::MAX };
-
-    /// Takes the items from the window's start on.
-    pub fn cut<T>(self, items: impl IntoIterator<Item = T>) -> Page<T> {
-        let mut rest = items.into_iter();
-        Page { items: rest.by_ref().take(self.limit).collect(), has_more: rest.next().is_some() }
-    }
-
-    /// Takes the whole list.
-    pub fn of<T>(self, items: impl IntoIterator<Item = T>) -> Page<T> {
-        self.cut(items.into_iter().skip(self.offset))
-    }
-}
+pub use paging::{Page, Window};

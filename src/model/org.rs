@@ -6,6 +6,8 @@ pub struct Org {
     pub id: String,
     pub name: String,
     pub is_operator: bool,
+    /// The AuthZEN subject types that mean its users. While there are none, every type does.
+    pub subject_types: Vec<String>,
     /// Rises with every change in the organization.
     pub revision: i64,
     /// The revision of the last change to the catalog or a role.
@@ -15,6 +17,10 @@ pub struct Org {
 }
 
 impl Org {
+    pub fn takes_for_user(&self, subject_type: &str) -> bool {
+        self.subject_types.is_empty() || self.subject_types.iter().any(|listed| listed == subject_type)
+    }
+
     pub fn scope(&self) -> crate::policy::Scope<'_> {
         crate::policy::Scope { org_id: &self.id, all_orgs: self.is_operator }
     }

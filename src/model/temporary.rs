@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use jiff::Timestamp;
 
+use super::paging::{Position, SortValue};
 use super::user::UserRef;
 use crate::policy::Grant;
 
@@ -32,6 +33,19 @@ pub struct TemporaryQuery {
     pub tags: Vec<(String, TagMatch)>,
     /// Each with whether it descends. Ties go by creation.
     pub sort: Vec<(TemporaryOrder, bool)>,
+    pub after: Option<Position>,
+}
+
+impl TemporaryQuery {
+    pub fn position_of(&self, each: &TemporaryGrant) -> Position {
+        let time = |time: Timestamp| SortValue::Integer(time.as_microsecond());
+        let value = |&(order, _): &(TemporaryOrder, bool)| match order {
+            TemporaryOrder::UserId => SortValue::Text(each.user.user_id.clone()),
+            TemporaryOrder::ExpiresAt => time(each.expires_at),
+            TemporaryOrder::PermissionName => SortValue::Text(each.grant.permission_name.clone()),
+        };
+        self.sort.iter().map(value).chain([time(each.created_at), SortValue::Text(each.id.clone())]).collect()
+    }
 }
 
 #[derive(Clone, Debug)]

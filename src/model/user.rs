@@ -2,6 +2,8 @@
 
 use jiff::Timestamp;
 
+use super::paging::{Position, SortValue};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct User {
     pub org_id: String,
@@ -59,6 +61,18 @@ pub struct UserQuery {
     pub state: Option<UserState>,
     /// Each with whether it descends. Ties, and an empty list, go by email.
     pub sort: Vec<(UserOrder, bool)>,
+    pub after: Option<Position>,
+}
+
+impl UserQuery {
+    pub fn position_of(&self, user: &User) -> Position {
+        let value = |&(order, _): &(UserOrder, bool)| match order {
+            UserOrder::FirstName => &user.first_name,
+            UserOrder::LastName => &user.last_name,
+            UserOrder::Email => &user.email,
+        };
+        self.sort.iter().map(value).chain([&user.email]).cloned().map(SortValue::Text).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use jiff::Timestamp;
 use quick_cache::sync::Cache;
 use tokio::sync::Mutex;
 
@@ -14,6 +15,7 @@ use super::snapshot::OrgSnapshot;
 use super::{Caller, Service, UserAccess};
 use crate::auth::Credential;
 use crate::model::definition::Definition;
+use crate::model::paging::Position;
 use crate::model::{Result, built_in};
 use crate::store::Db;
 
@@ -23,11 +25,18 @@ pub(super) struct Caches {
     pub callers: Cache<(Credential, Option<String>), Caller>,
     /// By organization, and id or email.
     pub users: Cache<(String, String), Arc<UserAccess>>,
+    /// By id, each with when it was stored.
+    pub bookmarks: Cache<String, (Position, Timestamp)>,
 }
 
 impl Default for Caches {
     fn default() -> Self {
-        Self { orgs: Cache::new(1_000), callers: Cache::new(2_000), users: Cache::new(20_000) }
+        Self {
+            orgs: Cache::new(1_000),
+            callers: Cache::new(2_000),
+            users: Cache::new(20_000),
+            bookmarks: Cache::new(2_000),
+        }
     }
 }
 

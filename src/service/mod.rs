@@ -13,6 +13,7 @@ mod keys;
 mod not_found;
 mod operations;
 mod orgs;
+mod paging;
 mod roles;
 mod roles_file;
 mod sign_in;

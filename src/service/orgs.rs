@@ -1,9 +1,9 @@
-//! Creating and renaming organizations.
+//! Creating organizations.
 
+use super::Service;
 use super::authority::{Authority, Edit};
 use super::change::{AuditedTransaction, Author};
 use super::users::invite::NewUser;
-use super::{Caller, Service};
 use crate::auth::{Credential, secrets};
 use crate::model::audit::{Event, Target, channel, kind};
 use crate::model::built_in::{self, SUPPORT_ROLE, USER_ROLE};
@@ -106,8 +106,15 @@ impl Service {
             }
             _ => {}
         }
-        let org =
-            Org { id, name, is_operator: new.is_operator, revision: 0, definition_revision: 1, reload_revision: 1 };
+        let org = Org {
+            id,
+            name,
+            is_operator: new.is_operator,
+            subject_types: Vec::new(),
+            revision: 0,
+            definition_revision: 1,
+            reload_revision: 1,
+        };
         let mut audited = AuditedTransaction::new(transaction, &org, author, self.now());
         let roles = default_roles(org.is_operator)?;
         let mut owner = owner.into_user(&org.id, roles.named(built_in::OWNER_ROLE)?, audited.now)?;
@@ -127,27 +134,6 @@ impl Service {
         let summary = format!("Created {} with {} as its owner.", quoted(&org.name), owner.email);
         audited.record(Event::new(kind::CREATE_ORG, Target::org(&org.id), summary));
         audited.commit().await.map(|()| Founded { owner, link })
-    }
-
-    /// `if_named` is the name that the caller last saw.
-    pub async fn rename_org(&self, caller: &Caller, name: &str, if_named: Option<&str>) -> Result<()> {
-        let name = names::line(name).map_err(|message| Error::invalid("name", message))?;
-        let target = Target::org(&caller.org().id);
-        let mut change = self.begin(caller, kind::MODIFY_ORG, target.clone()).await?;
-        let result = async {
-            let permit = change.judge(Edit::OrgName(&name)).await?;
-            let before = change.caller.org().name.clone();
-            if if_named.is_some_and(|seen| seen != before) {
-                return Err(Error::Stale("Someone else renamed the organization in the meantime.".into()));
-            }
-            if before != name {
-                change.write(permit).await?;
-                change.record(Event::new(kind::MODIFY_ORG, target, "Renamed the organization.").between(before, &name));
-            }
-            Ok(())
-        }
-        .await;
-        change.finish(result).await
     }
 }
 

@@ -81,7 +81,10 @@ impl Db {
             TemporaryOrder::ExpiresAt => "expires_at",
             TemporaryOrder::PermissionName => "permission_name",
         };
-        select.order_by(query.sort.iter().map(|&(order, descends)| (column(order), descends)), "created_at, id");
+        let chosen = query.sort.iter().map(|&(order, descends)| (column(order), descends));
+        let columns: Vec<_> = chosen.chain([("created_at", false), ("id", false)]).collect();
+        select.and_after(&columns, query.after.as_ref());
+        select.order_by(&columns);
         select.within(window);
         Ok(window.cut(self.all(select, temporary).await?))
     }

@@ -7,6 +7,7 @@ mod engine;
 mod keys;
 mod operations;
 mod orgs;
+mod paging;
 mod roles;
 mod sign_in;
 mod users;

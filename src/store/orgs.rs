@@ -1,6 +1,6 @@
 //! Organizations.
 
-use super::engine::sql::{Row, sql};
+use super::engine::sql::{Row, json, sql};
 use super::{Db, Writer};
 use crate::model::Result;
 use crate::model::org::Org;
@@ -8,7 +8,8 @@ use crate::model::org::Org;
 macro_rules! select {
     ($rest:literal) => {
         concat!(
-            "SELECT id, name, is_operator, revision, definition_revision, reload_revision FROM organizations ",
+            "SELECT id, name, is_operator, subject_types, revision, definition_revision, reload_revision \
+             FROM organizations ",
             $rest
         )
     };
@@ -19,6 +20,7 @@ fn org(row: &mut Row) -> Result<Org> {
         id: row.get()?,
         name: row.get()?,
         is_operator: row.flag()?,
+        subject_types: row.json()?,
         revision: row.get()?,
         definition_revision: row.get()?,
         reload_revision: row.get()?,
@@ -66,8 +68,10 @@ impl Writer<'_> {
 
     pub async fn update_org(&mut self, org: &Org) -> Result<()> {
         self.run(sql!(
-            "UPDATE organizations SET name = ?, revision = ?, definition_revision = ?, reload_revision = ? WHERE id = ?",
+            "UPDATE organizations SET name = ?, subject_types = ?, revision = ?, definition_revision = ?, \
+             reload_revision = ? WHERE id = ?",
             &org.name,
+            json(&org.subject_types)?,
             org.revision,
             org.definition_revision,
             org.reload_revision,

@@ -100,6 +100,23 @@ pub fn exceeds_on(permission: &str, more: Held, less: Held, scope: Scope) -> boo
     })
 }
 
+/// Whether `holder` is allowed something with `after` that they were not with `before`, and that `giver` is not.
+pub fn gains_uncovered(
+    [before, after]: [&[Grant]; 2],
+    holder: &Holder,
+    giver: (&[Grant], &Holder),
+    scope: Scope,
+) -> bool {
+    let all = || before.iter().chain(after).chain(giver.0);
+    permissions(all()).iter().any(|permission| {
+        let grants: Vec<&Grant> = all().filter(|grant| matches(grant, permission)).collect();
+        any_request(&grants, &[holder, giver.1], scope, |request| {
+            let allowed = |grants, holder| allows(grants, holder, permission, request);
+            allowed(after, holder) && !allowed(before, holder) && !allowed(giver.0, giver.1)
+        })
+    })
+}
+
 /// Those that the grants name, and a new one for each wildcard.
 pub fn permissions<'a>(grants: impl IntoIterator<Item = &'a Grant>) -> BTreeSet<String> {
     let member = |grant: &Grant| match grant.permission_name.as_str() {

@@ -141,8 +141,9 @@ async fn who_has_access(
     Query(page): Query<UserPage>,
     Json(WhoQuestion { permission_name, attributes }): Json<WhoQuestion>,
 ) -> Result<Json<WhoAnswer>> {
-    let window = paging::window(page.limit, page.continuation_token)?;
-    let allowed = service.who(&caller, &Question { permission_name, attributes }, window).await?;
+    let request = paging::request(page.limit, page.continuation_token)?;
+    let allowed = service.who(&caller, &Question { permission_name, attributes }, request).await?;
+    let continuation = Continuation::of(&allowed.users);
     let roles = allowed.roles.into_iter().map(|(role, every_holder)| AllowedRole {
         id: role.id.clone(),
         name: role.name.clone(),
@@ -155,7 +156,6 @@ async fn who_has_access(
         last_name: user.last_name,
         role_name: user.role_name,
     });
-    let continuation = Continuation::after(window, allowed.users.has_more);
     Ok(Json(WhoAnswer { roles: roles.collect(), users: users.collect(), continuation }))
 }
 

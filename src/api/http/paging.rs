@@ -3,8 +3,9 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::model::paging::{Continued, PageRequest};
 use crate::model::words::quoted;
-use crate::model::{Error, Result, Window};
+use crate::model::{Error, Result};
 
 const LARGEST_PAGE: usize = 100;
 
@@ -21,14 +22,14 @@ impl Continuation {
         Self { has_more: continuation_token.is_some(), continuation_token }
     }
 
-    pub fn after(window: Window, has_more: bool) -> Self {
-        Self::at(i64::try_from(window.offset.saturating_add(window.limit)).ok().filter(|_| has_more))
+    pub fn of<T>(page: &Continued<T>) -> Self {
+        Self::at(page.next.and_then(|token| token.try_into().ok()))
     }
 }
 
-pub fn window(limit: Option<usize>, continuation_token: Option<usize>) -> Result<Window> {
+pub fn request(limit: Option<usize>, continuation_token: Option<usize>) -> Result<PageRequest> {
     match limit.unwrap_or(LARGEST_PAGE) {
-        limit @ ..=LARGEST_PAGE => Ok(Window { offset: continuation_token.unwrap_or_default(), limit }),
+        limit @ ..=LARGEST_PAGE => Ok(PageRequest { token: continuation_token.unwrap_or_default(), limit }),
         _ => Err(Error::invalid("limit", format!("A page holds at most {LARGEST_PAGE}."))),
     }
 }

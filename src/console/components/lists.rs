@@ -8,6 +8,7 @@ use super::frame::LinkButton;
 use super::icon::{self, Icon};
 use super::options::{Choices, Options};
 use crate::console::address::Address;
+use crate::model::paging::Continued;
 use crate::model::words::number;
 use crate::model::{Page, Window};
 
@@ -92,17 +93,24 @@ pub struct Paging {
     number: usize,
     skipped: usize,
     count: usize,
-    has_more: bool,
+    /// What stands for the next page in its address.
+    next: Option<usize>,
 }
 
 impl Paging {
     pub fn of<T>(window: Window, page: &Page<T>) -> Self {
         let (number, count) = (window.offset / window.limit + 1, page.items.len());
-        Self { number, skipped: window.offset, count, has_more: page.has_more }
+        Self { number, skipped: window.offset, count, next: page.has_more.then_some(number + 1) }
+    }
+
+    pub fn continued<T>(limit: usize, page: &Continued<T>) -> Self {
+        let number = page.skipped / limit + 1;
+        let next = page.next.map(|token| if u32::try_from(token).is_ok() { number + 1 } else { token });
+        Self { number, skipped: page.skipped, count: page.items.len(), next }
     }
 
     pub fn is_whole_list(self) -> bool {
-        self.number == 1 && !self.has_more
+        self.number == 1 && self.next.is_none()
     }
 
     /// "26 to 50"
@@ -113,7 +121,7 @@ impl Paging {
     /// The pages before and after, each with its label.
     pub fn neighbours(self) -> impl Iterator<Item = (&'static str, usize)> {
         let previous = (self.number > 1).then(|| ("Previous", if self.count == 0 { 1 } else { self.number - 1 }));
-        previous.into_iter().chain(self.has_more.then_some(("Next", self.number + 1)))
+        previous.into_iter().chain(self.next.map(|next| ("Next", next)))
     }
 }
 

@@ -63,6 +63,7 @@ pub fn router(service: Service) -> Router {
         .route("/audit.jsonl", get(audit::export::export_json_lines))
         .route("/roles-file.yaml", get(roles_file::export::export_roles_file))
         .route("/settings", form(operations::settings::rename_org))
+        .route("/settings/subject-types", nested_form(operations::subject_types::set_subject_types))
         .merge(drafts)
         .merge(uploads)
         .route_layer(from_fn(login::require_admin_view));

@@ -8,9 +8,10 @@ use crate::model::built_in::GET_TEMPORARY;
 use crate::model::clock::days;
 use crate::model::error::Faults;
 use crate::model::limits::{GRANTS_PER_ROLE, NAME_CHARS, TAGS_PER_GRANT};
+use crate::model::paging::{Continued, PageRequest};
 use crate::model::temporary::{Tags, TemporaryGrant, TemporaryQuery};
 use crate::model::words::{self, number, quoted};
-use crate::model::{Error, Page, Result, Window, names, validate};
+use crate::model::{Error, Result, names, validate};
 use crate::policy::{Action, Grant};
 use crate::service::authority::edit::{Edit, Presence};
 use crate::service::{Caller, Service};
@@ -114,12 +115,13 @@ impl Service {
     pub async fn temporary_grants(
         &self,
         caller: &Caller,
-        query: &TemporaryQuery,
-        window: Window,
-    ) -> Result<Page<TemporaryGrant>> {
-        self.store
-            .reader()
-            .temporary_grants(&caller.org().id, query, &caller.filter(GET_TEMPORARY), self.now(), window)
-            .await
+        query: TemporaryQuery,
+        request: PageRequest,
+    ) -> Result<Continued<TemporaryGrant>> {
+        let start = self.resume(caller, &format!("temporary grants {:?}", query.sort), request).await?;
+        let (query, filter) = (TemporaryQuery { after: start.after.clone(), ..query }, caller.filter(GET_TEMPORARY));
+        let page =
+            self.store.reader().temporary_grants(&caller.org().id, &query, &filter, self.now(), start.window).await?;
+        self.continued(start, page, |each| query.position_of(each)).await
     }
 }

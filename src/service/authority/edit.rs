@@ -33,6 +33,7 @@ pub enum Edit<'a> {
         hash: &'a str,
     },
     OrgName(&'a str),
+    SubjectTypes(&'a [String]),
     Founding {
         org: &'a Org,
         roles: &'a Definition,

@@ -52,6 +52,10 @@ pub async fn write(
             org.name = name.into();
             Ok(())
         }
+        Edit::SubjectTypes(types) => {
+            org.subject_types = types.into();
+            Ok(())
+        }
         Edit::Founding { org: founded, roles, owner } => {
             writer.insert_org(founded).await?;
             for role in roles.roles() {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::model::built_in::{CHECK_ACCESS, GET_USER, USER_ID};
+use crate::model::paging::{Continued, PageRequest};
 use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
 use crate::model::user::{User, UserQuery, UserState};
-use crate::model::{Page, Result, Window};
+use crate::model::{Result, Window};
 use crate::policy::{Filter, Holder, ROLE_NAME, Request, Value, fold};
 use crate::service::authority::held_role::{holder, unnamed_holder};
 use crate::service::{Caller, Question, Service, UserAccess};
@@ -17,13 +18,13 @@ use crate::service::{Caller, Question, Service, UserAccess};
 pub struct Allowed {
     /// Each with whether it allows every holder, or only some, such as the one whom the request names.
     pub roles: Vec<(Arc<Role>, bool)>,
-    pub users: Page<User>,
+    pub users: Continued<User>,
 }
 
 impl Service {
     /// A holder matters only if the request names them or they have a temporary grant. Those few are decided one by
     /// one, and everyone else by their role.
-    pub async fn who(&self, caller: &Caller, question: &Question, window: Window) -> Result<Allowed> {
+    pub async fn who(&self, caller: &Caller, question: &Question, page: PageRequest) -> Result<Allowed> {
         let request = caller.request(question)?;
         caller.require_at_all(CHECK_ACCESS)?;
         let (org, stranger) = (caller.org(), unnamed_holder(caller.org()));
@@ -53,7 +54,7 @@ impl Service {
         let allowed = Filter::any([by_role, Filter::In { attribute: USER_ID.into(), values: named_and_allowed }]);
         let filter = Filter::all([allowed, caller.filter(GET_USER), caller.filter(CHECK_ACCESS)]);
         let active = UserQuery { state: Some(UserState::Active), ..UserQuery::default() };
-        Ok(Allowed { roles, users: self.store.reader().users(&org.id, &active, &filter, window).await? })
+        Ok(Allowed { roles, users: self.filtered_page_of_users(caller, active, &filter, page).await? })
     }
 
     /// The ids of those who are allowed, and of those who are not.

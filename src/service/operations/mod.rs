@@ -4,6 +4,7 @@ mod backup;
 pub mod backup_file;
 mod demo;
 pub mod sent_forms;
+mod settings;
 
 use std::sync::atomic::Ordering;
 

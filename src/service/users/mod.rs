@@ -12,9 +12,11 @@ use super::{ActionTarget, Caller, Service, UserAccess};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{DEACTIVATE_USER, GET_USER};
 use crate::model::error::Faults;
+use crate::model::paging::{Continued, PageRequest};
 use crate::model::user::{User, UserQuery};
 use crate::model::words::quoted;
 use crate::model::{Error, Page, Result, Window, names};
+use crate::policy::Filter;
 
 /// What is `None` stays as it is.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +37,29 @@ impl Service {
     /// Only those that the caller may see. The database does the filtering.
     pub async fn users(&self, caller: &Caller, query: &UserQuery, window: Window) -> Result<Page<User>> {
         self.store.reader().users(&caller.org().id, query, &caller.filter(GET_USER), window).await
+    }
+
+    /// As [`Self::users`], for reading a list to its end while it changes.
+    pub async fn page_of_users(
+        &self,
+        caller: &Caller,
+        query: UserQuery,
+        request: PageRequest,
+    ) -> Result<Continued<User>> {
+        self.filtered_page_of_users(caller, query, &caller.filter(GET_USER), request).await
+    }
+
+    pub(super) async fn filtered_page_of_users(
+        &self,
+        caller: &Caller,
+        query: UserQuery,
+        filter: &Filter,
+        request: PageRequest,
+    ) -> Result<Continued<User>> {
+        let start = self.resume(caller, &format!("users {:?}", query.sort), request).await?;
+        let query = UserQuery { after: start.after.clone(), ..query };
+        let page = self.store.reader().users(&caller.org().id, &query, filter, start.window).await?;
+        self.continued(start, page, |user| query.position_of(user)).await
     }
 
     pub async fn user(&self, caller: &Caller, id_or_email: &str) -> Result<Arc<UserAccess>> {

@@ -45,6 +45,7 @@ const FIRST_TABLES: &[KeyedTable] = &[
 pub const MIGRATIONS: &[Migration] = &[
     migration!(1, "initial", "0001_initial.sql", FIRST_TABLES),
     migration!(2, "email keys", "0002_email_keys.sql", &[]),
+    migration!(3, "bookmarks and subject types", "0003_bookmarks_and_subject_types.sql", &[]),
     migration!(4, "sent forms", "0004_sent_forms.sql", &[]),
 ];
 

@@ -7,6 +7,7 @@ use sqlx::Row as _;
 use sqlx::postgres::{PgRow, Postgres};
 use sqlx::sqlite::{Sqlite, SqliteRow};
 
+use crate::model::paging::{Position, SortValue};
 use crate::model::{Error, Result, Window};
 use crate::policy::Filter;
 
@@ -48,6 +49,10 @@ arg_from! {
     &str => |text| text.to_owned().into();
     &String => |text| text.clone().into();
     Option<&str> => |text| text.map_or(Self::Text(None), Self::from);
+    &SortValue => |value| match value {
+        SortValue::Text(text) => text.into(),
+        SortValue::Integer(number) => (*number).into(),
+    };
     i64 => |number| Self::Integer(Some(number));
     usize => |count| i64::try_from(count).unwrap_or(i64::MAX).into();
     bool => |flag| i64::from(flag).into();
@@ -161,17 +166,29 @@ impl Sql {
     }
 
     /// Each column with whether it descends, then `last`, which makes the order total.
-    pub(in crate::store) fn order_by(
-        &mut self,
-        columns: impl Iterator<Item = (&'static str, bool)>,
-        last: &'static str,
-    ) {
-        sql!(self += " ORDER BY ");
-        for (column, descends) in columns {
+    /// Each column comes with whether it descends.
+    pub(in crate::store) fn order_by(&mut self, columns: &[(&'static str, bool)]) {
+        for (index, &(column, descends)) in columns.iter().enumerate() {
+            sql!(self += if index == 0 { " ORDER BY " } else { ", " });
             sql!(self += column);
-            sql!(self += if descends { " DESC, " } else { ", " });
+            sql!(self += if descends { " DESC" } else { "" });
         }
-        sql!(self += last);
+    }
+
+    /// Keeps the rows that come after `position` in the order of `columns`.
+    pub(in crate::store) fn and_after(&mut self, columns: &[(&'static str, bool)], position: Option<&Position>) {
+        let Some(position) = position else { return };
+        for (index, (&(column, descends), value)) in columns.iter().zip(position).enumerate() {
+            sql!(self += " AND (");
+            sql!(self += column);
+            sql!(self += if descends { " < ?" } else { " > ?" }, value);
+            if index + 1 < columns.len() {
+                sql!(self += " OR ");
+                sql!(self += column);
+                sql!(self += " = ?", value);
+            }
+        }
+        columns.iter().for_each(|_| sql!(self += ")"));
     }
 
     /// Asks for one row more than the window holds, to tell whether there are more.

@@ -159,16 +159,21 @@ impl List<'_> {
         };
         sql!(select += state);
         select.and_filter(filter, &COLUMNS);
+        select.and_after(&self.sort_columns(), query.after.as_ref());
         self.order(select, window);
     }
 
     fn order(&self, select: &mut Sql, window: Window) {
+        select.order_by(&self.sort_columns());
+        select.within(window);
+    }
+
+    fn sort_columns(&self) -> Vec<(&'static str, bool)> {
         let column = |order: UserOrder| match order {
             UserOrder::FirstName => "u.first_name",
             UserOrder::LastName => "u.last_name",
             UserOrder::Email => "u.email",
         };
-        select.order_by(self.query.sort.iter().map(|&(order, descends)| (column(order), descends)), "u.email");
-        select.within(window);
+        self.query.sort.iter().map(|&(order, descends)| (column(order), descends)).chain([("u.email", false)]).collect()
     }
 }

@@ -3,6 +3,7 @@
 mod errors;
 mod examples;
 mod limits;
+mod paging;
 mod reference;
 mod routes;
 mod samples;

@@ -109,6 +109,8 @@ pub async fn good(world: &World) -> Vec<Sample> {
         sample("evaluate", "POST /access/v1/evaluation", evaluation.clone()),
         sample("evaluate_batch", "POST /access/v1/evaluations", json!({"evaluations": [evaluation]})),
         sample("describe_decision_point", "GET /.well-known/authzen-configuration/v1/acme", none()),
+        sample("get_authzen_settings", "GET /organization/authzen", none()),
+        sample("set_authzen_settings", "POST /organization/authzen", json!({"subject_types": ["user"]})),
         sample("export_definition", "GET /definition", none()),
         sample("apply_definition", "POST /definition", roles_file(filed)),
         sample("read_audit_log", "GET /audit/", none()),

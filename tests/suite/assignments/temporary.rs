@@ -75,9 +75,11 @@ async fn temporary_grants_are_filtered_sorted_and_paged() {
         "creator": {"org_id": "acme", "user_id": "lee"},
         "created_at": made, "updated_at": made, "expires_at": first["expires_at"],
     });
-    assert_eq!(page, json!({"temporary_permission_grants": [expected], "has_more": true, "continuation_token": 1}));
-    let found: [(&str, &[&str]); 13] = [
+    let token = page["continuation_token"].as_u64().unwrap();
+    assert_eq!(page, json!({"temporary_permission_grants": [expected], "has_more": true, "continuation_token": token}));
+    let found: [(&str, &[&str]); 14] = [
         ("continuation_token=1", &["ann", "lee"]),
+        (&format!("continuation_token={token}"), &["ann", "lee"]),
         (&format!("id={id}"), &["nat"]),
         ("user_id=lee&user_id=ann", &["ann", "lee"]),
         ("creator=lee", &["nat"]),

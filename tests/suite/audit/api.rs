@@ -90,3 +90,19 @@ async fn exports_hold_every_entry_as_text_and_no_secret() {
     }
     world.as_user("lee").await.get("/audit/?format=csv").await.refused(403, "forbidden");
 }
+
+#[tokio::test]
+async fn a_new_version_always_shows_what_differs() {
+    let world = World::new().await;
+    let logged = async |grants: Value| {
+        world.owner.set_grants("Agent", grants).await;
+        let entry = world.owner.read("/audit/?limit=1").await["entries"][0].clone();
+        (text(&entry["before"]), text(&entry["after"]))
+    };
+    logged(json!([read_in("eu"), read_in("us")])).await;
+    let described = with(read_in("eu"), json!({"description": "For the Berlin desk"}));
+    let (before, after) = logged(json!([described, read_in("us")])).await;
+    assert!(before.contains("eu") && after == format!("{before} (For the Berlin desk)"), "{before} / {after}");
+    let (before, after) = logged(json!([read_in("us"), described])).await;
+    assert!(before != after && before.lines().count() == after.lines().count(), "{before} / {after}");
+}

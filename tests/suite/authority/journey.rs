@@ -24,9 +24,10 @@ async fn every_write_is_read_back_and_logged_in_order() {
     let given = service.give_temporary_grant(&app.boss().await, given).await.unwrap();
     let tagged =
         TemporaryQuery { tags: vec![("ticket".into(), TagMatch::Is(Some("42".into())))], ..Default::default() };
-    let listed = service.temporary_grants(&app.boss().await, &tagged, Window::ALL).await.unwrap().items;
+    let listed = service.temporary_grants(&app.boss().await, tagged, PageRequest::first(100)).await.unwrap().items;
     assert_eq!(listed.iter().map(|each| &each.grant).collect::<Vec<_>>(), [&given.grant]);
-    let allowed = service.who(&app.boss().await, &question(EDIT, &[("region", "eu")]), Window::ALL).await.unwrap();
+    let allowed =
+        service.who(&app.boss().await, &question(EDIT, &[("region", "eu")]), PageRequest::first(100)).await.unwrap();
     assert_eq!(allowed.users.items.iter().map(|user| &user.id).collect::<Vec<_>>(), [&app.owner.id, &zoe.id]);
     service.revoke_temporary_grant(&app.boss().await, &given.id).await.unwrap();
 

@@ -14,7 +14,7 @@ fn seen(is_listed: bool) -> Result<()> {
 async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> Result<()> {
     let service = &app.service;
     let grants = async |caller: &Caller| {
-        service.temporary_grants(caller, &TemporaryQuery::default(), Window::ALL).await.unwrap().items
+        service.temporary_grants(caller, TemporaryQuery::default(), PageRequest::first(100)).await.unwrap().items
     };
     match permission {
         GET_ROLE => {
@@ -92,7 +92,7 @@ async fn anyone_reads_the_catalog_and_asks_about_themselves_alone() {
     assert!(service.check(&caller, Some(&rita.email), &read, true).await.unwrap().allowed);
     refused(service.check(&caller, Some("nobody"), &read, false).await, "forbidden");
     refused(service.filter(&caller, Some(&ed.id), READ).await, "forbidden");
-    refused(service.who(&caller, &read, Window::ALL).await, "forbidden");
+    refused(service.who(&caller, &read, PageRequest::first(100)).await, "forbidden");
     refused(service.modify_role(&caller, "Reader", RoleEdit::default()).await, "forbidden");
     refused(caller.compare(&Term::Role("Editor".into()), &Term::Grants(Vec::new())), "forbidden");
 }

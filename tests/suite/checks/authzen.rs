@@ -150,3 +150,75 @@ async fn discovery_names_endpoints_that_work() {
         assert_eq!(answer.json(), json!({"decision": true}));
     }
 }
+
+#[tokio::test]
+async fn a_default_never_says_who_or_what_an_evaluations_own_entity_is() {
+    let world = World::new().await;
+    world.app.add_permission("page:erase", json!({"resource_id": {"type": "string"}})).await;
+    let erasing = json!({"permission_name": "page:erase", "conditions": {"resource_id": {"value": "mine"}}});
+    world.owner.set_grants("Agent", json!([read_in("eu"), erasing])).await;
+    let page = json!({"action": {"name": "erase"}, "resource": {"type": "page", "id": "mine"}});
+    let cases = [
+        (json!({}), json!({"subject": {"type": "user", "identity": "nat"}}), false),
+        (json!({}), json!({"subject": {"type": "user"}}), false),
+        (json!({}), json!({"subject": {"type": "user", "id": null}}), false),
+        (json!({}), json!({"subject": {"properties": {"email": "nat@acme.example"}}}), false),
+        (json!({}), json!({"subject": {"kind": "service", "id": "ann"}}), false),
+        (json!({}), json!({"action": {"verb": "Delete"}}), false),
+        (json!({}), json!({"action": {}}), false),
+        (json!({}), json!({"resource": {"kind": "Secret", "id": "1", "properties": {"region": "eu"}}}), false),
+        (json!({}), json!({"resource": {"properties": {"region": "eu"}}}), true),
+        (page.clone(), json!({}), true),
+        (page.clone(), json!({"resource": {"id": "mine"}}), true),
+        (page.clone(), json!({"resource": {"type": "page"}}), false),
+        (page, json!({"resource": {"type": "page", "identity": "yours"}}), false),
+    ];
+    for (defaults, own, decision) in cases {
+        let batch = with(with(ann_reads_in_eu(), defaults), json!({"evaluations": [own]}));
+        let answer = world.owner.post(MANY, batch.clone()).await.expect(200).json();
+        assert_eq!(answer, json!({"evaluations": [{"decision": decision}]}), "{batch}");
+    }
+}
+
+#[tokio::test]
+async fn a_list_in_place_of_an_object_is_a_400() {
+    let world = World::new().await;
+    let lists = [
+        json!({"subject": ["user", "ann", null]}),
+        json!({"action": ["Read", null]}),
+        json!({"resource": ["Ticket", "1", {"region": "eu"}]}),
+        json!({"context": [true]}),
+    ];
+    for list in lists {
+        world.owner.post(ONE, with(ann_reads_in_eu(), list.clone())).await.refused(400, "bad_request");
+        world
+            .owner
+            .post(MANY, with(ann_reads_in_eu(), json!({"evaluations": [list]})))
+            .await
+            .refused(400, "bad_request");
+    }
+    for list in [json!({"evaluations": [[null, null, null, null]]}), json!({"options": ["execute_all"]})] {
+        world.owner.post(MANY, with(ann_reads_in_eu(), list)).await.refused(400, "bad_request");
+    }
+}
+
+#[tokio::test]
+async fn only_the_listed_subject_types_mean_a_user() {
+    let world = World::new().await;
+    let set = async |types: Value| world.owner.post("/organization/authzen", json!({"subject_types": types})).await;
+    let decisions = async || {
+        let subjects =
+            ["user", "identity", "service", "User"].map(|kind| json!({"subject": {"type": kind, "id": "ann"}}));
+        let answer = world.owner.post(MANY, with(ann_reads_in_eu(), json!({"evaluations": subjects}))).await;
+        each(&answer.expect(200).json()["evaluations"], "decision")
+    };
+    assert_eq!(decisions().await, [true; 4]);
+    set(json!(["user", " identity", "user"])).await.expect(200);
+    assert_eq!(world.owner.read("/organization/authzen").await, json!({"subject_types": ["user", "identity"]}));
+    assert_eq!(decisions().await, [true, true, false, false]);
+    assert_eq!(world.owner.read("/audit/?limit=1").await["entries"][0]["after"], "user, identity");
+    set(json!([""])).await.invalid("subject_types");
+    set(json!(vec!["user"; 21])).await.invalid("subject_types");
+    set(json!([])).await.expect(200);
+    assert_eq!(decisions().await, [true; 4]);
+}

@@ -1,5 +1,6 @@
 use std::fs;
 
+use remit::internals::store::SCHEMA_VERSION;
 use serde_json::json;
 
 use super::accounts::signs_in;
@@ -9,7 +10,7 @@ use crate::operations::load::{Load, assert_whole};
 const AWKWARD: &str = "Zoë \"Z\" \\ 日本 🙂 '); --";
 
 /// Gives the file's path.
-fn back_up(database: &Database) -> String {
+pub fn back_up(database: &Database) -> String {
     let path = database.folder().join("remit.backup").display().to_string();
     database.remit(&["backup", &path]).ok();
     path
@@ -85,7 +86,7 @@ async fn no_table_is_left_out_by_accident() {
     let Installation { database, .. } = Installation::on(Database::sqlite(), 0).await;
     let backup = fs::read_to_string(back_up(&database)).unwrap();
     let others = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'user_search%' \
-        AND name NOT IN ('_sqlx_migrations', 'logins', 'counters', 'sent_forms')";
+        AND name NOT IN ('_sqlx_migrations', 'logins', 'counters', 'bookmarks', 'sent_forms')";
     assert_eq!(backup.matches("{\"table\":").count() as i64, database.number(others).await);
 }
 
@@ -123,7 +124,7 @@ async fn a_damaged_file_is_refused_whole() {
         (text.replace("u1@acme.example", "u9@acme.example"), "checksum"),
         (text.repeat(2), "past its end"),
         (text.replace("\"remit_backup\":1", "\"remit_backup\":2"), "newer release"),
-        (text.replace("\"schema\":", "\"schema\":999"), "newer release"),
+        (text.replace(&format!("\"schema\":{SCHEMA_VERSION}"), "\"schema\":999"), "newer release"),
     ] {
         restore(file.as_bytes()).fails(cause);
         assert_eq!(target.number("SELECT count(*) FROM organizations").await, 0, "{cause}");

@@ -14,6 +14,7 @@ async fn the_second_of_two_saves_is_refused_until_it_is_sent_knowingly() {
         ("/permissions/Doc:Read", "/permissions/Doc:Read", "description"),
         (&user, &format!("{user}/name"), "first_name"),
         ("/settings", "/settings", "name"),
+        ("/settings", "/settings/subject-types", "subject_types"),
     ] {
         let theirs = FilledForm::on(&owner, page, action, &[(name, "Theirs")]).await;
         let mine = FilledForm::on(&owner, page, action, &[(name, "Mine")]).await;

@@ -52,3 +52,21 @@ async fn ticks_go_along_to_the_next_page_and_back() {
     assert!(first.text.contains("Users 1 to 25"));
     assert_eq!(ticked(&first), ["1:u39", "1:u10"]);
 }
+
+#[tokio::test]
+async fn the_next_page_starts_where_this_one_ended_whoever_has_gone() {
+    let app = TestApp::new().await;
+    let mut users = Vec::new();
+    for number in 10..40 {
+        users.push(app.add_user(&format!("a{number}@acme.example"), "DefaultUserRole").await);
+    }
+    let owner = sign_in(&app, &app.owner).await;
+    let first = owner.get("/users").await.expect(200).text;
+    let next = attributes(&first, "<a", "page=", "href").pop().unwrap();
+    for user in &users[22..25] {
+        app.service.delete_user(&app.caller(&app.owner).await, &user.id).await.unwrap();
+    }
+    let second = owner.get(&next).await.expect(200).text;
+    assert!(second.contains("a35@acme.example") && !second.contains("a31@acme.example"), "{next}");
+    assert!(second.contains("Users 26 to 31") && second.contains("/users?page=1\""), "{second}");
+}

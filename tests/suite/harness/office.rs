@@ -5,6 +5,7 @@ pub use remit::internals::auth::{Credential, secrets};
 pub use remit::internals::model::audit::{AuditQuery, Entry};
 pub use remit::internals::model::built_in::*;
 pub use remit::internals::model::clock::days;
+pub use remit::internals::model::paging::PageRequest;
 pub use remit::internals::model::user::{User, UserQuery};
 pub use remit::internals::model::{Error, Result, Window};
 pub use remit::internals::policy::{Action, Condition, Grant, Value};

@@ -1,6 +1,7 @@
 //! OpenID AuthZEN 1.0, with each organization as a decision point.
 
 mod request;
+mod settings;
 
 use axum::extract::{FromRequest, FromRequestParts, Request, State};
 use axum::http::HeaderName;
@@ -25,7 +26,9 @@ use crate::service::{Caller, Service};
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub fn routes() -> Vec<Route> {
-    vec![routes!(evaluate), routes!(evaluate_batch), routes!(describe_decision_point)]
+    let mut routes = vec![routes!(evaluate), routes!(evaluate_batch), routes!(describe_decision_point)];
+    routes.extend(settings::routes());
+    routes
 }
 
 #[derive(Serialize, ToSchema)]
@@ -54,7 +57,14 @@ enum Verdicts {
 async fn decide(service: &Service, caller: &Caller, asked: Result<Whole<'_>>, explain: bool) -> Result<Verdict> {
     let decided = async {
         let asked = asked?;
-        service.check(caller, Some(asked.user), &asked.question(caller.catalog()?)?, explain).await
+        let question = asked.question(caller.catalog()?)?;
+        if !caller.org().takes_for_user(asked.subject_type) {
+            return Err(Error::invalid(
+                "subject.type",
+                "This organization does not list this type as one of its users.",
+            ));
+        }
+        service.check(caller, Some(asked.user), &question, explain).await
     };
     let (decision, reason) = match decided.await {
         Ok(decided) => (decided.allowed, decided.explanation.map(|explanation| explanation.summary)),

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value as Any;
 use utoipa::ToSchema;
 
@@ -17,7 +18,10 @@ const RESOURCE_ID: &str = "resource_id";
 
 type Properties = Option<IndexMap<String, Any>>;
 
-/// `type` and `id` are required, but in a batch either may come from the defaults.
+/// The fields that Remit does not know. Gathering them also keeps serde from filling a struct from a list.
+type Unknown = IndexMap<String, IgnoredAny>;
+
+/// `type` and `id` are required, but in a batch `type` may come from the defaults.
 #[derive(Deserialize, ToSchema)]
 struct Entity {
     #[serde(rename = "type")]
@@ -27,6 +31,9 @@ struct Entity {
     /// A resource's are the attributes; those that the permission lacks are ignored. A subject's are ignored.
     #[schema(value_type = Option<Object>)]
     properties: Properties,
+    #[serde(flatten)]
+    #[schema(ignore, value_type = Object)]
+    unknown: Unknown,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -35,6 +42,9 @@ struct Verb {
     /// Attributes too, where the resource has none of the same name.
     #[schema(value_type = Option<Object>)]
     properties: Properties,
+    #[serde(flatten)]
+    #[schema(ignore, value_type = Object)]
+    _unknown: Unknown,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -43,6 +53,9 @@ struct Context {
     #[serde(default)]
     #[schema(value_type = bool)]
     explain: Any,
+    #[serde(flatten)]
+    #[schema(ignore, value_type = Object)]
+    _unknown: Unknown,
 }
 
 /// Subject, action and resource are required, but in a batch they may come from the defaults.
@@ -54,6 +67,9 @@ pub struct Evaluation {
     resource: Option<Entity>,
     #[schema(inline)]
     context: Option<Context>,
+    #[serde(flatten)]
+    #[schema(ignore, value_type = Object)]
+    _unknown: Unknown,
 }
 
 // Flattening an `Evaluation` into it would lose the field's name from every error.
@@ -75,6 +91,9 @@ pub struct Batch {
 struct Options {
     #[schema(inline)]
     evaluations_semantic: Option<Semantic>,
+    #[serde(flatten)]
+    #[schema(ignore, value_type = Object)]
+    _unknown: Unknown,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -94,37 +113,59 @@ impl Batch {
             Some(Semantic::DenyOnFirstDeny) => Some(false),
             Some(Semantic::PermitOnFirstPermit) => Some(true),
         };
-        (Evaluation { subject, action, resource, context }, evaluations.unwrap_or_default(), last_decision)
+        (
+            Evaluation { subject, action, resource, context, _unknown: Unknown::new() },
+            evaluations.unwrap_or_default(),
+            last_decision,
+        )
     }
 }
 
 /// An evaluation with all that the standard requires.
 pub struct Whole<'a> {
+    pub subject_type: &'a str,
     pub user: &'a str,
     action: &'a str,
     resource_type: &'a str,
-    resource_id: &'a str,
+    /// `None` for a resource that is the default one with other properties.
+    resource_id: Option<&'a str>,
     /// The resource's, then the action's.
     properties: [Option<&'a IndexMap<String, Any>>; 2],
 }
 
+fn required<'a>(field: &str, value: Option<&'a str>) -> Result<&'a str> {
+    value.ok_or_else(|| Error::invalid(field, "This is required."))
+}
+
 impl Evaluation {
-    /// An entity replaces the default one whole; only a required field that it lacks comes from there.
+    /// An entity replaces the default one whole, but for what cannot change who or what is meant: its type, and the id
+    /// of a resource where that decides nothing.
     pub fn over<'a>(&'a self, defaults: &'a Self) -> Result<Whole<'a>> {
-        let required = |field: &str, pick: fn(&Self) -> Option<&str>| {
-            pick(self).or(pick(defaults)).ok_or_else(|| Error::invalid(field, "This is required."))
+        let (subject, resource) = (
+            self.subject.as_ref().or(defaults.subject.as_ref()),
+            self.resource.as_ref().or(defaults.resource.as_ref()),
+        );
+        let action = self.action.as_ref().or(defaults.action.as_ref());
+        // A field that Remit does not know may be the missing one, misspelled.
+        let default_for = |own: Option<&Entity>, default: &'a Option<Entity>| {
+            default.as_ref().filter(|_| own.is_some_and(|own| own.unknown.is_empty()))
         };
-        required("subject.type", |each| each.subject.as_ref()?.kind.as_deref())?;
-        Ok(Whole {
-            user: required("subject.id", |each| each.subject.as_ref()?.id.as_deref())?,
-            action: required("action.name", |each| each.action.as_ref()?.name.as_deref())?,
-            resource_type: required("resource.type", |each| each.resource.as_ref()?.kind.as_deref())?,
-            resource_id: required("resource.id", |each| each.resource.as_ref()?.id.as_deref())?,
+        let (default_subject, default_resource) =
+            (default_for(subject, &defaults.subject), default_for(resource, &defaults.resource));
+        let kind = |entity: Option<&'a Entity>| entity?.kind.as_deref();
+        let id = |entity: Option<&'a Entity>| entity?.id.as_deref();
+        let whole = Whole {
+            subject_type: required("subject.type", kind(subject).or(kind(default_subject)))?,
+            user: required("subject.id", id(subject))?,
+            action: required("action.name", action.and_then(|action| action.name.as_deref()))?,
+            resource_type: required("resource.type", kind(resource).or(kind(default_resource)))?,
+            resource_id: id(resource),
             properties: [
-                self.resource.as_ref().or(defaults.resource.as_ref()).and_then(|resource| resource.properties.as_ref()),
-                self.action.as_ref().or(defaults.action.as_ref()).and_then(|action| action.properties.as_ref()),
+                resource.and_then(|resource| resource.properties.as_ref()),
+                action.and_then(|action| action.properties.as_ref()),
             ],
-        })
+        };
+        required("resource.id", id(resource).or(id(default_resource))).map(|_| whole)
     }
 
     pub fn explains(&self, defaults: &Self) -> bool {
@@ -148,8 +189,9 @@ impl Whole<'_> {
             let given = self.properties.iter().flatten().find_map(|properties| properties.get(name));
             let value = match (permission.attribute(name).filter(|_| name == RESOURCE_ID), given) {
                 (Some(declared), _) => {
-                    within("resource.id", self.resource_id, VALUE_CHARS)?;
-                    declared.kind.read(self.resource_id)
+                    let id = required("resource.id", self.resource_id)?;
+                    within("resource.id", id, VALUE_CHARS)?;
+                    declared.kind.read(id)
                 }
                 (None, None | Some(Any::Null)) => continue,
                 (None, Some(given)) => {

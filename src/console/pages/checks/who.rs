@@ -17,12 +17,11 @@ pub struct WhoMay {
 pub async fn list_allowed(query: CheckQuery) -> Result<Option<WhoMay>, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
     let Some(question) = query.question(caller)? else { return Ok(None) };
-    let window = query.page.window(PER_PAGE);
-    let allowed = service.who(caller, &question, window).await?;
+    let allowed = service.who(caller, &question, query.page.request(PER_PAGE)).await?;
     Ok(Some(WhoMay {
         roles: allowed.roles.iter().map(|(role, is_for_all)| (RoleName::of(caller, role), *is_for_all)).collect(),
         people: allowed.users.items.iter().map(Person::from).collect(),
-        paging: Paging::of(window, &allowed.users),
+        paging: Paging::continued(PER_PAGE, &allowed.users),
     }))
 }
 

@@ -1,3 +1,4 @@
 //! Running an organization.
 
 pub mod settings;
+pub mod subject_types;

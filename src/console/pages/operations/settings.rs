@@ -1,5 +1,6 @@
-//! The organization's name.
+//! The organization's settings.
 
+use super::subject_types::SubjectTypes;
 use crate::console::pages::prelude::*;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -16,6 +17,7 @@ pub struct OrgSettings {
     name: String,
     api_url: String,
     is_operator: bool,
+    subject_types: Vec<String>,
 }
 
 #[server(input = Json)]
@@ -24,7 +26,13 @@ pub async fn load_settings() -> Result<OrgSettings, Error> {
     caller.require(MODIFY_ORG, ActionTarget::ORG)?;
     let org = caller.org().clone();
     let api_url = format!("{}/v1/{}", service.public_url(), org.id);
-    Ok(OrgSettings { id: org.id, name: org.name, api_url, is_operator: org.is_operator })
+    Ok(OrgSettings {
+        id: org.id,
+        name: org.name,
+        api_url,
+        is_operator: org.is_operator,
+        subject_types: org.subject_types,
+    })
 }
 
 #[server(input = Json)]
@@ -37,7 +45,7 @@ pub async fn rename_org(form: SettingsForm) -> Result<Outcome, Error> {
 #[component]
 pub fn SettingsPage() -> impl IntoView {
     whole_page(async {
-        let OrgSettings { id, name, api_url, is_operator } = load_settings().await?;
+        let OrgSettings { id, name, api_url, is_operator, subject_types } = load_settings().await?;
         let (form, refusal) =
             use_sent().unwrap_or((SettingsForm { name: name.clone(), seen: None }, Refusal::default()));
         let edits = Some(Edited::new(form.seen.as_ref(), &name, format!("The name is now {}.", quoted(&name))));
@@ -61,6 +69,7 @@ pub fn SettingsPage() -> impl IntoView {
                         {is_operator.then(|| view! { <Fact name="Kind">{kind}</Fact> })}
                     </dl>
                 </NarrowCard>
+                <SubjectTypes stored=subject_types />
             </Page>
         })
     })

@@ -4,6 +4,7 @@ use super::filter::UserFilter;
 use super::ticks::{self, AlsoSelected, TickBox, Ticked};
 use crate::console::pages::assignments::picker::{PickerStep, RoleButton, STEPS, open_picker};
 use crate::console::pages::prelude::*;
+use crate::model::paging::Continued;
 
 const PER_PAGE: usize = 25;
 /// Past this many roles they are typed, since listing them all would slow every page.
@@ -37,17 +38,17 @@ pub struct UserList {
 #[server(input = Json)]
 pub async fn list_users(query: UsersQuery) -> Result<UserList, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let (window, asked) = (query.page.window(PER_PAGE), query.filter.query(caller));
+    let asked = query.filter.query(caller);
     let page = match &asked {
-        Ok(asked) => service.users(caller, asked, window).await?,
-        Err(_) => window.cut([]),
+        Ok(asked) => service.page_of_users(caller, asked.clone(), query.page.request(PER_PAGE)).await?,
+        Err(_) => Continued { items: Vec::new(), skipped: 0, next: None },
     };
     let (has_many_roles, may_assign) = (caller.roles().nth(ROLES_LISTED).is_some(), caller.may_at_all(ASSIGN_ROLE));
     let finds = search(if has_many_roles { &query.filter.role } else { "" });
     let roles = caller.roles().filter(|role| finds(&role.name)).take(ROLES_LISTED);
     Ok(UserList {
         people: page.items.iter().map(Person::from).collect(),
-        paging: Paging::of(window, &page),
+        paging: Paging::continued(PER_PAGE, &page),
         lacks_role: asked.is_err(),
         role_names: roles.map(|role| role.name.clone()).collect(),
         has_many_roles,

@@ -38,6 +38,7 @@ impl Step<'_> {
             let must_log = self.outcome == "not_outranked" || (self.outcome == "forbidden" && is_insider);
             return self.require(!must_log || self.entries.len() == 1, "the refusal is logged");
         }
+        self.promise();
         self.roles();
         self.users();
         self.keys();
@@ -51,7 +52,7 @@ impl Step<'_> {
             };
             self.did(kind, &old.or(new).unwrap().name, MODIFY_CATALOG, &[]);
         }
-        if old.name != new.name {
+        if old.settings != new.settings {
             self.did(kind::MODIFY_ORG, ORG, MODIFY_ORG, &[]);
         }
         if let (Some(was), Some(is)) = (self.before.hand(&self.actor.user), self.after.hand(&self.actor.user)) {
@@ -82,6 +83,19 @@ impl Step<'_> {
                 && entry.api_key_id == self.actor.key_id.clone().unwrap_or_default()
         };
         self.require(self.entries.iter().any(tells), &format!("the log has {kind} of {target}"));
+    }
+
+    /// The rules below only restate the service's own. This is what they are for, so it finds a gap that both share.
+    fn promise(&self) {
+        for user in &self.after.home().users {
+            let (was, Some(is)) = (self.before.hand(&user.reference()), self.after.hand(&user.reference())) else {
+                continue;
+            };
+            let had = was.map(|hand| hand.everything()).unwrap_or_default();
+            let is_given =
+                had == is.everything() || self.before.all_hands(self.actor, |hand| hand.could_give(&had, &is));
+            self.require(is_given, &format!("{} gains only what the actor holds", user.id));
+        }
     }
 
     fn roles(&self) {

@@ -14,11 +14,15 @@ use remit::internals::store::Store;
 use self::held::Held;
 use self::state::{Actor, World};
 use self::writes::{KINDS, Kind};
+use super::lifting::FREES;
 use crate::harness::office::*;
 use crate::harness::rounds;
 use crate::naive::random::{Vocabulary, pick};
 
 const STEPS: usize = 200;
+/// Played only while some outcome has not come up yet.
+const SPARE_GAMES: usize = 16;
+const LIFTS: usize = 2;
 const OPERATOR: &str = "ops";
 /// An email that some grants spell out.
 const NAMED_EMAIL: &str = "boss@acme.example";
@@ -35,6 +39,8 @@ struct Game {
     /// Whose turn it is.
     actor: Actor,
     serial: usize,
+    /// How many writes were refused because they would have freed a temporary grant.
+    refused_lifts: usize,
 }
 
 /// What a role allows in the application. The users are u0, u1 and so on.
@@ -83,6 +89,15 @@ impl Game {
         for (number, role_name) in (7..).zip([OWNER_ROLE, ADMINISTRATOR_ROLE, SUPPORT_ROLE, "Reader", "B0"]) {
             app.person(&format!("u{number}"), role_name).await;
         }
+        // Chance alone hardly ever puts a temporary grant under a Deny before a junior lifts that Deny.
+        app.define(base_role("B2", &[deny(EDIT)])).await;
+        app.define(heir("Held", "B2", &[allow(READ)])).await;
+        app.define(new_role("Kept", &[deny("Doc:*").when("region", is("us"))])).await;
+        for (number, role_name) in (12..).zip(["Held", "Held", "Kept", "Kept"]) {
+            let user = app.person(&format!("u{number}"), role_name).await;
+            let lasting = NewTemporaryGrant { duration: days(30), ..temporary(&user, allow("Doc:*")) };
+            app.service.give_temporary_grant(&app.boss().await, lasting).await.unwrap();
+        }
 
         let operator = app.add_org(OPERATOR, true).await;
         let neighbour = app.add_org(NEIGHBOUR, false).await;
@@ -97,7 +112,7 @@ impl Game {
         let store = Store::open(&app.database.url).await.unwrap();
         let world = World::read(&store, app.service.now()).await;
         let actor = Actor { user: app.owner.reference(), key_id: None };
-        Self { app, store, rng, world, held: Held::default(), earlier: Vec::new(), actor, serial: 0 }
+        Self { app, store, rng, world, held: Held::default(), earlier: Vec::new(), actor, serial: 0, refused_lifts: 0 }
     }
 
     fn pick_actor(&mut self) -> Actor {
@@ -135,6 +150,7 @@ impl Game {
         let before = std::mem::replace(&mut self.world, after);
         let entries = self.store.reader().entries_after(ORG, before.home().audit_head.seq, 1_000).await.unwrap();
         let outcome = code(&result);
+        self.refused_lifts += usize::from(result.as_ref().is_err_and(|error| error.to_string().contains(FREES)));
         judge::Step { before: &before, after: &self.world, actor: &actor, kind, outcome, entries, context: &context }
             .judge();
         if result.is_ok() {
@@ -147,11 +163,20 @@ impl Game {
     }
 }
 
+fn is_tried(kind: Kind, outcomes: &BTreeMap<&str, usize>) -> bool {
+    outcomes.contains_key("ok") && outcomes.contains_key(kind.typical_refusal())
+}
+
 #[tokio::test]
 async fn nobody_climbs() {
     let mut seen: BTreeMap<Kind, BTreeMap<&str, usize>> = BTreeMap::new();
-    let (mut through_keys, mut from_the_operator) = (0, 0);
-    for seed in 0..rounds(4) as u64 {
+    let (mut through_keys, mut from_the_operator, mut refused_lifts) = (0, 0, 0);
+    for seed in 0..(rounds(4) + SPARE_GAMES) as u64 {
+        let is_tried = |kind: &Kind| seen.get(kind).is_some_and(|outcomes| is_tried(*kind, outcomes));
+        let has_rare_cases = through_keys > 0 && from_the_operator > 0 && refused_lifts >= LIFTS;
+        if seed >= rounds(4) as u64 && KINDS.iter().all(is_tried) && has_rare_cases {
+            break;
+        }
         let mut game = Game::new(seed).await;
         for step in 0..STEPS {
             let context = format!("seed {seed}, step {step}");
@@ -167,12 +192,13 @@ async fn nobody_climbs() {
             from_the_operator += usize::from(outcome == "ok" && actor.user.org_id == OPERATOR);
         }
         assert!(game.app.service.verify_audit().await.unwrap().iter().all(|chain| chain.fault.is_none()));
+        refused_lifts += game.refused_lifts;
         game.store.close().await;
     }
     println!("{seen:?}, of which {through_keys} through keys and {from_the_operator} from the operator");
+    println!("{refused_lifts} would have freed a temporary grant");
     for kind in KINDS {
-        let happened = |outcome: &str| seen[&kind].contains_key(outcome);
-        assert!(happened("ok") && happened(kind.typical_refusal()), "{kind:?} was too little tried: {:?}", seen[&kind]);
+        assert!(is_tried(kind, &seen[&kind]), "{kind:?} was too little tried: {:?}", seen[&kind]);
     }
-    assert!(through_keys > 0 && from_the_operator > 0);
+    assert!(through_keys > 0 && from_the_operator > 0 && refused_lifts >= LIFTS);
 }

@@ -35,7 +35,7 @@ pub struct RoleState {
 /// Each list is in an order that does not depend on generated ids, so that a seed replays.
 #[derive(Debug)]
 pub struct OrgState {
-    pub name: String,
+    pub settings: (String, Vec<String>),
     pub permissions: Vec<Permission>,
     pub roles: Vec<RoleState>,
     pub users: Vec<User>,
@@ -61,7 +61,7 @@ impl OrgState {
             }
         });
         let mut state = Self {
-            name: db.org(id).await.unwrap().unwrap().name,
+            settings: db.org(id).await.unwrap().map(|org| (org.name, org.subject_types)).unwrap(),
             permissions: db.permissions(id).await.unwrap(),
             roles: roles.collect(),
             users: db.users(id, &UserQuery::default(), &Filter::Always, Window::ALL).await.unwrap().items,
@@ -79,7 +79,7 @@ impl OrgState {
 
     /// All but the audit log, for comparing.
     pub fn contents(&self) -> String {
-        format!("{:?}", (&self.name, &self.permissions, &self.roles, &self.users, &self.keys, &self.temporary))
+        format!("{:?}", (&self.settings, &self.permissions, &self.roles, &self.users, &self.keys, &self.temporary))
     }
 
     pub fn role(&self, key: &str) -> &RoleState {
@@ -108,7 +108,7 @@ pub struct Hand<'a> {
 }
 
 impl Hand<'_> {
-    fn everything(&self) -> Vec<Grant> {
+    pub fn everything(&self) -> Vec<Grant> {
         [&self.role.grants[..], &self.temporary].concat()
     }
 
@@ -123,6 +123,15 @@ impl Hand<'_> {
             return Relation::Greater;
         }
         naive::relation((&self.role.grants, self.holder.in_operator.then_some(&self.holder)), (other, None), SCOPE)
+    }
+
+    /// Whether this role allows all that `other` is allowed now and was not with the grants that they `had`.
+    pub fn could_give(&self, had: &[Grant], other: &Hand) -> bool {
+        // As for rank, a limit such as "one's own records" can be handed on.
+        let giver = if self.holder.in_operator { &self.holder } else { &other.holder };
+        let gained =
+            naive::gains_uncovered([had, &other.everything()], &other.holder, (&self.role.grants, giver), SCOPE);
+        self.role.name == OWNER_ROLE || !gained
     }
 
     /// Whether this very person's role allows all that `other` is allowed.

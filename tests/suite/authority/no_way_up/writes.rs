@@ -209,6 +209,9 @@ impl Game {
                     }
                 }
             }
+            Kind::RenameOrg if self.rng.bool() => {
+                service.set_subject_types(caller, &[format!("type{serial}")], None).await.map(drop)
+            }
             Kind::RenameOrg => service.rename_org(caller, &format!("Acme {serial}"), None).await,
         })
     }
