@@ -15,7 +15,7 @@ use super::http::parameters::{Query, flag};
 use crate::model::words::counted;
 use crate::model::{Error, Result};
 use crate::service::{ImportReport, RowOutcome, Service};
-use crate::sheet::MAX_BYTES;
+use crate::sheet::{Choice, MAX_BYTES};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(import_assignments)]
@@ -29,6 +29,17 @@ struct ImportOptions {
     /// Gives each row's outcome and changes nothing.
     #[serde(deserialize_with = "flag")]
     dry_run: bool,
+    /// The sheet to read. Needed if more than one lists people.
+    sheet: Option<String>,
+    /// The column of emails or user ids, by its capital letters or its heading. Needed if the header does not say.
+    user_column: Option<String>,
+    /// The column of roles, likewise.
+    role_column: Option<String>,
+    /// One role for everyone in the file, in place of a column of roles.
+    role: Option<String>,
+    /// The line of the first person, from 1. Without it, reading starts under the header.
+    #[param(minimum = 1)]
+    first_line: Option<u32>,
 }
 
 #[derive(Serialize)]
@@ -41,16 +52,18 @@ struct ImportRefusal {
 
 /// Assign roles from a spreadsheet
 ///
-/// The body is a CSV or XLSX file of up to 20 MiB, with a column of emails or user ids and a column of roles. Each row
-/// follows the rules of one assignment, and one bad row applies nothing.
+/// The body is a CSV, XLSX, XLS or ODS file of up to 20 MiB, with a column of emails or user ids and a column of roles.
+/// Each row follows the rules of one assignment, and one bad row applies nothing.
 #[utoipa::path(post, path = "/v1/{organization}/assignment/import", tag = "Roles", params(ImportOptions),
     request_body(content(
         (String = "text/csv"),
         (String = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+        (String = "application/vnd.ms-excel"),
+        (String = "application/vnd.oasis.opendocument.spreadsheet"),
     )),
     responses(
         (status = 200, description = "Applied, or a dry run", body = ImportReport),
-        (status = 422, description = "The file cannot be read; or it has a bad row, and the error also has `applied` and `rows`"),
+        (status = 422, description = "The file cannot be read, or its sheet or columns are unclear; or it has a bad row, and the error also has `applied`, `rows` and any `notes`"),
     ),
 )]
 async fn import_assignments(
@@ -64,12 +77,14 @@ async fn import_assignments(
     if is_form {
         return Err(Error::invalid("file", "Send the file itself as the body, not a form that holds it."));
     }
-    let entries = service.read_sheet(&caller, &file).await?;
+    let ImportOptions { dry_run, sheet, user_column, role_column, role, first_line } = options;
+    let choice = Choice { sheet, user_column, role_column, role, first_line: first_line.map(|line| line as usize) };
+    let reading = service.read_sheet(&caller, &file, &choice).await?;
     drop(file);
-    if options.dry_run {
-        return Ok(Json(service.preview_import(&caller, &entries).await?).into_response());
+    if dry_run {
+        return Ok(Json(service.preview_import(&caller, &reading).await?).into_response());
     }
-    let report = service.import(&caller, &entries, None, &|_, _| {}).await?;
+    let report = service.import(&caller, &reading, None, &|_, _| {}).await?;
     if report.applied {
         return Ok(Json(report).into_response());
     }

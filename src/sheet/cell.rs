@@ -4,16 +4,19 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::Names;
 use super::export::unguard;
 use crate::model::names::is_invisible;
+use crate::model::words::number;
 
 /// Longer than any role name, id or `Name <address>`.
-const MAX_CHARS: usize = 1024;
+pub(super) const MAX_CHARS: usize = 1024;
 /// The same that role names ignore when they compare. Joiners stay: they spell Persian words and emoji.
 const ZERO_WIDTH_SPACES: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
 const ERROR_VALUES: [&str; 10] =
     ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#SPILL!", "#CALC!", "#ERROR!"];
 
+#[derive(Clone)]
 pub(super) struct Cell<'a> {
     /// From 0.
     pub column: usize,
@@ -29,6 +32,19 @@ impl Cell<'_> {
 
     pub fn is_blank(&self) -> bool {
         self.text.chars().take(MAX_CHARS + 1).all(is_padding) && !self.is_too_long()
+    }
+
+    /// Holds one address, and nothing else but perhaps its owner's name.
+    pub fn is_address(&self) -> bool {
+        let is_whole = |address: &str| {
+            let parts = address.split_once('@').filter(|_| !address.contains([' ', '\t', ',', ';']));
+            parts.is_some_and(|(local, domain)| !local.is_empty() && !domain.is_empty())
+        };
+        !self.is_too_long() && self.text.contains('@') && address(&self.value().0).is_some_and(is_whole)
+    }
+
+    pub fn is_role(&self, names: &dyn Names) -> bool {
+        names.has_role(&self.value().0)
     }
 
     /// The cleaned text, and what is wrong with it.
@@ -86,4 +102,34 @@ fn without_mailto(text: &str) -> &str {
 pub(super) fn column_name(column: usize) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
     if column < 26 { last.into() } else { format!("{}{last}", column_name(column / 26 - 1)) }
+}
+
+/// The column with these capital letters.
+pub(super) fn column_number(letters: &str) -> Option<usize> {
+    let are_letters = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
+    are_letters.then(|| letters.bytes().fold(0, |number, byte| number * 26 + usize::from(byte - b'A') + 1) - 1)
+}
+
+pub(super) fn cell_in<'c, 'a>(cells: &'c [Cell<'a>], column: usize) -> Option<&'c Cell<'a>> {
+    cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &cells[index])
+}
+
+/// The start of a row, to quote in a message.
+pub(super) fn excerpt(cells: &[Cell]) -> String {
+    shortened(cells.iter().flat_map(|cell| ", ".chars().chain(cell.text.trim().chars())).skip(2))
+}
+
+/// A file's own text, made safe to quote.
+pub(super) fn shortened(mut text: impl Iterator<Item = char>) -> String {
+    let start: String = text.by_ref().take(80).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.next().is_some() { start + "…" } else { start }
+}
+
+/// "a, b and 3 more", given the first few of `count` items.
+pub(super) fn listed(first: &[String], count: usize) -> String {
+    match first {
+        _ if count > first.len() => format!("{} and {} more", first.join(", "), number(count - first.len())),
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => first.concat(),
+    }
 }

@@ -1,45 +1,62 @@
 //! CSV and its relatives.
 
-use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::io::{Read, Take};
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::cell::Cell;
-use super::header::{Header, Heading};
-use super::table::{MAX_COLUMNS, Table};
+use super::head::Head;
+use super::heading::Heading;
+use super::layout::{Layout, find_header};
+use super::ragged::Ragged;
+use super::table::Table;
 use super::text::line_breaks;
-use super::{Entry, SheetError};
+use super::{MAX_COLUMNS, Names, Note, Reading, SheetError};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The parser spends eight bytes on each cell of a row, even an empty one.
 const MAX_ROW_BYTES: u64 = 1 << 20;
 
-pub(super) fn read(text: &str) -> Result<Vec<Entry>, SheetError> {
-    // Old Windows tools end a file with Ctrl-Z, and some write the byte-order mark twice.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n', '\u{1a}', '\0']);
-    let (text, delimiter) = declared_delimiter(text).unwrap_or_else(|| (text, detect_delimiter(text)));
-    let text = without_spaces_before_quotes(text, delimiter);
-    let mut rows = Rows::new(&text, delimiter);
-    let mut table = Table::default();
-    let mut width = 0;
-    while !table.has_given_up() && rows.advance() {
-        rows.check(table.header.as_ref(), width)?;
-        if table.header.is_none() {
-            width = rows.record.len();
-        }
-        let cells = rows.cells();
-        // With "Sales, EMEA" out of quotes, the role would read as "Sales".
-        if let Some(entry) = table.push(rows.line, &cells)?
-            && cells.last().is_some_and(|cell| cell.column >= width)
-        {
-            let delimiter = char::from(delimiter);
-            entry.problem = Some(format!(
-                "The row has more cells than the header's {width}. Put a value that contains {delimiter:?} in double quotes."
-            ));
-        }
+pub(super) struct Delimited {
+    text: String,
+    delimiter: u8,
+    encoding: Option<Note>,
+}
+
+impl Delimited {
+    pub fn new(text: &str, encoding: Option<Note>) -> Self {
+        // Old Windows tools end a file with Ctrl-Z, and some write the byte-order mark twice.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n', '\u{1a}', '\0']);
+        let (text, delimiter) = declared_delimiter(text).unwrap_or_else(|| (text, detect_delimiter(text)));
+        Self { text: without_spaces_before_quotes(text, delimiter), delimiter, encoding }
     }
-    table.finish()
+
+    pub fn head(&self) -> Result<Head, SheetError> {
+        let (mut rows, mut head) = (Rows::new(&self.text, self.delimiter), Head::default());
+        while !head.is_full() && rows.advance() {
+            rows.check(None, 0)?;
+            head.push(rows.line, &rows.cells());
+        }
+        Ok(head)
+    }
+
+    pub fn read(&self, mut table: Table, names: &dyn Names) -> Result<Reading, SheetError> {
+        let mut rows = Rows::new(&self.text, self.delimiter);
+        let mut ragged = Ragged::new(&table.layout, self.delimiter, names);
+        let top_line = table.layout.header.as_ref().map_or(table.layout.first_line, |header| header.line);
+        while rows.advance() {
+            if rows.line >= top_line {
+                ragged.measure(&rows.record);
+            }
+            rows.check((rows.line >= table.layout.first_line).then_some(&table.layout), ragged.width())?;
+            if table.push(rows.line, &rows.cells())? {
+                ragged.inspect(&mut table.entries, &rows.record, rows.raw);
+            }
+        }
+        ragged.finish(&mut table.entries);
+        table.finish(self.encoding.clone(), None)
+    }
 }
 
 /// Excel's `sep=;` line. The rest starts with its line break, so that lines keep their numbers.
@@ -51,18 +68,20 @@ fn declared_delimiter(text: &str) -> Option<(&str, u8)> {
     key.eq_ignore_ascii_case("sep").then_some((rest, delimiter))
 }
 
-/// The delimiter that shows a header soonest. Counting delimiters would be misled by titles and names.
+/// The delimiter that shows the best header soonest, or else sets addresses apart. Counting delimiters would be misled
+/// by titles and names, so that comes last.
 fn detect_delimiter(text: &str) -> u8 {
-    let header_line = |delimiter: u8| {
-        let (mut rows, mut table) = (Rows::new(text, delimiter), Table::default());
-        while !table.has_given_up() && rows.advance() {
-            if table.push(rows.line, &rows.cells()).is_err() || table.header.is_some() {
-                return rows.line;
-            }
+    let rank = |delimiter: u8| {
+        let (mut rows, mut head) = (Rows::new(text, delimiter), Head::default());
+        while !head.is_full() && rows.advance() && !rows.is_cut_short() {
+            head.push(rows.line, &rows.cells());
         }
-        usize::MAX
+        let header = find_header(&head.rows).map(|(strength, row)| (strength, Reverse(row.line)));
+        let with_address = head.rows.iter().filter(|row| row.cells.iter().any(Cell::is_address)).count();
+        let split = head.rows.iter().filter(|row| row.cells.len() > 1).count();
+        Reverse((header, with_address.min(split), split))
     };
-    DELIMITERS.into_iter().min_by_key(|&delimiter| header_line(delimiter)).unwrap_or(b',')
+    DELIMITERS.into_iter().min_by_key(|&delimiter| rank(delimiter)).unwrap_or(b',')
 }
 
 /// Records with the line on which each starts, which the parser gets wrong after CR and empty lines.
@@ -103,15 +122,15 @@ impl<'a> Rows<'a> {
 
     fn cells(&self) -> Vec<Cell<'_>> {
         let fields = self.record.iter().take(MAX_COLUMNS).enumerate();
-        let cells = fields.map(|(column, field)| Cell { column, text: field.into(), fault: None });
+        let cells = fields.map(|(column, field)| Cell { column, text: shown(field).into(), fault: None });
         cells.filter(|cell| !cell.is_blank()).collect()
     }
 
     /// The parser forgives every quote, and so would take the rows after a stray one for a single cell.
-    fn check(&self, header: Option<&Header>, width: usize) -> Result<(), SheetError> {
+    fn check(&self, layout: Option<&Layout>, width: usize) -> Result<(), SheetError> {
         let line = self.line;
         if self.raw.contains('"')
-            && (self.has_open_quote() || header.is_some_and(|header| self.hides_row(header, width)))
+            && (self.has_open_quote() || layout.is_some_and(|layout| self.hides_row(layout, width)))
         {
             return Err(SheetError::Unreadable(format!(
                 "Line {line}: a cell starts with a double quote that is not closed, and would swallow the rows after it. \
@@ -142,16 +161,22 @@ impl<'a> Rows<'a> {
     }
 
     /// Two stray quotes, such as ditto marks, make well-formed CSV with whole rows inside a cell.
-    fn hides_row(&self, header: &Header, width: usize) -> bool {
+    fn hides_row(&self, layout: &Layout, width: usize) -> bool {
         let looks_like_row = |line: &str| {
             let fields: Vec<&str> = line.split(char::from(self.delimiter)).collect();
-            let reaches_columns = header.columns.iter().all(|&(_, column)| column < fields.len());
+            let reaches_columns = layout.columns.iter().all(|&(_, column)| column < fields.len());
             reaches_columns
-                && header.column(Heading::Email).map_or(fields.len() == width, |column| fields[column].contains('@'))
+                && layout.column(Heading::Email).map_or(fields.len() == width, |column| fields[column].contains('@'))
         };
         let lines = self.raw.split(['\r', '\n']);
         lines.filter(|line| looks_like_row(line)).nth(1).is_some()
     }
+}
+
+/// Exports write `="007"` so that Excel keeps the zeros.
+fn shown(field: &str) -> &str {
+    let constant = field.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    constant.filter(|text| !text.contains('"')).unwrap_or(field)
 }
 
 fn split_at_closing_quote(text: &str) -> Option<(&str, &str)> {
@@ -166,7 +191,7 @@ fn split_at_closing_quote(text: &str) -> Option<(&str, &str)> {
 }
 
 /// People type a space after the comma, and then the parser would take the quotes for text.
-fn without_spaces_before_quotes(text: &str, delimiter: u8) -> Cow<'_, str> {
+fn without_spaces_before_quotes(text: &str, delimiter: u8) -> String {
     if !text.contains(" \"") {
         return text.into();
     }
@@ -181,5 +206,5 @@ fn without_spaces_before_quotes(text: &str, delimiter: u8) -> Cow<'_, str> {
         tidy.push_str(&rest[..rest.len() - next.len()]);
         rest = next;
     }
-    tidy.into()
+    tidy
 }

@@ -1,20 +1,69 @@
 //! Spreadsheets of role assignments: reading them as people save them, and writing CSV that reads back the same.
+//!
+//! A file is read in two passes. Its first rows, the `head`, give the `layout`; then a `table` turns every row into an
+//! entry, or notes why not.
 
 mod audit;
 mod cell;
+mod code_page;
 mod delimited;
 mod export;
-mod header;
-mod package;
+mod filler;
+mod head;
+mod heading;
+mod layout;
+mod outline;
+mod ragged;
 mod table;
 mod text;
 mod workbook;
 
 pub use audit::{audit_csv_header, audit_csv_line, audit_json_line};
 pub use export::{BOM, csv_line};
+pub use outline::{Outline, outline};
+use serde::Serialize;
 pub use text::{line_breaks, unicode_encoding};
+use utoipa::ToSchema;
+
+use self::delimited::Delimited;
+use self::head::Head;
+use self::layout::Layout;
+use self::table::Table;
+use self::workbook::Workbook;
 
 pub const MAX_BYTES: usize = 20 << 20;
+const MAX_ROWS: usize = 100_000;
+/// As many as a sheet can have.
+const MAX_COLUMNS: usize = 16_384;
+
+/// What the caller says about a file. The file itself must make the rest plain.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Choice {
+    pub sheet: Option<String>,
+    /// A column's letters, or its heading.
+    pub user_column: Option<String>,
+    pub role_column: Option<String>,
+    /// One role for all, in place of a column.
+    pub role: Option<String>,
+    /// The line of the first person.
+    pub first_line: Option<usize>,
+}
+
+/// The organization's own names, which settle what a file leaves open.
+pub trait Names {
+    fn has_role(&self, name: &str) -> bool;
+    /// Asked only about the [`possible_emails`].
+    fn has_email(&self, email: &str) -> bool;
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// At least one.
+    pub entries: Vec<Entry>,
+    pub notes: Vec<Note>,
+    /// The column does not say which it holds, so an entry's `email` can be an id with an `@`.
+    pub emails_may_be_ids: bool,
+}
 
 /// One row under the header. A cell or column that is absent gives an empty string.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,6 +75,25 @@ pub struct Entry {
     pub role_name: String,
     /// Why the row's cells cannot be trusted.
     pub problem: Option<String>,
+}
+
+/// Something about how the file was read that its rows do not show.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[schema(as = ImportNote)]
+pub struct Note {
+    pub kind: NoteKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = ImportNoteKind)]
+pub enum NoteKind {
+    Encoding,
+    UnreadSheets,
+    Columns,
+    SkippedLines,
+    HiddenRows,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,19 +111,62 @@ impl SheetError {
     }
 }
 
-/// Reads CSV or XLSX, told apart by content. There is at least one entry. Large files take a while, so call it
-/// where blocking is allowed.
-pub fn read(bytes: &[u8]) -> Result<Vec<Entry>, SheetError> {
-    if bytes.len() > MAX_BYTES {
-        let limit = MAX_BYTES >> 20;
-        return Err(SheetError::TooLarge(format!("The file is larger than the limit of {limit} MiB. Split it.")));
+/// What keeps a file from being read until a [`Choice`] settles it.
+#[derive(Clone, Debug)]
+struct Doubt {
+    cause: String,
+    /// For someone who has only the file and the API.
+    remedy: &'static str,
+}
+
+impl From<Doubt> for SheetError {
+    fn from(Doubt { cause, remedy }: Doubt) -> Self {
+        Self::Unreadable(format!("{cause} {remedy}"))
     }
-    match bytes {
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => workbook::read(bytes),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Err(SheetError::save_as("an old Excel file (.xls), or one with a password, which must be removed"))
+}
+
+/// Reads CSV, XLSX, XLS or ODS, told apart by content. Large files take a while, so call it where blocking is allowed.
+pub fn read(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Reading, SheetError> {
+    let read_table = |head: &Head| Ok::<_, SheetError>(Table::new(Layout::find(head, choice, names)?, names));
+    match Source::open(bytes, choice, names)? {
+        Source::Text(text) => text.read(read_table(&text.head()?)?, names),
+        Source::Workbook(mut workbook) => {
+            if let Some(doubt) = workbook.doubt.take() {
+                return Err(doubt.into());
+            }
+            let reading = workbook.head().and_then(|head| workbook.read(read_table(&head)?));
+            reading.map_err(|error| workbook.on_sheet(error))
         }
-        [b'%', b'P', b'D', b'F', b'-', ..] => Err(SheetError::save_as("a PDF, not a spreadsheet")),
-        _ => delimited::read(&text::decode(bytes)?),
+    }
+}
+
+/// For text in an encoding that must be guessed: some of its addresses, as each encoding would spell them.
+pub fn possible_emails(bytes: &[u8]) -> Vec<String> {
+    let is_legacy_text = bytes.len() <= MAX_BYTES && !workbook::is_workbook(bytes) && text::is_legacy(bytes);
+    if is_legacy_text { code_page::possible_emails(bytes) } else { Vec::new() }
+}
+
+enum Source<'a> {
+    Text(Delimited),
+    Workbook(Workbook<'a>),
+}
+
+impl<'a> Source<'a> {
+    fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names) -> Result<Self, SheetError> {
+        if bytes.len() > MAX_BYTES {
+            let limit = MAX_BYTES >> 20;
+            return Err(SheetError::TooLarge(format!("The file is larger than the limit of {limit} MiB. Split it.")));
+        }
+        if workbook::is_workbook(bytes) {
+            return Workbook::open(bytes, choice, names).map(Self::Workbook);
+        }
+        if bytes.starts_with(b"%PDF-") {
+            return Err(SheetError::save_as("a PDF, not a spreadsheet"));
+        }
+        let (text, note) = text::decode(bytes, names)?;
+        if choice.sheet.is_some() {
+            return Err(SheetError::Unreadable("This is a text file, which has no sheets. Leave out sheet=.".into()));
+        }
+        Ok(Self::Text(Delimited::new(&text, note)))
     }
 }

@@ -1,56 +1,80 @@
-//! Turns rows of cells, from either format, into entries.
+//! Turns rows of cells, from any format, into entries, and accounts for the rows that make none.
 
-use super::cell::{Cell, address, column_name, identifier};
-use super::header::{Header, Heading};
-use super::{Entry, MAX_BYTES, SheetError};
+use super::cell::{Cell, address, cell_in, column_name, excerpt, identifier, listed};
+use super::filler::is_filler;
+use super::heading::Heading;
+use super::layout::Layout;
+use super::{Entry, MAX_BYTES, MAX_ROWS, Names, Note, NoteKind, Reading, SheetError};
+use crate::model::words::counted;
 
-pub(super) const MAX_ROWS: usize = 100_000;
-/// As many as a sheet can have.
-pub(super) const MAX_COLUMNS: usize = 16_384;
-/// How many rows that are not empty may come before the header.
-const MAX_TITLE_ROWS: usize = 100;
 /// A workbook can repeat one long text in every row at no cost in size.
 const MAX_KEPT_BYTES: usize = 3 * MAX_BYTES;
+const LINES_IN_A_NOTE: usize = 5;
 
+/// Some lines, of which a note names the first.
 #[derive(Default)]
-pub(super) struct Table {
-    pub header: Option<Header>,
+pub(super) struct Lines {
+    first: Vec<String>,
+    count: usize,
+}
+
+impl Lines {
+    pub fn add(&mut self, line: usize, cells: &[Cell]) {
+        self.count += 1;
+        if self.first.len() < LINES_IN_A_NOTE {
+            let text = if cells.is_empty() { String::new() } else { format!(" (\"{}\")", excerpt(cells)) };
+            self.first.push(format!("line {line}{text}"));
+        }
+    }
+
+    /// `words` is given their number, such as "2 rows".
+    pub fn note(&self, kind: NoteKind, noun: &str, words: impl Fn(String) -> String) -> Option<Note> {
+        let message = || format!("{}: {}.", words(counted(self.count, noun)), listed(&self.first, self.count));
+        (self.count > 0).then(|| Note { kind, message: message() })
+    }
+}
+
+pub(super) struct Table<'a> {
+    pub layout: Layout,
     pub entries: Vec<Entry>,
-    title_rows: usize,
-    /// The first row that is not empty, to quote when no header turns up.
-    first_row: Option<(usize, String)>,
+    names: &'a dyn Names,
+    above: Lines,
+    fillers: Lines,
+    /// Rows whose address came from a spare column, and the first such column.
+    from_spare: (Lines, Option<usize>),
     kept_bytes: usize,
 }
 
-impl Table {
-    pub fn is_blank(&self) -> bool {
-        self.header.is_none() && self.first_row.is_none()
+impl<'a> Table<'a> {
+    pub fn new(layout: Layout, names: &'a dyn Names) -> Self {
+        let (above, fillers, from_spare) = Default::default();
+        Self { layout, entries: Vec::new(), names, above, fillers, from_spare, kept_bytes: 0 }
     }
 
-    pub fn has_given_up(&self) -> bool {
-        self.title_rows > MAX_TITLE_ROWS
-    }
+    /// Takes a row's cells that are not blank, and says whether they were read as a person.
+    pub fn push(&mut self, line: usize, cells: &[Cell]) -> Result<bool, SheetError> {
+        if cells.is_empty() || self.layout.header.as_ref().is_some_and(|header| header.line == line) {
+            return Ok(false);
+        }
+        let mut entry = self.entry(line, cells);
+        let has_role = || self.layout.role_for_all.is_none() && self.names.has_role(&entry.role_name);
+        let is_above = line < self.layout.first_line;
+        if is_above {
+            let is_id = !entry.user_id.is_empty() && !entry.user_id.contains(' ') && !entry.user_id.ends_with(':');
+            // Sorting a sheet can put its header among the people.
+            if self.layout.is_first_line_chosen || !(is_id || entry.email.contains('@')) || !has_role() {
+                self.above.add(line, cells);
+                return require_room(self.above.count, line).and(Ok(false));
+            }
+            entry.problem = Some("This row is above the header. Move the header to the top.".into());
+        } else if self.layout.is_header_again(cells) || (is_filler(cells, &entry.user_id) && !has_role()) {
+            self.fillers.add(line, cells);
+            return require_room(self.fillers.count, line).and(Ok(false));
+        } else if entry.email.is_empty() && entry.user_id.is_empty() {
+            self.use_spare_column(&mut entry, cells);
+        }
 
-    /// Takes a row's cells that are not blank, and gives the entry that they make, if any.
-    pub fn push(&mut self, line: usize, cells: &[Cell]) -> Result<Option<&mut Entry>, SheetError> {
-        if cells.is_empty() {
-            return Ok(None);
-        }
-        let Some(header) = &self.header else {
-            self.header = Header::parse(line, cells)?;
-            self.title_rows += usize::from(self.header.is_none());
-            self.first_row.get_or_insert_with(|| (line, excerpt(cells)));
-            return Ok(None);
-        };
-        if header.is_repeated_by(cells) {
-            return Ok(None);
-        }
-        if self.entries.len() == MAX_ROWS {
-            return Err(SheetError::TooLarge(format!(
-                "Line {line} is past the limit of 100,000 rows. Split the file."
-            )));
-        }
-        let entry = entry(header, line, cells);
+        require_room(self.entries.len() + 1, line)?;
         let texts = [&entry.email, &entry.user_id, &entry.role_name].into_iter().chain(&entry.problem);
         self.kept_bytes += texts.map(String::len).sum::<usize>();
         if self.kept_bytes > MAX_KEPT_BYTES {
@@ -58,50 +82,97 @@ impl Table {
             return Err(SheetError::TooLarge(format!("Line {line} is past the limit of {limit} MiB of text.")));
         }
         self.entries.push(entry);
-        Ok(self.entries.last_mut())
+        Ok(!is_above)
     }
 
-    pub fn finish(self) -> Result<Vec<Entry>, SheetError> {
-        Err(SheetError::Unreadable(match (self.header, self.first_row) {
-            (Some(_), _) if !self.entries.is_empty() => return Ok(self.entries),
-            (Some(header), _) => format!("Line {} is the header, and there are no rows under it.", header.line),
-            (None, Some((line, text))) => format!(
-                "Line {line} (\"{text}\") is not a header, and none follows within {MAX_TITLE_ROWS} rows. \
-                 Start with a row that names the columns: \"Email\" or \"User ID\", and \"Role\"."
-            ),
-            (None, None) => "The file is empty.".into(),
-        }))
-    }
-}
-
-fn excerpt(cells: &[Cell]) -> String {
-    let mut text = cells.iter().flat_map(|cell| ", ".chars().chain(cell.text.chars())).skip(2);
-    let start: String = text.by_ref().take(80).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.next().is_some() { start + "…" } else { start }
-}
-
-fn entry(header: &Header, line: usize, cells: &[Cell]) -> Entry {
-    let mut entry = Entry { line, ..Entry::default() };
-    for &(heading, column) in &header.columns {
-        let Some(cell) = cells.iter().find(|cell| cell.column == column) else { continue };
-        let (text, mut problem) = cell.value();
-        match heading {
-            Heading::Role => entry.role_name = text,
-            Heading::UserId => entry.user_id = identifier(&text),
-            Heading::User if !text.contains('@') => {
-                if header.column(Heading::UserId).is_none() {
-                    entry.user_id = identifier(&text);
-                }
-            }
-            Heading::Email | Heading::User => {
-                let text = identifier(&text);
-                let address = address(&text);
-                problem = problem.or(address.is_none().then(|| "holds more than one address; give each a row".into()));
-                entry.email = address.unwrap_or(&text).into();
+    fn entry(&self, line: usize, cells: &[Cell]) -> Entry {
+        let role_name = self.layout.role_for_all.clone().unwrap_or_default();
+        let mut entry = Entry { line, role_name, ..Entry::default() };
+        for &(heading, column) in &self.layout.columns {
+            let Some(cell) = cell_in(cells, column) else { continue };
+            let is_spoiled_id = heading == Heading::UserId && cell.fault.is_some();
+            let is_name = heading == Heading::User && !cell.text.contains('@');
+            // Either way, another column says who is meant.
+            if !(is_spoiled_id && !entry.email.is_empty() || is_name && self.layout.column(Heading::UserId).is_some()) {
+                fill(&mut entry, heading, cell);
             }
         }
-        let describe = |problem| format!("The {} in column {} {problem}.", heading.name(), column_name(column));
-        entry.problem = entry.problem.or(problem.map(describe));
+        entry
     }
-    entry
+
+    /// Entra leaves `mail` empty for people without a mailbox, who still have a `userPrincipalName`.
+    fn use_spare_column(&mut self, entry: &mut Entry, cells: &[Cell]) {
+        let mut spares = self.layout.spare_columns.iter().filter_map(|&column| cell_in(cells, column));
+        if let Some(cell) = spares.find(|cell| cell.is_address()) {
+            fill(entry, Heading::Email, cell);
+            self.from_spare.0.add(entry.line, &[]);
+            self.from_spare.1.get_or_insert(cell.column);
+        }
+    }
+
+    /// The notes given go before and after the table's own.
+    pub fn finish(self, of_file: Option<Note>, of_rows: Option<Note>) -> Result<Reading, SheetError> {
+        let Self { layout, entries, above, fillers, from_spare: (from_spare, spare), .. } = self;
+        if entries.is_empty() {
+            return Err(SheetError::Unreadable(match &layout.header {
+                Some(header) if !layout.is_first_line_chosen => {
+                    format!("Line {} is the header, and there are no rows under it.", header.line)
+                }
+                _ => format!("There are no rows from line {} on.", layout.first_line),
+            }));
+        }
+        let spare = spare.map(|column| layout.describe(column)).unwrap_or_default();
+        let notes = [
+            of_file,
+            unread_roles(&layout),
+            from_spare.note(NoteKind::Columns, "row", |rows| format!("Used column {spare} for {rows} with no email")),
+            above.note(NoteKind::SkippedLines, "line", |lines| format!("Skipped {lines} at the top")),
+            unknown_header(&layout),
+            fillers.note(NoteKind::SkippedLines, "line", |lines| format!("Skipped {lines} with no person")),
+            of_rows,
+        ];
+        let emails_may_be_ids = layout.column(Heading::User).is_some();
+        Ok(Reading { entries, notes: notes.into_iter().flatten().collect(), emails_may_be_ids })
+    }
+}
+
+fn require_room(rows: usize, line: usize) -> Result<(), SheetError> {
+    if rows > MAX_ROWS {
+        return Err(SheetError::TooLarge(format!("Line {line} is past the limit of 100,000 rows. Split the file.")));
+    }
+    Ok(())
+}
+
+fn fill(entry: &mut Entry, heading: Heading, cell: &Cell) {
+    let (text, mut problem) = cell.value();
+    match heading {
+        Heading::Role => entry.role_name = text,
+        Heading::UserId => entry.user_id = identifier(&text),
+        Heading::User if !text.contains('@') => entry.user_id = identifier(&text),
+        Heading::Email | Heading::User => {
+            let text = identifier(&text);
+            let address = address(&text);
+            problem = problem.or(address.is_none().then(|| "holds more than one address; give each a row".into()));
+            entry.email = address.unwrap_or(&text).into();
+        }
+    }
+    let describe = |problem| format!("The {} in column {} {problem}.", heading.name(), column_name(cell.column));
+    entry.problem = entry.problem.take().or(problem.map(describe));
+}
+
+fn unread_roles(layout: &Layout) -> Option<Note> {
+    let is_role = |cell: &&Cell| Heading::of(cell).is_some_and(|(heading, _)| heading == Heading::Role);
+    let cell = layout.header.as_ref().filter(|_| layout.role_for_all.is_some())?.cells.iter().find(is_role)?;
+    let message = format!("Everyone gets the same role, so column {} was not read.", layout.describe(cell.column));
+    Some(Note { kind: NoteKind::Columns, message })
+}
+
+/// A row that only its place makes the header could have been a person.
+fn unknown_header(layout: &Layout) -> Option<Note> {
+    let header = layout.header.as_ref()?;
+    if header.cells.iter().any(|cell| Heading::of(cell).is_some()) && !header.cells.iter().any(Cell::is_address) {
+        return None;
+    }
+    let message = format!("Took line {} (\"{}\") for the header.", header.line, excerpt(&header.cells));
+    Some(Note { kind: NoteKind::SkippedLines, message })
 }

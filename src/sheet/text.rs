@@ -2,23 +2,55 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::SheetError;
+use super::code_page::CodePage;
+use super::{Names, Note, NoteKind, SheetError};
 
 /// How much of a file is enough to tell what it is.
 const SAMPLE: usize = 1024;
 /// Up to this many control characters in the sample are faults of their rows; more make the file binary.
 const STRAY_CONTROLS: usize = 2;
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
+/// The text, and a note if its encoding had to be guessed.
+pub(super) fn decode<'a>(bytes: &'a [u8], names: &dyn Names) -> Result<(Cow<'a, str>, Option<Note>), SheetError> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(SheetError::save_as("text in UTF-32"));
     }
-    let marked = unicode_encoding(bytes);
-    let (encoding, mark) = marked.unwrap_or((if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (encoding, mark) = unicode_encoding(bytes).unwrap_or((UTF_8, 0));
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    require_plain(&text)?;
+    if !is_legacy(bytes) {
+        return if is_damaged { Err(invalid(&text, encoding.name())) } else { Ok((text, None)) };
+    }
+    drop(text);
 
+    let page = CodePage::guess(bytes, names)?;
+    // A code page would garble the lines that are UTF-8. Pairs of bytes in Asian text pass for it now and then.
+    let lines = bytes.split(|byte| matches!(byte, b'\r' | b'\n')).filter(|line| !line.is_ascii());
+    let (all, in_utf8) =
+        lines.fold((0, 0), |(all, valid), line| (all + 1, valid + usize::from(str::from_utf8(line).is_ok())));
+    if in_utf8 > if page.is_single_byte() { 0 } else { (all - 1) / 2 } {
+        let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        return Err(broken(before, "UTF-8, though other lines are"));
+    }
+    let (text, is_damaged) = page.decode(bytes);
+    if is_damaged {
+        return Err(invalid(&text, page.name));
+    }
+    let message = format!(
+        "The file is not in UTF-8, and was read as {} ({}). If names look wrong, save it as CSV UTF-8.",
+        page.name, page.script
+    );
+    Ok((text, Some(Note { kind: NoteKind::Encoding, message })))
+}
+
+/// In no form of Unicode.
+pub(super) fn is_legacy(bytes: &[u8]) -> bool {
+    unicode_encoding(bytes).is_none() && str::from_utf8(bytes).is_err()
+}
+
+fn require_plain(text: &str) -> Result<(), SheetError> {
     let start = text.trim_end_matches('\0').bytes().take(SAMPLE);
     if start.filter(|byte| matches!(byte, 0..=8 | 0x0e..=0x19)).count() > STRAY_CONTROLS {
         return Err(SheetError::save_as("not a spreadsheet or text that can be read"));
@@ -27,20 +59,16 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, SheetError> {
     if ["<?xml", "<!doctype", "<html", "<table", "{\\rtf"].iter().any(|tag| start.starts_with(tag)) {
         return Err(SheetError::save_as("a web page, XML or rich text"));
     }
-    let broken = |line: usize, cause: &str| {
-        SheetError::Unreadable(format!("Line {line} is not {cause}. Save the file again as CSV UTF-8 (.csv)."))
-    };
-    if damaged {
-        let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-        return Err(broken(1 + line_breaks(before.as_bytes()), &format!("valid {}", encoding.name())));
-    }
-    // Falling back would garble the lines that are UTF-8.
-    let mut lines = bytes.split(|byte| matches!(byte, b'\r' | b'\n'));
-    if encoding == WINDOWS_1252 && lines.any(|line| !line.is_ascii() && str::from_utf8(line).is_ok()) {
-        let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        return Err(broken(1 + line_breaks(before.as_bytes()), "UTF-8, though other lines are"));
-    }
-    Ok(text)
+    Ok(())
+}
+
+fn invalid(text: &str, encoding: &str) -> SheetError {
+    broken(text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default(), &format!("valid {encoding}"))
+}
+
+fn broken(before: &str, cause: &str) -> SheetError {
+    let line = 1 + line_breaks(before.as_bytes());
+    SheetError::Unreadable(format!("Line {line} is not {cause}. Save the file again as CSV UTF-8 (.csv)."))
 }
 
 /// The encoding that a byte-order mark or the look of UTF-16 gives away, and the length of the mark.

@@ -1,12 +1,13 @@
 //! Assigning roles from a spreadsheet.
 
-use std::sync::{Arc, LazyLock};
+mod reading;
+
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use jiff::Timestamp;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-use tokio::sync::Semaphore;
 use utoipa::ToSchema;
 
 use super::assignments;
@@ -22,14 +23,11 @@ use crate::model::user::{User, UserQuery};
 use crate::model::words::{clipped, counted, did_you_mean, quoted};
 use crate::model::{Error, Result, Window};
 use crate::policy::Filter;
-use crate::sheet::{self, Entry, SheetError};
+use crate::sheet::{Entry, Note, Reading};
 use crate::store::Db;
 
 /// Finding the nearest role costs a pass over all of them, so only so many spellings get a suggestion.
 const SUGGESTIONS: usize = 100;
-
-/// A file can take much memory while it is read, so they take turns.
-static READING: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(1));
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -59,6 +57,10 @@ pub struct ImportRow {
 pub struct ImportReport {
     pub applied: bool,
     pub rows: Vec<ImportRow>,
+    /// What the rows do not show, such as lines and sheets that were not read. Left out if there is nothing to say.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub notes: Vec<Note>,
     /// For the console's preview.
     #[serde(skip)]
     pub stopped_keys: Vec<String>,
@@ -80,19 +82,14 @@ impl ImportReport {
 }
 
 impl Service {
-    /// Reads CSV or XLSX for a caller who could assign at all.
-    pub async fn read_sheet(&self, caller: &Caller, file: &[u8]) -> Result<Vec<Entry>> {
-        caller.require_at_all(ASSIGN_ROLE)?;
-        let _turn = READING.acquire().await.map_err(Error::internal)?;
-        run_blocking(|| sheet::read(file)).map_err(|error| match error {
-            SheetError::TooLarge(message) => Error::TooLarge(message),
-            SheetError::Unreadable(message) => Error::invalid("file", message),
+    pub async fn preview_import(&self, caller: &Caller, reading: &Reading) -> Result<ImportReport> {
+        let (rows, moves) = outcomes(&mut self.store.reader(), self.now(), caller, reading).await?;
+        Ok(ImportReport {
+            applied: false,
+            rows,
+            notes: reading.notes.clone(),
+            stopped_keys: self.keys_stopped_by_moves(caller, &moves).await?,
         })
-    }
-
-    pub async fn preview_import(&self, caller: &Caller, entries: &[Entry]) -> Result<ImportReport> {
-        let (rows, moves) = outcomes(&mut self.store.reader(), self.now(), caller, entries).await?;
-        Ok(ImportReport { applied: false, rows, stopped_keys: self.keys_stopped_by_moves(caller, &moves).await? })
     }
 
     /// All or nothing: with any bad row, the report says `applied: false`. `if_shown` is the fingerprint of the
@@ -100,7 +97,7 @@ impl Service {
     pub async fn import(
         &self,
         caller: &Caller,
-        entries: &[Entry],
+        reading: &Reading,
         if_shown: Option<&str>,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<ImportReport> {
@@ -108,8 +105,8 @@ impl Service {
         let mut change = self.begin(caller, kind::ASSIGN_ROLE, target.clone()).await?;
         let caller = change.caller.clone();
         let result = async {
-            let (rows, moves) = outcomes(change.db(), self.now(), &caller, entries).await?;
-            let report = ImportReport { applied: false, rows, stopped_keys: Vec::new() };
+            let (rows, moves) = outcomes(change.db(), self.now(), &caller, reading).await?;
+            let report = ImportReport { applied: false, rows, notes: reading.notes.clone(), stopped_keys: Vec::new() };
             // Sent a second time, it finds its work done.
             let is_done = report.count(RowOutcome::Unchanged) == report.rows.len();
             if !is_done && if_shown.is_some_and(|shown| shown != report.fingerprint()) {
@@ -136,14 +133,18 @@ async fn outcomes(
     db: &mut Db,
     now: Timestamp,
     caller: &Caller,
-    entries: &[Entry],
+    reading: &Reading,
 ) -> Result<(Vec<ImportRow>, Vec<Move>)> {
     caller.require_at_all(ASSIGN_ROLE)?;
+    let entries = &reading.entries;
     let filled =
         |cell: fn(&Entry) -> &String| entries.iter().map(cell).filter(|text| !text.is_empty()).cloned().collect();
     let emails: Vec<String> = filled(|entry| &entry.email);
     let by_email = db.users_by_email(&caller.org().id, &emails).await?;
-    let by_id = UserQuery { ids: filled(|entry| &entry.user_id), ..UserQuery::default() };
+    let mut by_id = UserQuery { ids: filled(|entry| &entry.user_id), ..UserQuery::default() };
+    if reading.emails_may_be_ids {
+        by_id.ids.extend(emails.iter().cloned());
+    }
     let users = match by_id.ids.is_empty() {
         true => Vec::new(),
         false => db.users(&caller.org().id, &by_id, &Filter::Always, Window::ALL).await?.items,
@@ -156,6 +157,7 @@ async fn outcomes(
             .filter_map(|(email, user)| Some((email.as_str(), user.as_ref()?)))
             .collect(),
         by_id: users.iter().map(|user| (user.id.as_str(), user)).collect(),
+        emails_may_be_ids: reading.emails_may_be_ids,
         first_rows: HashMap::default(),
         hints: HashMap::default(),
         moves: Vec::new(),
@@ -184,6 +186,7 @@ struct RowResolver<'a> {
     /// By the spelling in the file.
     by_email: HashMap<&'a str, &'a User>,
     by_id: HashMap<&'a str, &'a User>,
+    emails_may_be_ids: bool,
     /// By user id: the first line that names them, and its role.
     first_rows: HashMap<&'a str, (usize, &'a Arc<Role>)>,
     hints: HashMap<String, String>,
@@ -214,7 +217,7 @@ impl<'a> RowResolver<'a> {
             row.role_name.clone_from(&role.name);
         }
         let user = self.user(entry, role)?;
-        if caller.sees_user(user) || !entry.email.is_empty() {
+        if caller.sees_user(user) || !(entry.email.is_empty() || entry.email == user.id) {
             row.email.clone_from(&user.email);
         }
         if caller.sees_user(user) {
@@ -256,6 +259,9 @@ impl<'a> RowResolver<'a> {
         match (entry.email.as_str(), entry.user_id.as_str()) {
             ("", "") => Err("This row has no email or user id.".into()),
             ("", id) => find(id, false),
+            (text, "") if self.emails_may_be_ids => {
+                by_email(text).or_else(|missing| find(text, false).or(Err(missing)))
+            }
             (email, "") => by_email(email),
             (email, id) => {
                 let user = by_email(email)?;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_saphyr::FlowMap;
 use utoipa::ToSchema;
 
+use super::blanks;
 use crate::model::catalog::{Attribute, Permission};
 use crate::model::role::{FrontendView, Role};
 use crate::model::{Error, Result};
@@ -19,12 +20,12 @@ pub struct Document {
     #[schema(value_type = u32, minimum = 1, maximum = 1)]
     pub version: Format,
     /// The application's own. Built-in permissions are not listed.
-    #[serde(default, serialize_with = "tidy_permissions")]
+    #[serde(default, serialize_with = "tidy_permissions", deserialize_with = "blanks::permissions")]
     pub permissions: Vec<Permission>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "blanks::or_default")]
     pub roles: Vec<WrittenRole>,
     /// What must hold once the file is applied. They are checked, and not stored.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "blanks::or_default")]
     pub expectations: Vec<Expectation>,
 }
 
@@ -57,9 +58,9 @@ impl TryFrom<Value> for Format {
 pub struct WrittenRole {
     pub name: String,
     pub description: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "blanks::or_default")]
     pub frontend_view: FrontendView,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not", deserialize_with = "blanks::or_default")]
     pub is_base_role: bool,
     /// The base role's name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -92,7 +93,7 @@ pub struct Expectation {
     /// A permission that they must not have.
     pub may_not: Option<String>,
     /// A placeholder such as `{self_user_id}` stands for the holder's own value.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "blanks::or_default")]
     pub attributes: IndexMap<String, Option<Value>>,
 }
 

@@ -1,5 +1,6 @@
 //! The catalog and the roles as one file: exporting it, and applying it under the caller's rank.
 
+mod blanks;
 mod document;
 mod edits;
 mod expect;

@@ -36,7 +36,7 @@ impl<'a> Source<'a> {
         let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         // A YAML parser may take a NUL for the end of the file.
         let Some(position) = text.find(|c| c == '\0' || (is_damaged && c == char::REPLACEMENT_CHARACTER)) else {
-            return Ok(Self(text));
+            return Ok(Self(without_fence(text)));
         };
         let message = format!("This is not {} text. Save the file as YAML or JSON, in UTF-8.", encoding.name());
         Err(Error::Invalid(vec![on_line(1 + line_breaks(text[..position].as_bytes()), "", &message)]))
@@ -120,6 +120,16 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Text copied from Markdown can bring its fence along. The lines keep their numbers.
+fn without_fence(text: Cow<'_, str>) -> Cow<'_, str> {
+    let inside = || {
+        let opened = text.trim_start().strip_prefix("```")?;
+        let body = opened[opened.find(['\r', '\n'])?..].trim_end().strip_suffix("```")?;
+        Some(format!("{}{body}", &text[..text.len() - text.trim_start().len()]))
+    };
+    inside().map_or(text, Cow::Owned)
+}
+
 /// A list or a mapping that is being walked.
 struct Level {
     is_list: bool,
@@ -155,6 +165,12 @@ fn cause(error: &YamlError) -> String {
         );
     }
     let message = UserMessageFormatter.format_message(error);
+    if message.starts_with("null is not allowed") {
+        return "This needs a value. To mean the word null or a ~, put it in quotes".into();
+    }
+    if let Some(expected) = message.strip_prefix("unknown variant `~`, expected ") {
+        return format!("This needs a value: {expected}");
+    }
     // To YAML, a bare {self_user_id} is a mapping.
     let hint =
         if message.starts_with("invalid type: map, expected a string") { ". Put a placeholder in quotes" } else { "" };

@@ -1,7 +1,10 @@
+use proptest::collection::vec;
+use proptest::sample::select;
+use proptest::strategy::Strategy;
 use remit::internals::sheet::{BOM, csv_line};
 
 use super::*;
-use crate::naive::random::{pick, rounds};
+use crate::property::for_all;
 
 #[test]
 fn cells_are_quoted_where_a_spreadsheet_would_split_them() {
@@ -22,12 +25,13 @@ fn a_formula_stays_text() {
 #[test]
 fn an_export_imports_back_unchanged() {
     let pieces = ["a", "É", "'", "\"", ",", ";", "|", "=", "+", "-", "@", " ", "<b>", "#N/A", "役", "Role", "sep="];
-    rounds(1_000, |rng| {
+    let text = || vec(select(pieces.to_vec()), 1..5).prop_map(|pieces| pieces.concat());
+    let person = (select(&["a", "=", "'", "'+", "-", "ë"]), text(), text());
+    for_all(1_000, vec(person, 1..=3), |people| {
         let mut file = [BOM, &csv_line(&["Email", "Name", "User ID", "Role"])].concat();
         let mut expected = Vec::new();
-        for line in 2..5 {
-            let email = format!("{}{line}@acme.example", pick(rng, &["a", "=", "'", "'+", "-", "ë"]));
-            let [name, role] = [(); 2].map(|()| (0..rng.u8(1..5)).map(|_| pick(rng, &pieces)).collect::<String>());
+        for (line, (start, name, role)) in (2..).zip(people) {
+            let email = format!("{start}{line}@acme.example");
             let role = role.split_whitespace().collect::<Vec<_>>().join(" ");
             file.extend(csv_line(&[&email, &name, "auth|07=", &role]));
             expected.push(Entry { user_id: "auth|07=".into(), ..entry(line, &email, &role) });

@@ -2,12 +2,6 @@ use remit::internals::sheet::MAX_BYTES;
 
 use super::*;
 
-#[track_caller]
-fn assert_too_large(file: impl AsRef<[u8]>, words: &str) {
-    let result = read(file.as_ref()).map(|entries| entries.len());
-    assert!(matches!(&result, Err(SheetError::TooLarge(cause)) if cause.contains(words)), "{words}: {result:?}");
-}
-
 #[test]
 fn the_size_of_a_file() {
     assert_too_large(vec![b'a'; MAX_BYTES + 1], "20 MiB");

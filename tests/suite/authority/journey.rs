@@ -37,7 +37,10 @@ async fn every_write_is_read_back_and_logged_in_order() {
     assert!(service.keys(&app.boss().await).await.unwrap()[0].is_backed);
     service.delete_key(&app.boss().await, &key.id).await.unwrap();
 
-    let sheet = service.read_sheet(&app.boss().await, b"email,role\nZOE@acme.example,editor\n").await.unwrap();
+    let sheet = service
+        .read_sheet(&app.boss().await, b"email,role\nZOE@acme.example,editor\n", &Default::default())
+        .await
+        .unwrap();
     assert!(service.import(&app.boss().await, &sheet, None, &|_, _| {}).await.unwrap().applied);
     let first = app.boss().await.role("Editor").unwrap().clone();
     service.modify_role(&app.boss().await, "Editor", regrant(&[allow(EDIT)])).await.unwrap();

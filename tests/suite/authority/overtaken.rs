@@ -48,7 +48,10 @@ async fn a_superseded_id_names_its_role_for_one_day() {
 async fn an_import_stops_if_it_would_no_longer_do_what_its_preview_showed() {
     let app = office().await;
     let (service, boss, rita) = (&app.service, app.boss().await, app.person("rita", "Reader").await);
-    let sheet = service.read_sheet(&boss, b"email,role\nrita@acme.example,DefaultUserRole\n").await.unwrap();
+    let sheet = service
+        .read_sheet(&boss, b"email,role\nrita@acme.example,DefaultUserRole\n", &Default::default())
+        .await
+        .unwrap();
     let preview = async || service.preview_import(&boss, &sheet).await.unwrap().fingerprint();
     let shown = preview().await;
     service.assign(&boss, &assignment(&rita, "Editor")).await.unwrap();

@@ -109,8 +109,10 @@ async fn the_last_owner_stays() {
     let (service, first) = (&app.service, &app.owner);
     for last in ["last active owner", "last owner who has set a password"] {
         let caller = app.boss().await;
-        let sheet =
-            service.read_sheet(&caller, format!("email,role\n{},Reader", first.email).as_bytes()).await.unwrap();
+        let sheet = service
+            .read_sheet(&caller, format!("email,role\n{},Reader", first.email).as_bytes(), &Default::default())
+            .await
+            .unwrap();
         let report = service.import(&caller, &sheet, None, &|_, _| {}).await.unwrap();
         let messages = [
             refused(service.assign(&caller, &assignment(first, "Reader")).await, "conflict"),

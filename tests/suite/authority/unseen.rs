@@ -18,7 +18,9 @@ async fn an_import_does_not_tell_who_exists() {
     let clerk = app.holder_of("clerk", &[allow(ASSIGN_ROLE).when("user_id", is("someone")), allow(READ)]).await;
     let (service, caller) = (&app.service, app.caller(&clerk).await);
     app.person("rita", "Reader").await;
-    let sheet = service.read_sheet(&caller, b"email,role\nrita@acme.example,Reader\nnone@acme.example,Reader").await;
+    let sheet = service
+        .read_sheet(&caller, b"email,role\nrita@acme.example,Reader\nnone@acme.example,Reader", &Default::default())
+        .await;
     let rows = service.preview_import(&caller, &sheet.unwrap()).await.unwrap().rows;
     assert_eq!(rows[0].message.as_ref().map(|message| message.replace("rita", "none")), rows[1].message);
 }

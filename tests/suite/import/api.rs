@@ -73,3 +73,62 @@ async fn the_body_is_the_file_whatever_it_is_called() {
     send("application/x-www-form-urlencoded", &file).await.expect(200);
     assert_eq!(world.owner.user("nat").await["role_name"], "Lead");
 }
+
+#[tokio::test]
+async fn a_workbook_with_people_on_two_sheets_needs_one_named() {
+    let world = World::new().await;
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook.add_worksheet().write_row_matrix(0, 0, [["Email", "Role"], ["ann@acme.example", "Lead"]]).unwrap();
+    let second = workbook.add_worksheet().set_name("Night shift").unwrap();
+    second.write_row(0, 0, ["nat@acme.example", "Agent"]).unwrap();
+    let (file, before) = (workbook.save_to_buffer().unwrap(), assignments(&world).await);
+    let send = async |query: &str| world.owner.send(&format!("/assignment/import{query}"), "", &file[..]).await;
+
+    assert!(send("").await.invalid("file").contains("sheet="));
+    assert!(send("?sheet=Day").await.invalid("file").contains("No sheet is named"));
+    assert!(send("?sheet=Night+shift").await.invalid("file").contains("user_column="));
+    assert_eq!(assignments(&world).await, before);
+
+    let report = send("?sheet=Night+shift&user_column=A&role_column=B").await.expect(200).json();
+    let message = "Read only the sheet \"Night shift\", and not \"Sheet1\" (lists people).";
+    assert_eq!(report["notes"], json!([{"kind": "unread_sheets", "message": message}]));
+    assert_eq!(world.owner.user("nat").await["role_name"], "Agent");
+    assert_eq!(world.owner.user("ann").await["role_name"], "Agent");
+}
+
+#[tokio::test]
+async fn one_role_for_all_follows_the_rules_of_any_other() {
+    let world = World::new().await;
+    let lee = world.as_user("lee").await;
+    let file = "userPrincipalName,mail\nnat@acme.example,\n";
+    let send = async |query: &str| lee.send(&format!("/assignment/import{query}"), "text/csv", file).await;
+    assert!(send("").await.invalid("file").contains("The role column is missing"));
+    for (query, field) in [("?role=Agent&role_column=B", "role"), ("?role=+", "role"), ("?first_line=0", "first_line")]
+    {
+        send(query).await.invalid(field);
+    }
+    for (role, cause) in [("Lead", "does not outrank"), ("Agnet", "Did you mean")] {
+        let refusal = send(&format!("?role={role}")).await.refused(422, "invalid");
+        assert!(text(&refusal["rows"][0]["message"]).contains(cause), "{refusal}");
+        assert_eq!(each(&refusal["notes"], "kind"), ["columns"]);
+    }
+    send("?role=agent").await.expect(200);
+    assert_eq!(world.owner.user("nat").await["role_name"], "Agent");
+}
+
+#[tokio::test]
+async fn the_organizations_roles_and_users_settle_an_encoding() {
+    let world = World::new().await;
+    world.app.add_role("Касса", json!([])).await;
+    world.owner.post("/user/", new_user("paweł@acme.example", "Nobody")).await.expect(201);
+    let files = [
+        (encoding_rs::WINDOWS_1251, "nat@acme.example", "Касса", "Windows-1251"),
+        (encoding_rs::WINDOWS_1250, "paweł@acme.example", "Agent", "Windows-1250"),
+    ];
+    for (encoding, email, role, name) in files {
+        let file = encoding.encode(&format!("Email;Role\r\n{email};{role}\r\n")).0.into_owned();
+        let report = world.owner.send("/assignment/import", "text/csv", file).await.expect(200).json();
+        assert_eq!(report["rows"], json!([{"line": 2, "email": email, "role_name": role, "outcome": "change"}]));
+        assert!(text(&report["notes"][0]["message"]).contains(name), "{report}");
+    }
+}

@@ -47,6 +47,7 @@ async fn encodings_line_ends_and_json_give_the_same_plan() {
         utf16(&windows, u16::to_be_bytes),
         utf16(&file, u16::to_le_bytes),
         format!("---\n{file}...\n").into(),
+        format!("```yaml\n{file}```\n").into(),
         file.replace('\n', "\r").into(),
         windows.into(),
     ];
@@ -154,4 +155,47 @@ async fn bombs_and_deep_nesting_are_refused() {
     refused(app.send("version: 1\nroles: &a [*a]", APPLY).await, "invalid");
     refused(app.send("version: 1\nroles: !include /roles.yaml", APPLY).await, "invalid");
     assert!(refused(app.send(vec![b' '; (8 << 20) + 1], APPLY).await, "too_large").contains("8 MiB"));
+}
+
+#[tokio::test]
+async fn a_blank_value_counts_as_left_out() {
+    let app = TestApp::new().await;
+    let file = |blank: Option<&str>| {
+        let key =
+            |indent: usize, key: &str| blank.map(|blank| format!("{:indent$}{key}: {blank}\n", "")).unwrap_or_default();
+        [
+            "version: 1\npermissions:\n  - name: Bill:Read\n".into(),
+            key(4, "description") + &key(4, "attributes"),
+            "  - name: Bill:Pay\n    attributes:\n      region:\n        type: string\n".into(),
+            key(8, "suggestions"),
+            "roles:\n  - name: Clerk\n    description: Reads bills.\n".into(),
+            key(4, "frontend_view") + &key(4, "is_base_role") + &key(4, "inherited_from"),
+            "    permission_grants:\n      - permission_name: Bill:Read\n".into(),
+            key(8, "description"),
+            "expectations:\n  - role: Clerk\n    may: Bill:Read\n".into(),
+            key(4, "may_not") + &key(4, "attributes"),
+        ]
+        .concat()
+    };
+    app.send(file(None), APPLY).await.unwrap();
+    for blank in ["", "~", "null", "# later"] {
+        assert!(app.send(file(Some(blank)), DRY_RUN).await.unwrap().is_empty(), "{blank}");
+        let lists = format!("version: 1\npermissions: {blank}\nroles: {blank}\nexpectations: {blank}\n");
+        assert!(app.send(lists, DRY_RUN).await.unwrap().is_empty(), "{blank}");
+    }
+}
+
+#[tokio::test]
+async fn a_blank_is_refused_where_a_value_is_needed_or_leaving_it_out_would_allow_more() {
+    let app = TestApp::new().await;
+    let cases = [
+        ("action: Deny", "action:", "roles[0].permission_grants[1].action"),
+        ("description: Reads invoices that are not locked.", "description:", "roles[1].description"),
+        ("name: Invoice:Read", "name: ~", "permissions[0].name"),
+    ];
+    for (old, new, field) in cases {
+        let error = app.send(edited(old, new), DRY_RUN).await.unwrap_err();
+        let fault = &error.fields()[0];
+        assert!(fault.field == field && fault.message.contains("needs a value"), "{fault:?}");
+    }
 }

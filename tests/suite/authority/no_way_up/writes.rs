@@ -1,6 +1,7 @@
 //! Every kind of write, with random arguments.
 
 use remit::internals::model::role::FrontendView;
+use remit::internals::sheet;
 
 use super::held::{HeldLink, HeldToken};
 use super::state::{OrgState, RoleState};
@@ -121,9 +122,10 @@ impl Game {
             }
             Kind::Import => {
                 let second = (self.some_user().email, self.some_role()?.name);
-                let file = format!("email,role\n{},{}\n{},{}\n", user.email, role.name, second.0, second.1);
-                let entries = remit::internals::sheet::read(file.as_bytes()).unwrap();
-                let report = service.import(caller, &entries, None, &|_, _| {}).await;
+                let entry = |(line, (email, role_name))| sheet::Entry { line, email, role_name, ..Default::default() };
+                let entries = (2..).zip([(user.email.clone(), role.name.clone()), second]).map(entry).collect();
+                let report =
+                    service.import(caller, &sheet::Reading { entries, ..Default::default() }, None, &|_, _| {}).await;
                 report.and_then(|report| if report.applied { Ok(()) } else { Err(Error::invalid("", "a bad row")) })
             }
             Kind::Invite => {

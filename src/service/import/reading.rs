@@ -1,0 +1,81 @@
+//! Reading an uploaded spreadsheet, with the organization's own names at hand.
+
+use std::sync::LazyLock;
+
+use foldhash::HashSet;
+use tokio::sync::Semaphore;
+
+use crate::model::built_in::ASSIGN_ROLE;
+use crate::model::names::{email_key, line};
+use crate::model::user::UserQuery;
+use crate::model::{Error, Result, Window};
+use crate::policy::Filter;
+use crate::service::{Caller, Service, run_blocking};
+use crate::sheet::{self, Choice, Names, Outline, Reading, SheetError};
+
+/// A file can take much memory while it is read, so they take turns.
+static READING: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(1));
+
+struct OrgNames<'a> {
+    caller: &'a Caller,
+    emails: HashSet<String>,
+}
+
+impl Names for OrgNames<'_> {
+    fn has_role(&self, name: &str) -> bool {
+        self.caller.definition().find(name).is_some()
+    }
+
+    fn has_email(&self, email: &str) -> bool {
+        self.emails.contains(&email_key(email))
+    }
+}
+
+impl Service {
+    pub async fn read_sheet(&self, caller: &Caller, file: &[u8], choice: &Choice) -> Result<Reading> {
+        self.open_sheet(caller, file, choice, sheet::read).await
+    }
+
+    /// For choosing the sheet and the columns.
+    pub async fn outline_sheet(&self, caller: &Caller, file: &[u8], choice: &Choice) -> Result<Outline> {
+        self.open_sheet(caller, file, choice, sheet::outline).await
+    }
+
+    /// For a caller who could assign at all.
+    async fn open_sheet<T>(
+        &self,
+        caller: &Caller,
+        file: &[u8],
+        choice: &Choice,
+        read: fn(&[u8], &Choice, &dyn Names) -> std::result::Result<T, SheetError>,
+    ) -> Result<T> {
+        caller.require_at_all(ASSIGN_ROLE)?;
+        require_sound(choice)?;
+        let _turn = READING.acquire().await.map_err(Error::internal)?;
+        let query = UserQuery { emails: run_blocking(|| sheet::possible_emails(file)), ..UserQuery::default() };
+        let mut names = OrgNames { caller, emails: HashSet::default() };
+        if !query.emails.is_empty() {
+            let users = self.store.reader().users(&caller.org().id, &query, &Filter::Always, Window::ALL).await?.items;
+            // The encoding that is chosen must not give away someone whom the caller may not see.
+            names.emails.extend(users.into_iter().filter(|user| caller.sees_user(user)).map(|user| user.email));
+        }
+        run_blocking(|| read(file, choice, &names)).map_err(|error| match error {
+            SheetError::TooLarge(message) => Error::TooLarge(message),
+            SheetError::Unreadable(message) => Error::invalid("file", message),
+        })
+    }
+}
+
+fn require_sound(choice: &Choice) -> Result<()> {
+    let Choice { sheet: _, user_column, role_column, role, first_line } = choice;
+    for (field, text) in [("user_column", user_column), ("role_column", role_column), ("role", role)] {
+        text.as_deref().map(line).transpose().map_err(|cause| Error::invalid(field, cause))?;
+    }
+    if role.is_some() && role_column.is_some() {
+        return Err(Error::invalid("role", "Give either a column of roles or one role for all, not both."));
+    }
+    if *first_line == Some(0) {
+        return Err(Error::invalid("first_line", "Lines are counted from 1."));
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! A look at a file, for someone who is to choose its sheet and columns.
+
+use std::collections::BTreeSet;
+
+use super::cell::{Cell, cell_in, column_name, shortened};
+use super::head::{Head, Row};
+use super::layout::{Layout, Survey};
+use super::{Choice, Names, SheetError, Source};
+
+const SHOWN_COLUMNS: usize = 200;
+const ROWS_ABOVE: usize = 3;
+const ROWS_OF_PEOPLE: usize = 5;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// Why the file cannot be read with the choice that was given.
+    pub doubt: Option<String>,
+    /// Each sheet's name, and a remark such as "hidden". Text has none.
+    pub sheets: Vec<(String, Option<&'static str>)>,
+    /// The letters and heading of each column that holds something.
+    pub columns: Vec<(String, String)>,
+    /// The lines around the first person, with a text for each of `columns`.
+    pub rows: Vec<(usize, Vec<String>)>,
+    /// The choice that was given, with the best guess for the rest, and columns by their letters.
+    pub guess: Choice,
+}
+
+pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outline, SheetError> {
+    let (head, sheets, sheet, doubt) = match Source::open(bytes, choice, names)? {
+        Source::Text(text) => (text.head()?, Vec::new(), None, None),
+        Source::Workbook(mut workbook) => {
+            let head = workbook.head().map_err(|error| workbook.on_sheet(error))?;
+            (head, workbook.remarks(), Some(workbook.sheet_name().to_owned()), workbook.doubt.take())
+        }
+    };
+    let doubt = doubt.or_else(|| Layout::find(&head, choice, names).err());
+    if let Some(doubt) = doubt.clone().filter(|_| head.rows.is_empty() && sheets.len() < 2) {
+        return Err(doubt.into());
+    }
+    let survey = Survey::of(&head, choice, names).or_else(|_| Survey::of(&head, &Choice::default(), names))?;
+    let (user_column, role_column) = guess_columns(&head, &survey, names);
+
+    let start = head.rows.len() - head.rows_from(survey.first_line).len();
+    let rows = &head.rows[start.saturating_sub(ROWS_ABOVE)..head.rows.len().min(start + ROWS_OF_PEOPLE)];
+    let filled = rows.iter().chain(survey.header).flat_map(|row| &row.cells).map(|cell| cell.column);
+    let filled: BTreeSet<usize> = filled.collect();
+    let mut columns: Vec<usize> =
+        filled.into_iter().take(SHOWN_COLUMNS).chain(user_column).chain(role_column).collect();
+    columns.sort_unstable();
+    columns.dedup();
+    let text = |row: &Row, column| cell_in(&row.cells, column).map(|cell| shortened(cell.value().0.chars()));
+    let heading = |column| survey.header.and_then(|header| text(header, column)).unwrap_or_default();
+    let texts = |row: &Row| columns.iter().map(|&column| text(row, column).unwrap_or_default()).collect();
+    Ok(Outline {
+        doubt: doubt.map(|doubt| doubt.cause),
+        sheets,
+        columns: columns.iter().map(|&column| (column_name(column), heading(column))).collect(),
+        rows: rows.iter().map(|row| (row.line, texts(row))).collect(),
+        guess: Choice {
+            sheet,
+            user_column: user_column.map(column_name),
+            role_column: role_column.filter(|_| choice.role.is_none()).map(column_name),
+            role: choice.role.clone(),
+            first_line: Some(survey.first_line),
+        },
+    })
+}
+
+/// As chosen, or else by the headings, or else by what the cells hold.
+fn guess_columns(head: &Head, survey: &Survey, names: &dyn Names) -> (Option<usize>, Option<usize>) {
+    // Of "Role" and "New role", the later is meant.
+    let role = survey.role_column.or(survey.headings.roles.last().map(|each| each.cell.column));
+    let role = role.or_else(|| head.column_with_most(|cell| cell.is_role(names)));
+    let user = survey.user_column.or(survey.headings.users.first().map(|each| each.cell.column));
+    let user = user.or_else(|| head.column_with_most(|cell| cell.is_address()));
+    let could_be_id = |cell: &Cell| Some(cell.column) != role && !cell.text.trim().contains(' ');
+    (user.or_else(|| head.column_with_most(could_be_id)), role)
+}
