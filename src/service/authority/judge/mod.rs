@@ -88,9 +88,7 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
         Edit::Password { .. } | Edit::Founding { .. } => return Err(unthinkable()),
     }
     // What must hold for the people whom it reaches, whatever kind of edit it is.
-    if std::env::var("NOLIFT").is_err() {
-        lifting::require_cover_of_lifted(db, now, caller, &edit).await?;
-    } //MUT
+    lifting::require_cover_of_lifted(db, now, caller, &edit).await?;
     require_an_owner_after(db, caller, &edit).await?;
 
     let org = caller.org();
