@@ -1,7 +1,7 @@
 //! The permissions and roles that every organization has.
 
 use super::catalog::{Attribute, Permission};
-use super::role::FrontendView;
+use super::role::{FrontendView, Role};
 use crate::policy::{Action, Condition, Grant, Halves, ORG_ID, Placeholder, ROLE_NAME};
 
 pub const USER_ID: &str = "user_id";
@@ -76,6 +76,12 @@ pub const OWNER_ROLE: &str = "DefaultSuperAdministratorRole";
 
 pub fn is_role(name: &str) -> bool {
     [USER_ROLE, SUPPORT_ROLE, ADMINISTRATOR_ROLE, OWNER_ROLE].contains(&name)
+}
+
+impl Role {
+    pub fn is_owner(&self) -> bool {
+        self.name == OWNER_ROLE
+    }
 }
 
 /// What it takes to find users and give them roles.

@@ -59,7 +59,6 @@ mod server {
     use jiff::Timestamp;
 
     use super::FrontendView;
-    use crate::model::built_in::OWNER_ROLE;
     use crate::policy::{Grant, Policy, fold};
 
     /// What makes a new version when it changes.
@@ -113,10 +112,6 @@ mod server {
                 let inherited = self.base.iter().flat_map(|base| &base.substance.grants);
                 Arc::new(Policy::new(self.substance.grants.iter().chain(inherited).cloned().collect()))
             })
-        }
-
-        pub fn is_owner(&self) -> bool {
-            self.name == OWNER_ROLE
         }
     }
 

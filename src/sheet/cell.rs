@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Names;
-use super::export::unguard;
+use super::formula::{is_error_value, unguard};
 use crate::model::names::is_invisible;
 use crate::model::words::number;
 
@@ -13,8 +13,6 @@ use crate::model::words::number;
 pub(super) const MAX_CHARS: usize = 1024;
 /// The same that role names ignore when they compare. Joiners stay: they spell Persian words and emoji.
 const ZERO_WIDTH_SPACES: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
-const ERROR_VALUES: [&str; 10] =
-    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#SPILL!", "#CALC!", "#ERROR!"];
 
 #[derive(Clone)]
 pub(super) struct Cell<'a> {
@@ -67,10 +65,6 @@ impl Cell<'_> {
 
 fn is_padding(c: char) -> bool {
     c.is_whitespace() || ZERO_WIDTH_SPACES.contains(&c)
-}
-
-pub(super) fn is_error_value(text: &str) -> bool {
-    ERROR_VALUES.contains(&text)
 }
 
 /// Drops the soft hyphens, joiners and direction marks that come along when an address or id is copied.

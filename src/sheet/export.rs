@@ -1,6 +1,6 @@
 //! CSV that Excel opens without running anything.
 
-use super::cell::is_error_value;
+use super::formula::needs_guard;
 
 /// Without it Excel reads UTF-8 as the system's code page.
 pub const BOM: &[u8] = b"\xef\xbb\xbf";
@@ -17,16 +17,4 @@ pub fn csv_line(cells: &[&str]) -> Vec<u8> {
         }
     };
     (cells.iter().map(field).collect::<Vec<_>>().join(",") + "\r\n").into_bytes()
-}
-
-/// Looks past apostrophes, so that text which only looks guarded gets a guard of its own and keeps them.
-fn needs_guard(cell: &str) -> bool {
-    let bare = cell.trim_start_matches('\'');
-    bare.starts_with(['\t', '\r', '\n'])
-        || bare.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-        || is_error_value(bare)
-}
-
-pub(super) fn unguard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
 }

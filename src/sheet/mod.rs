@@ -9,6 +9,7 @@ mod code_page;
 mod delimited;
 mod export;
 mod filler;
+mod formula;
 mod head;
 mod heading;
 mod layout;

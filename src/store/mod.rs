@@ -14,10 +14,10 @@ mod users;
 
 pub use audit::AuditHead;
 pub use engine::db::{Db, Transaction, Writer};
+pub use engine::local_counters::Count;
 pub use engine::open::Store;
 pub use engine::schema::SCHEMA_VERSION;
 pub use engine::waiting::waiting_for;
 #[cfg(feature = "internals")]
 pub use engine::{db::count_statements, sql::Sql};
 pub use operations::copy::Table;
-pub use operations::counters::Count;

@@ -1,9 +1,11 @@
 //! Connections, statements and the schema: what every subject stands on.
 
 pub mod db;
+pub mod local_counters;
 mod migrate;
 pub mod open;
 mod postgres;
+mod revision_links;
 mod revisions;
 pub mod schema;
 pub mod sql;

@@ -10,17 +10,15 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 use super::db::{Db, Link, Transaction};
+use super::local_counters::LocalCounters;
 use super::postgres;
-use super::revisions::{Direct, Kept};
+use super::revision_links::{Direct, Kept};
 use super::schema::SCHEMA_VERSION;
 use super::sql::sql;
-use super::waiting::waiting_for;
+use super::waiting::{WRITE_WAIT, waiting_for};
 use super::watched::Watched;
 use crate::model::{Error, Result};
-use crate::store::operations::counters::LocalCounters;
 
-/// Long enough to wait behind the largest import.
-pub const WRITE_WAIT: Duration = Duration::from_secs(25);
 const BUSY_PAUSE: Duration = Duration::from_millis(20);
 const POSTGRES_WAIT: Duration = Duration::from_secs(5);
 const SQLITE_READERS: u32 = 4;

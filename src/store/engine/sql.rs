@@ -165,7 +165,6 @@ impl Sql {
         sql!(self += ")");
     }
 
-    /// Each column with whether it descends, then `last`, which makes the order total.
     /// Each column comes with whether it descends.
     pub(in crate::store) fn order_by(&mut self, columns: &[(&'static str, bool)]) {
         for (index, &(column, descends)) in columns.iter().enumerate() {

@@ -1,10 +1,12 @@
-//! Waits at start, none of which may be silent.
+//! How long to wait for the database. No wait at start may be silent.
 
 use std::pin::pin;
 use std::time::Duration;
 
 use tokio::time::timeout;
 
+/// Long enough to wait behind the largest import.
+pub const WRITE_WAIT: Duration = Duration::from_secs(25);
 const FIRST_NOTICE: Duration = Duration::from_secs(2);
 pub const BETWEEN_NOTICES: Duration = Duration::from_secs(10);
 

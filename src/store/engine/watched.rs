@@ -6,7 +6,7 @@ use sqlx::pool::PoolConnection;
 use sqlx::{PgConnection, PgPool, Postgres, raw_sql};
 use tokio::time::timeout;
 
-use super::open::WRITE_WAIT;
+use super::waiting::WRITE_WAIT;
 use crate::model::{Error, Result};
 
 /// Dropped while an answer is still due, it closes its connection: the pool would wait for that answer for ever.

@@ -15,7 +15,8 @@ pub struct ProgressListener(pub UnboundedSender<(usize, usize)>);
 #[server(input = Json)]
 pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error> {
     let (Viewer { service, caller, .. }, listener) = (&use_viewer()?, take_context::<ProgressListener>());
-    let (entries, has_begun) = (service.read_sheet(caller, &form.file.0, &Default::default()).await?, AtomicBool::new(false));
+    let (entries, has_begun) =
+        (service.read_sheet(caller, &form.file.0, &Default::default()).await?, AtomicBool::new(false));
     let tell = |done, total| {
         has_begun.store(true, Ordering::Relaxed);
         // Sending fails once the browser has left, which must not stop the import.

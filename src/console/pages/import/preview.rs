@@ -69,7 +69,8 @@ pub async fn preview_import(form: ImportForm) -> Result<Outcome<ImportStep>, Err
 
 pub async fn preview(form: &ImportForm) -> Result<ImportPreview> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let mut report = service.preview_import(caller, &service.read_sheet(caller, &form.file.0, &Default::default()).await?).await?;
+    let mut report =
+        service.preview_import(caller, &service.read_sheet(caller, &form.file.0, &Default::default()).await?).await?;
     let [errors, changes, unchanged] =
         [RowOutcome::Error, RowOutcome::Change, RowOutcome::Unchanged].map(|outcome| report.count(outcome));
     let (fingerprint, window) = (report.fingerprint(), form.page.window(PER_PAGE));
