@@ -89,6 +89,9 @@ impl Format for OpenDocument {
                 (Node::Open("table-cell", tag), None) => open = Some(OpenCell::new(&tag, depth)?),
                 // It lies under a merged cell, and does not show.
                 (Node::Open("covered-table-cell", tag), None) => column += repeated(&tag, "number-columns-repeated")?,
+                (Node::Open("table-row", _), None) if !row.is_empty() => {
+                    return Err(damaged(format_args!("line {line} has cells outside its row")));
+                }
                 (Node::Open("table-row", tag), None) => {
                     (repeats, column) = (repeated(&tag, "number-rows-repeated")?, 0);
                     if matches!(tag.get("visibility").as_deref(), Some("collapse" | "filter")) {

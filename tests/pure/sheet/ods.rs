@@ -53,6 +53,13 @@ fn repeated_cells_stay_within_the_limits() {
 }
 
 #[test]
+fn rows_inside_rows_pile_up_no_cells() {
+    let wide = cell("table:number-columns-repeated=\"16384\"", "x");
+    let nested = (0..3).fold(String::new(), |inner, _| row("", &(wide.clone() + &inner)));
+    assert_unreadable(team_and(&nested), "line 5 has cells outside its row");
+}
+
+#[test]
 fn a_zip_bomb() {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     zip.start_file("content.xml", SimpleFileOptions::default().compression_level(Some(1))).unwrap();
