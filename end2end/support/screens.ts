@@ -5,6 +5,7 @@ import type { Page } from "@playwright/test";
 import { type Api, allow, deny, is, oneOf } from "./api";
 import { button, field, fill, follow, link, signIn, submit, upload } from "./console";
 import { addGrant, answer, choices, choose, editorOf, grants, json, review } from "./editor";
+import { TWO_SHIFTS } from "./sheets";
 import { type Fixtures, expect, visit } from "./test";
 import { picker, roleButton, roleChoice } from "./users";
 
@@ -119,8 +120,13 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
 
     const file = `Email,Role\n${EMAIL},${names.role}\n`;
     await walk(page, inspect, { "nobody found": "/users?q=zzz", import: "/import" });
-    await upload(page, "team.csv", `${file}${names.text},Employee\n`, "Preview");
+    await upload(page, "team.csv", `${names.text}\n${file}${names.text},Employee\n`, "Preview");
     await inspect(page, "import, preview");
+    await submit(page, "Change what is read");
+    await inspect(page, "import, columns");
+    await follow(link(page, "Choose another file"));
+    await upload(page, "shifts.xlsx", TWO_SHIFTS, "Preview");
+    await inspect(page, "import, sheets");
     await follow(link(page, "Choose another file"));
     await upload(page, "team.csv", file, "Preview");
     await submit(page, "Apply 1 change");

@@ -1,7 +1,8 @@
 // Assigning from a spreadsheet, and the export that it starts from.
 
-import { alert, button, download, follow, link, rows, submit, upload } from "../support/console";
+import { alert, button, download, field, fill, follow, link, rows, submit, upload } from "../support/console";
 import { emailOf } from "../support/demo";
+import { TWO_SHIFTS } from "../support/sheets";
 import { BOTH, expect, test } from "../support/test";
 
 const UMA = emailOf("user");
@@ -37,6 +38,63 @@ test(
   },
 );
 
+test("unclear columns are asked for with a guess, which can be changed", BOTH, async ({ open, api, expectStatus }) => {
+  expectStatus(422);
+  const page = await open("support", "/import");
+  await upload(page, "moves.csv", `Moves\nToday;Who;Tomorrow\nEmployee;${UMA};Read-Only User\nTotal;1\n`, "Preview");
+  await expect(rows(page)).toHaveText([/^1Moves/, /^2TodayWhoTomorrow/, /^3Employeeuser@/, /^4Total/]);
+  await expect(field(page, "Emails or user ids")).toHaveValue("B");
+  await expect(field(page, "Line of the first person")).toHaveValue("3");
+  await submit(page, "Preview");
+  await expect(page.getByText("0 changes, 1 unchanged, 0 errors.")).toBeVisible();
+
+  await submit(page, "Change what is read");
+  await fill(page, { Roles: "Column B: Who" });
+  await submit(page, "Preview");
+  await expect(alert(page)).toContainText("cannot be in the same column");
+  await fill(page, { Roles: "Column C: Tomorrow" });
+  await submit(page, "Preview");
+  await expect(page.getByText('Skipped 1 line with no person: line 4 ("Total, 1").')).toBeVisible();
+  await submit(page, "Apply 1 change");
+  expect(await api.roleOf(UMA)).toBe("Read-Only User");
+});
+
+test("a directory's export without roles gives everyone the one that is chosen", BOTH, async ({ open, api }) => {
+  const page = await open("support", "/import");
+  await upload(page, "export.csv", `userPrincipalName,displayName\n${UMA},Uma Patel\n`, "Preview");
+  await expect(page.getByText("The role column is missing")).toBeVisible();
+  await expect(page.getByRole("option", { name: "Analyst (your role does not outrank it)" })).toBeDisabled();
+  await fill(page, { Roles: "Read-Only User" });
+  await submit(page, "Preview");
+  await submit(page, "Apply 1 change");
+  expect(await api.roleOf(UMA)).toBe("Read-Only User");
+});
+
+test("of two sheets with people one is chosen, and the preview names the other", BOTH, async ({ open, api }) => {
+  const page = await open("support", "/import");
+  await upload(page, "shifts.xlsx", TWO_SHIFTS, "Preview");
+  await expect(page.getByRole("button", { pressed: true })).toHaveText("Day (lists people)");
+  await submit(page, "Night (lists people)");
+  await expect(page.getByRole("button", { pressed: true })).toHaveText("Night (lists people)");
+  await expect(field(page, "Emails or user ids")).toHaveValue("B");
+  await Promise.all([page.waitForEvent("load"), field(page, "Line of the first person").press("Enter")]);
+  await expect(page.getByText('Read only the sheet "Night", and not "Day" (lists people).')).toBeVisible();
+  await expect(page.getByText("The import includes 1 row that the sheet hides")).toBeVisible();
+  await submit(page, "Apply 1 change");
+  expect(await api.roleOf(UMA)).toBe("Read-Only User");
+});
+
+test("a guessed encoding is named, and can be changed", BOTH, async ({ open }) => {
+  const page = await open("support", "/import");
+  await upload(page, "team.csv", Buffer.from(`Email,Role\n${UMA},Crème\n`, "latin1"), "Preview");
+  await expect(page.getByText("was read as Windows-1252")).toBeVisible();
+  await submit(page, "Change what is read");
+  await expect(field(page, "Encoding")).toHaveValue("Windows-1252");
+  await fill(page, { Encoding: "Windows-1250" });
+  await submit(page, "Preview");
+  await expect(rows(page)).toHaveText([/Crčme/]);
+});
+
 test("progress shows while the answer is still arriving", async ({ open }) => {
   const page = await open("support", "/import");
   await upload(page, "team.csv", `Email,Role\n${UMA},Read-Only User\n`, "Preview");
@@ -56,15 +114,15 @@ test("progress shows while the answer is still arriving", async ({ open }) => {
   await expect(page.getByRole("progressbar")).toBeVisible();
 });
 
-test("a file without a header, and a preview that has gone stale, change nothing", async ({
+test("a file without rows, and a preview that has gone stale, change nothing", async ({
   open,
   api,
   expectStatus,
 }) => {
   expectStatus(412, 422);
   const page = await open("support", "/import");
-  await upload(page, "team.csv", "a,b\n1,2\n", "Preview");
-  await expect(alert(page)).toContainText("header");
+  await upload(page, "team.csv", "Email,Role\n", "Preview");
+  await expect(alert(page)).toContainText("no rows under it");
 
   await upload(page, "team.csv", `Email,Role\n${UMA},Read-Only User\n`, "Preview");
   await api.assign(UMA, "Content Moderator");

@@ -31,6 +31,8 @@ struct ImportOptions {
     dry_run: bool,
     /// The sheet to read. Needed if more than one lists people.
     sheet: Option<String>,
+    /// The code page of a CSV file that is not in Unicode, such as `Windows-1250`. Without it, it is guessed.
+    encoding: Option<String>,
     /// The column of emails or user ids, by its capital letters or its heading. Needed if the header does not say.
     user_column: Option<String>,
     /// The column of roles, likewise.
@@ -77,8 +79,9 @@ async fn import_assignments(
     if is_form {
         return Err(Error::invalid("file", "Send the file itself as the body, not a form that holds it."));
     }
-    let ImportOptions { dry_run, sheet, user_column, role_column, role, first_line } = options;
-    let choice = Choice { sheet, user_column, role_column, role, first_line: first_line.map(|line| line as usize) };
+    let ImportOptions { dry_run, sheet, encoding, user_column, role_column, role, first_line } = options;
+    let first_line = first_line.map(|line| line as usize);
+    let choice = Choice { sheet, encoding, user_column, role_column, role, first_line };
     let reading = service.read_sheet(&caller, &file, &choice).await?;
     drop(file);
     if dry_run {

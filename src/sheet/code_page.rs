@@ -8,7 +8,9 @@ use encoding_rs::Encoding;
 
 use super::cell::{Cell, address, shortened};
 use super::heading::Heading;
-use super::{Names, SheetError};
+use super::{Doubt, Names};
+
+pub(super) const CHOOSE_ENCODING: &str = "Name its encoding in encoding=, or save it again as CSV UTF-8 (.csv).";
 
 // How much of a file a guess rests on.
 const MAX_WORDS: usize = 2_000;
@@ -68,10 +70,23 @@ fn code_pages() -> [CodePage; 22] {
     ]
 }
 
+/// Each code page that can be chosen, with the script that it is for.
+pub fn code_page_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+    code_pages().into_iter().map(|page| (page.name, page.script))
+}
+
 impl CodePage {
+    /// By its own name, or one that browsers or iconv know, such as `latin1` or `cp850`.
+    pub fn named(name: &str) -> Option<Self> {
+        let key =
+            |name: &str| name.replace([' ', '-', '_'], "").to_lowercase().replace("cp", "dos").replace("ibm", "dos");
+        let labelled = Encoding::for_label(name.as_bytes()).map(Characters::Web);
+        code_pages().into_iter().find(|page| Some(page.characters) == labelled || key(page.name) == key(name))
+    }
+
     /// The one that spells most of the organization's names. Letter statistics choose among equals: a short file
     /// gives them too little to be trusted alone.
-    pub fn guess(bytes: &[u8], names: &dyn Names) -> Result<Self, SheetError> {
+    pub fn guess(bytes: &[u8], names: &dyn Names) -> (Self, Option<Doubt>) {
         let (words, pages) = (foreign_words(bytes), code_pages());
         let has_addresses = words.iter().any(|word| is_address(word));
         let detected = detect(bytes);
@@ -89,14 +104,14 @@ impl CodePage {
             };
             if let Some(((_, one), (_, other))) = known.iter().zip(its_known).find(differ) {
                 let [one, other] = [one, other].map(|name| shortened(name.chars()));
-                return Err(SheetError::Unreadable(format!(
-                    "The file does not say its encoding. It has \"{one}\" if read as {}, and \"{other}\" if read as {}. \
-                     Save it again as CSV UTF-8 (.csv).",
+                let cause = format!(
+                    "The file does not say its encoding. It has \"{one}\" if read as {}, and \"{other}\" if read as {}.",
                     best.name, rival.name
-                )));
+                );
+                return (*best, Some(Doubt { cause, remedy: CHOOSE_ENCODING }));
             }
         }
-        Ok(*best)
+        (*best, None)
     }
 
     /// The words that it turns into a role, a user's email or a heading, each with its index.

@@ -21,15 +21,14 @@ const MAX_ROW_BYTES: u64 = 1 << 20;
 pub(super) struct Delimited {
     text: String,
     delimiter: u8,
-    encoding: Option<Note>,
 }
 
 impl Delimited {
-    pub fn new(text: &str, encoding: Option<Note>) -> Self {
+    pub fn new(text: &str) -> Self {
         // Old Windows tools end a file with Ctrl-Z, and some write the byte-order mark twice.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n', '\u{1a}', '\0']);
         let (text, delimiter) = declared_delimiter(text).unwrap_or_else(|| (text, detect_delimiter(text)));
-        Self { text: without_spaces_before_quotes(text, delimiter), delimiter, encoding }
+        Self { text: without_spaces_before_quotes(text, delimiter), delimiter }
     }
 
     pub fn head(&self) -> Result<Head, SheetError> {
@@ -41,7 +40,7 @@ impl Delimited {
         Ok(head)
     }
 
-    pub fn read(&self, mut table: Table, names: &dyn Names) -> Result<Reading, SheetError> {
+    pub fn read(&self, mut table: Table, encoding: Option<Note>, names: &dyn Names) -> Result<Reading, SheetError> {
         let mut rows = Rows::new(&self.text, self.delimiter);
         let mut ragged = Ragged::new(&table.layout, self.delimiter, names);
         let top_line = table.layout.header.as_ref().map_or(table.layout.first_line, |header| header.line);
@@ -55,7 +54,7 @@ impl Delimited {
             }
         }
         ragged.finish(&mut table.entries);
-        table.finish(self.encoding.clone(), None)
+        table.finish(encoding, None)
     }
 }
 

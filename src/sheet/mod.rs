@@ -20,6 +20,7 @@ mod text;
 mod workbook;
 
 pub use audit::{audit_csv_header, audit_csv_line, audit_json_line};
+pub use code_page::code_page_names;
 pub use export::{BOM, csv_line};
 pub use outline::{Outline, outline};
 use serde::Serialize;
@@ -30,6 +31,7 @@ use self::delimited::Delimited;
 use self::head::Head;
 use self::layout::Layout;
 use self::table::Table;
+use self::text::Decoding;
 use self::workbook::Workbook;
 
 pub const MAX_BYTES: usize = 20 << 20;
@@ -41,6 +43,8 @@ const MAX_COLUMNS: usize = 16_384;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Choice {
     pub sheet: Option<String>,
+    /// The code page of text that is not in Unicode.
+    pub encoding: Option<String>,
     /// A column's letters, or its heading.
     pub user_column: Option<String>,
     pub role_column: Option<String>,
@@ -130,7 +134,8 @@ impl From<Doubt> for SheetError {
 pub fn read(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Reading, SheetError> {
     let read_table = |head: &Head| Ok::<_, SheetError>(Table::new(Layout::find(head, choice, names)?, names));
     match Source::open(bytes, choice, names)? {
-        Source::Text(text) => text.read(read_table(&text.head()?)?, names),
+        Source::Text(_, Decoding { doubt: Some(doubt), .. }) => Err(doubt.into()),
+        Source::Text(text, decoding) => text.read(read_table(&text.head()?)?, decoding.note, names),
         Source::Workbook(mut workbook) => {
             if let Some(doubt) = workbook.doubt.take() {
                 return Err(doubt.into());
@@ -148,7 +153,7 @@ pub fn possible_emails(bytes: &[u8]) -> Vec<String> {
 }
 
 enum Source<'a> {
-    Text(Delimited),
+    Text(Delimited, Decoding),
     Workbook(Workbook<'a>),
 }
 
@@ -164,10 +169,10 @@ impl<'a> Source<'a> {
         if bytes.starts_with(b"%PDF-") {
             return Err(SheetError::save_as("a PDF, not a spreadsheet"));
         }
-        let (text, note) = text::decode(bytes, names)?;
+        let (text, decoding) = text::decode(bytes, choice.encoding.as_deref(), names)?;
         if choice.sheet.is_some() {
             return Err(SheetError::Unreadable("This is a text file, which has no sheets. Leave out sheet=.".into()));
         }
-        Ok(Self::Text(Delimited::new(&text, note)))
+        Ok(Self::Text(Delimited::new(&text), decoding))
     }
 }

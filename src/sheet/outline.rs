@@ -26,11 +26,11 @@ pub struct Outline {
 }
 
 pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outline, SheetError> {
-    let (head, sheets, sheet, doubt) = match Source::open(bytes, choice, names)? {
-        Source::Text(text) => (text.head()?, Vec::new(), None, None),
+    let (head, sheets, sheet, encoding, doubt) = match Source::open(bytes, choice, names)? {
+        Source::Text(text, decoding) => (text.head()?, Vec::new(), None, decoding.code_page, decoding.doubt),
         Source::Workbook(mut workbook) => {
             let head = workbook.head().map_err(|error| workbook.on_sheet(error))?;
-            (head, workbook.remarks(), Some(workbook.sheet_name().to_owned()), workbook.doubt.take())
+            (head, workbook.remarks(), Some(workbook.sheet_name().to_owned()), None, workbook.doubt.take())
         }
     };
     let doubt = doubt.or_else(|| Layout::find(&head, choice, names).err());
@@ -58,6 +58,7 @@ pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outli
         rows: rows.iter().map(|row| (row.line, texts(row))).collect(),
         guess: Choice {
             sheet,
+            encoding: encoding.map(Into::into),
             user_column: user_column.map(column_name),
             role_column: role_column.filter(|_| choice.role.is_none()).map(column_name),
             role: choice.role.clone(),

@@ -4,29 +4,70 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::code_page::CodePage;
-use super::{Names, Note, NoteKind, SheetError};
+use super::cell::shortened;
+use super::code_page::{CHOOSE_ENCODING, CodePage};
+use super::{Doubt, Names, Note, NoteKind, SheetError};
 
 /// How much of a file is enough to tell what it is.
 const SAMPLE: usize = 1024;
 /// Up to this many control characters in the sample are faults of their rows; more make the file binary.
 const STRAY_CONTROLS: usize = 2;
 
-/// The text, and a note if its encoding had to be guessed.
-pub(super) fn decode<'a>(bytes: &'a [u8], names: &dyn Names) -> Result<(Cow<'a, str>, Option<Note>), SheetError> {
+/// How text was decoded. All of it is `None` for Unicode.
+#[derive(Default)]
+pub(super) struct Decoding {
+    /// As chosen, or the best guess.
+    pub code_page: Option<&'static str>,
+    pub note: Option<Note>,
+    pub doubt: Option<Doubt>,
+}
+
+/// Unicode is read as such, whichever encoding is `chosen`.
+pub(super) fn decode<'a>(
+    bytes: &'a [u8],
+    chosen: Option<&str>,
+    names: &dyn Names,
+) -> Result<(Cow<'a, str>, Decoding), SheetError> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(SheetError::save_as("text in UTF-32"));
     }
     let (encoding, mark) = unicode_encoding(bytes).unwrap_or((UTF_8, 0));
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     require_plain(&text)?;
-    if !is_legacy(bytes) {
-        return if is_damaged { Err(invalid(&text, encoding.name())) } else { Ok((text, None)) };
+    let says_unicode = chosen.is_some_and(names_unicode);
+    let chosen = chosen.filter(|_| !says_unicode).map(|name| CodePage::named(name).ok_or_else(|| unknown(name)));
+    let chosen = chosen.transpose()?;
+    if says_unicode || !is_legacy(bytes) {
+        return if is_damaged { Err(invalid(&text, encoding.name()).into()) } else { Ok((text, Decoding::default())) };
     }
     drop(text);
 
-    let page = CodePage::guess(bytes, names)?;
-    // A code page would garble the lines that are UTF-8. Pairs of bytes in Asian text pass for it now and then.
+    let (page, doubt) = chosen.map_or_else(|| CodePage::guess(bytes, names), |page| (page, None));
+    if chosen.is_none() {
+        require_unmixed(bytes, page)?;
+    }
+    let (text, is_damaged) = page.decode(bytes);
+    let damage = is_damaged.then(|| Doubt { remedy: CHOOSE_ENCODING, ..invalid(&text, page.name) });
+    let message = format!(
+        "The file is not in UTF-8, and was read as {} ({}). If names look wrong, choose another encoding or save it as \
+         CSV UTF-8.",
+        page.name, page.script
+    );
+    let note = chosen.is_none().then_some(Note { kind: NoteKind::Encoding, message });
+    Ok((text, Decoding { code_page: Some(page.name), note, doubt: doubt.or(damage) }))
+}
+
+fn names_unicode(name: &str) -> bool {
+    Encoding::for_label(name.as_bytes()).is_some_and(|encoding| [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding))
+}
+
+fn unknown(name: &str) -> SheetError {
+    let name = shortened(name.chars());
+    SheetError::Unreadable(format!("No encoding that can be read is named \"{name}\". Name one such as Windows-1252."))
+}
+
+/// A code page would garble the lines that are UTF-8. Pairs of bytes in Asian text pass for it now and then.
+fn require_unmixed(bytes: &[u8], page: CodePage) -> Result<(), Doubt> {
     let lines = bytes.split(|byte| matches!(byte, b'\r' | b'\n')).filter(|line| !line.is_ascii());
     let (all, in_utf8) =
         lines.fold((0, 0), |(all, valid), line| (all + 1, valid + usize::from(str::from_utf8(line).is_ok())));
@@ -34,15 +75,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], names: &dyn Names) -> Result<(Cow<'a, 
         let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         return Err(broken(before, "UTF-8, though other lines are"));
     }
-    let (text, is_damaged) = page.decode(bytes);
-    if is_damaged {
-        return Err(invalid(&text, page.name));
-    }
-    let message = format!(
-        "The file is not in UTF-8, and was read as {} ({}). If names look wrong, save it as CSV UTF-8.",
-        page.name, page.script
-    );
-    Ok((text, Some(Note { kind: NoteKind::Encoding, message })))
+    Ok(())
 }
 
 /// In no form of Unicode.
@@ -62,13 +95,13 @@ fn require_plain(text: &str) -> Result<(), SheetError> {
     Ok(())
 }
 
-fn invalid(text: &str, encoding: &str) -> SheetError {
+fn invalid(text: &str, encoding: &str) -> Doubt {
     broken(text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default(), &format!("valid {encoding}"))
 }
 
-fn broken(before: &str, cause: &str) -> SheetError {
+fn broken(before: &str, cause: &str) -> Doubt {
     let line = 1 + line_breaks(before.as_bytes());
-    SheetError::Unreadable(format!("Line {line} is not {cause}. Save the file again as CSV UTF-8 (.csv)."))
+    Doubt { cause: format!("Line {line} is not {cause}."), remedy: "Save the file again as CSV UTF-8 (.csv)." }
 }
 
 /// The encoding that a byte-order mark or the look of UTF-16 gives away, and the length of the mark.

@@ -54,6 +54,9 @@ pub fn TextField(
     #[prop(optional)]
     id: Option<String>,
     #[prop(default = "text")] kind: &'static str,
+    /// For a number.
+    #[prop(optional)]
+    min: Option<i32>,
     #[prop(optional, into)] hint: String,
     #[prop(default = "off")] autocomplete: &'static str,
     #[prop(optional)] optional: bool,
@@ -73,6 +76,7 @@ pub fn TextField(
                 id=id
                 name=name
                 value=value
+                min=min
                 autocomplete=autocomplete
                 required=!optional
                 aria-describedby=described_by
@@ -89,6 +93,7 @@ pub fn SelectField(
     name: &'static str,
     label: &'static str,
     #[prop(optional)] id: Option<String>,
+    #[prop(optional)] required: bool,
     children: Children,
 ) -> impl IntoView {
     let id = id.unwrap_or_else(|| name.into());
@@ -96,7 +101,7 @@ pub fn SelectField(
     let (described_by, invalid) = note.marks();
     view! {
         <Labelled id=id.clone() label note>
-            <select id=id name=name aria-describedby=described_by aria-invalid=invalid>
+            <select id=id name=name required=required aria-describedby=described_by aria-invalid=invalid>
                 {children()}
             </select>
         </Labelled>

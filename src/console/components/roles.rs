@@ -76,19 +76,25 @@ impl RoleChoices {
 
 #[component]
 pub fn RoleOptions(choices: RoleChoices, #[prop(optional)] chosen: String) -> impl IntoView {
-    let options = each(choices.0, |(name, refusal)| {
+    view! {
+        <option value="">"Choose a role…"</option>
+        <EachRoleOption choices chosen />
+    }
+}
+
+/// `prefix` starts each value, in a list that has other things than roles.
+#[component]
+pub fn EachRoleOption(choices: RoleChoices, chosen: String, #[prop(optional)] prefix: &'static str) -> impl IntoView {
+    each(choices.0, |(name, refusal)| {
         let label = refusal.as_ref().map_or_else(|| name.clone(), |gist| format!("{name} ({gist})"));
-        let selected = name == chosen;
+        let value = format!("{prefix}{name}");
+        let selected = value == chosen;
         view! {
-            <option value=name selected=selected disabled=refusal.is_some()>
+            <option value=value selected=selected disabled=refusal.is_some()>
                 {label}
             </option>
         }
-    });
-    view! {
-        <option value="">"Choose a role…"</option>
-        {options}
-    }
+    })
 }
 
 /// One grant in a list, with its note and, if it is not the role's own, where it comes from.

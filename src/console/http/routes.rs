@@ -34,8 +34,9 @@ pub fn router(service: Service) -> Router {
         .route("/fn/{name}", post(calls::dispatch))
         .layer(DefaultBodyLimit::max(calls::DRAFT_BYTES));
     let uploads = Router::new()
-        .route("/import", upload_form(import::preview::preview_import))
-        .route("/import/preview", nested_form(import::preview::preview_import))
+        .route("/import", upload_form(import::steps::preview_import))
+        .route("/import/choose", nested_form(import::steps::choose_what_to_read))
+        .route("/import/preview", nested_form(import::steps::preview_import))
         .route("/import/apply", post(import::progress::apply_with_progress))
         .route("/roles-file", upload_form(roles_file::page::plan_roles_file))
         .route("/roles-file/apply", nested_form(roles_file::page::apply_roles_file))

@@ -67,7 +67,7 @@ impl Service {
 }
 
 fn require_sound(choice: &Choice) -> Result<()> {
-    let Choice { sheet: _, user_column, role_column, role, first_line } = choice;
+    let Choice { sheet: _, encoding: _, user_column, role_column, role, first_line } = choice;
     for (field, text) in [("user_column", user_column), ("role_column", role_column), ("role", role)] {
         text.as_deref().map(line).transpose().map_err(|cause| Error::invalid(field, cause))?;
     }

@@ -65,3 +65,34 @@ fn unicode_needs_no_note() {
     assert_eq!(reading(TEAM_CSV).notes, []);
     assert!(sheet::possible_emails(TEAM_CSV.as_bytes()).is_empty());
 }
+
+fn in_encoding(name: &str) -> Choice {
+    Choice { encoding: Some(name.into()), ..Choice::default() }
+}
+
+#[test]
+fn a_chosen_encoding_ends_the_doubt() {
+    let (org, file) = (Org(&["Team è", "Team č"]), b"Email,Role\na@x.example,Team \xe8");
+    let outline = sheet::outline(file, &Choice::default(), &org).unwrap();
+    assert!(outline.doubt.unwrap().starts_with("The file does not say its encoding."));
+    assert!(sheet::read(file, &outline.guess, &org).is_ok());
+    for (name, role) in [("Windows-1250", "Team č"), ("cp1250", "Team č"), ("latin1", "Team è"), ("CP850", "Team Þ")]
+    {
+        let read = sheet::read(file, &in_encoding(name), &org).unwrap();
+        assert_eq!((read.entries, read.notes), (vec![entry(2, "a@x.example", role)], vec![]), "{name}");
+    }
+    for (name, _) in sheet::code_page_names() {
+        assert_eq!(sheet::outline(file, &in_encoding(name), &org).unwrap().guess.encoding.unwrap(), name);
+    }
+}
+
+#[test]
+fn a_chosen_encoding_garbles_no_unicode_and_hides_no_damage() {
+    for name in ["Windows-1251", "utf-8"] {
+        assert_eq!(chosen(TEAM_CSV, &in_encoding(name)), reading(TEAM_CSV));
+    }
+    let file = b"Email,Role\na@x.example,Caf\xe9\n";
+    assert!(refusal(file, &in_encoding("UTF-8")).starts_with("Line 2 is not valid UTF-8."));
+    assert!(refusal(file, &in_encoding("Shift_JIS")).starts_with("Line 2 is not valid Shift_JIS."));
+    assert!(refusal(TEAM_CSV, &in_encoding("EBCDIC")).contains("is named \"EBCDIC\""));
+}

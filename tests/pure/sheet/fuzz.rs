@@ -196,7 +196,7 @@ fn any_choice() {
     for_all(2_000, (vec(line, 0..6), choice), |(lines, (user_column, role_column, for_all, first_line))| {
         let file: String = lines.iter().map(|cells| cells.join(",") + "\n").collect();
         let role = (for_all && role_column.is_none()).then(|| "Editor".into());
-        let choice = Choice { sheet: None, user_column, role_column, role, first_line };
+        let choice = Choice { user_column, role_column, role, first_line, ..Choice::default() };
         let outline = sheet::outline(file.as_bytes(), &choice, &ACME);
         let Ok(reading) = sheet::read(file.as_bytes(), &choice, &ACME) else { return };
         assert_eq!(outline.unwrap().doubt, None);

@@ -112,6 +112,16 @@ async fn what_users_typed_stays_text() {
     let roles_file = json!({"version": 1, "permissions": [], "roles": [{"name": format!("{TEXT} 3"), "description": TEXT, "permission_grants": [grant("NotEquals")]}]});
     for (what, page) in [
         ("import", upload(&owner, "/import", sheet.as_bytes()).await.expect(200)),
+        (
+            "columns",
+            upload(&owner, "/import", format!("{quoted},{quoted}\na@x.example,{quoted}\n").as_bytes())
+                .await
+                .expect(200),
+        ),
+        (
+            "notes",
+            upload(&owner, "/import", format!("{quoted}\nEmail,Role\na@x.example,B\n").as_bytes()).await.expect(200),
+        ),
         ("plan", upload(&owner, "/roles-file", roles_file.to_string().as_bytes()).await.expect(200)),
         ("bad file", upload(&owner, "/roles-file", json!({TEXT: 1}).to_string().as_bytes()).await.expect(422)),
         ("bulk", post(&owner, "/assign-many", &[("user", "1:neil"), ("to", TEXT)]).await.expect(200)),

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod drafts;
+mod import;
 mod logins;
 mod markup;
 mod once;

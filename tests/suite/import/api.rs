@@ -132,3 +132,17 @@ async fn the_organizations_roles_and_users_settle_an_encoding() {
         assert!(text(&report["notes"][0]["message"]).contains(name), "{report}");
     }
 }
+
+#[tokio::test]
+async fn an_encoding_that_the_roles_leave_open_must_be_named() {
+    let world = World::new().await;
+    for role in ["Team è", "Team č"] {
+        world.app.add_role(role, json!([])).await;
+    }
+    let file = b"Email,Role\nnat@acme.example,Team \xe8\n";
+    let send = async |query: &str| world.owner.send(&format!("/assignment/import{query}"), "text/csv", &file[..]).await;
+    assert!(send("").await.invalid("file").contains("encoding="));
+    assert!(send("?encoding=morse").await.invalid("file").contains("\"morse\""));
+    send("?encoding=windows-1250").await.expect(200);
+    assert_eq!(world.owner.user("nat").await["role_name"], "Team č");
+}

@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::preview::{ImportForm, ImportPreview, ImportStep, preview};
+use super::form::ImportForm;
+use super::preview::preview;
+use super::steps::ImportStep;
 use crate::console::pages::prelude::*;
 use crate::service::RowOutcome;
 
@@ -15,14 +17,14 @@ pub struct ProgressListener(pub UnboundedSender<(usize, usize)>);
 #[server(input = Json)]
 pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error> {
     let (Viewer { service, caller, .. }, listener) = (&use_viewer()?, take_context::<ProgressListener>());
-    let (entries, has_begun) =
-        (service.read_sheet(caller, &form.file.0, &Default::default()).await?, AtomicBool::new(false));
+    let reading = service.read_sheet(caller, &form.file.0, &(&form.chosen).into()).await?;
+    let has_begun = AtomicBool::new(false);
     let tell = |done, total| {
         has_begun.store(true, Ordering::Relaxed);
         // Sending fails once the browser has left, which must not stop the import.
         listener.as_ref().map(|listener| listener.0.send((done, total)));
     };
-    let refusal = match service.import(caller, &entries, Some(&form.shown), &tell).await {
+    let refusal = match service.import(caller, &reading, Some(&form.shown), &tell).await {
         Ok(report) if report.applied => {
             return Ok(Outcome::Made(ImportStep::Applied { changes: report.count(RowOutcome::Change) }));
         }
@@ -31,7 +33,7 @@ pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error
         Err(Error::Stale(cause)) => Error::Stale(format!("{cause} Nothing was changed; this is the new preview.")),
         Err(error) => error,
     };
-    let mut anew: ImportPreview = preview(&form).await?;
+    let mut anew = preview(&reading, form.page).await?;
     anew.refusal = Some(refusal);
     Ok(Outcome::Preview(ImportStep::Preview(anew)))
 }

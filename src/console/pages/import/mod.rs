@@ -1,6 +1,9 @@
-//! Assigning roles from a spreadsheet: upload, preview, and apply with progress.
+//! Assigning roles from a spreadsheet: upload, choose what to read if that is unclear, preview, and apply with progress.
 
 mod apply;
+mod choose;
+mod form;
 pub mod page;
-pub mod preview;
+mod preview;
 pub mod progress;
+pub mod steps;

@@ -1,6 +1,9 @@
 //! The import's page, at whichever step it is.
 
-use super::preview::{ImportForm, ImportStep, PreviewForm};
+use super::choose::ChooseForm;
+use super::form::ImportForm;
+use super::preview::PreviewForm;
+use super::steps::ImportStep;
 use crate::console::failure::for_the_caller;
 use crate::console::pages::prelude::*;
 
@@ -11,6 +14,12 @@ pub fn ImportPage() -> impl IntoView {
         let (form, refusal) = use_form::<ImportForm>();
         Ok(match use_outcome() {
             None => view! { <UploadPage refusal /> }.into_any(),
+            Some(ImportStep::Choose(choosing)) => view! {
+                <ImportFrame intro="Say where the file has its people and their roles. A preview follows.">
+                    <ChooseForm file=form.file choosing />
+                </ImportFrame>
+            }
+            .into_any(),
             Some(ImportStep::Preview(preview)) => view! {
                 <ImportFrame>
                     <PreviewForm form preview />
@@ -45,17 +54,17 @@ fn UploadPage(refusal: Refusal) -> impl IntoView {
             <NarrowCard>
                 <Form refusal has_file=true>
                     <div class="field">
-                        <label for="file">"CSV or Excel file"</label>
+                        <label for="file">"CSV, Excel or OpenDocument file"</label>
                         <input
                             type="file"
                             id="file"
                             name="file"
-                            accept=".csv,.tsv,.txt,.xlsx"
+                            accept=".csv,.tsv,.txt,.md,.xlsx,.xlsm,.xls,.ods"
                             required
                             aria-describedby="file-note"
                         />
                         <p class="hint" id="file-note">
-                            "A header, then an email or user id and a role in each row. Other columns are ignored. Up to 100,000 rows."
+                            "An email or user id in each row, and a role, unless all get the same one. Other columns are ignored. Up to 100,000 rows."
                         </p>
                     </div>
                     <pre>"Email,Role\nada@example.com,Read-Only User"</pre>

@@ -1,33 +1,11 @@
 //! What a file would change, row by row.
 
-use crate::console::form::file::{File, HasFile};
+use super::form::{HiddenChoice, ImportForm};
 use crate::console::pages::prelude::*;
 use crate::service::{ImportRow, RowOutcome};
+use crate::sheet::Reading;
 
 const PER_PAGE: usize = 200;
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct ImportForm {
-    pub file: File,
-    page: Number,
-    /// The fingerprint of the preview that was shown.
-    pub shown: String,
-}
-
-impl HasFile for ImportForm {
-    const MOST_BYTES: usize = crate::sheet::MAX_BYTES;
-
-    fn set_file(&mut self, file: File) {
-        self.file = file;
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum ImportStep {
-    Preview(ImportPreview),
-    Applied { changes: usize },
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ImportPreview {
@@ -37,6 +15,7 @@ pub struct ImportPreview {
     errors: usize,
     changes: usize,
     unchanged: usize,
+    notes: Vec<String>,
     stopped_keys: Vec<String>,
     rows: Vec<PreviewRow>,
     paging: Paging,
@@ -62,28 +41,23 @@ impl From<ImportRow> for PreviewRow {
     }
 }
 
-#[server(input = Json)]
-pub async fn preview_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error> {
-    Ok(Outcome::Preview(ImportStep::Preview(preview(&form).await?)))
-}
-
-pub async fn preview(form: &ImportForm) -> Result<ImportPreview> {
+pub async fn preview(reading: &Reading, page: Number) -> Result<ImportPreview> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let mut report =
-        service.preview_import(caller, &service.read_sheet(caller, &form.file.0, &Default::default()).await?).await?;
+    let mut report = service.preview_import(caller, reading).await?;
     let [errors, changes, unchanged] =
         [RowOutcome::Error, RowOutcome::Change, RowOutcome::Unchanged].map(|outcome| report.count(outcome));
-    let (fingerprint, window) = (report.fingerprint(), form.page.window(PER_PAGE));
+    let (fingerprint, window) = (report.fingerprint(), page.window(PER_PAGE));
     report.rows.sort_by_key(|row| (row.outcome != RowOutcome::Error, row.outcome != RowOutcome::Change));
     let page = window.of(report.rows);
     let (paging, stopped_keys) = (Paging::of(window, &page), report.stopped_keys);
     let rows = page.items.into_iter().map(Into::into).collect();
-    Ok(ImportPreview { refusal: None, fingerprint, errors, changes, unchanged, stopped_keys, rows, paging })
+    let notes = report.notes.into_iter().map(|note| note.message).collect();
+    Ok(ImportPreview { refusal: None, fingerprint, errors, changes, unchanged, notes, stopped_keys, rows, paging })
 }
 
 #[component]
 pub fn PreviewForm(form: ImportForm, preview: ImportPreview) -> impl IntoView {
-    let ImportPreview { refusal, fingerprint, errors, changes, unchanged, stopped_keys, rows, paging } = preview;
+    let ImportPreview { refusal, fingerprint, errors, changes, unchanged, notes, stopped_keys, rows, paging } = preview;
     let (tone, advice) = match (errors, changes) {
         (0, 0) => (Tone::Neutral, "There is nothing to apply."),
         (0, _) => (Tone::Good, "Nothing is changed until you apply."),
@@ -109,12 +83,20 @@ pub fn PreviewForm(form: ImportForm, preview: ImportPreview) -> impl IntoView {
     view! {
         <Form action="/import/apply" refusal=refusal.map(Refusal::from).unwrap_or_default()>
             <Hidden name="file" value=form.file />
+            <HiddenChoice chosen=form.chosen />
             <Hidden name="shown" value=fingerprint />
             <div role="status">
                 <Notice tone>{summary}</Notice>
             </div>
+            <Notes notes />
             <StoppedKeys keys=stopped_keys />
-            <div class="actions">{apply} <LinkButton to="/import" label="Choose another file" /></div>
+            <div class="actions">
+                {apply}
+                <button class="button" formaction=href("/import/choose")>
+                    "Change what is read"
+                </button>
+                <LinkButton to="/import" label="Choose another file" />
+            </div>
             <Table kind="import" columns=&["Line", "User", "Role", "Outcome"]>
                 {each(rows, |row| view! { <Row row /> })}
             </Table>
@@ -124,6 +106,18 @@ pub fn PreviewForm(form: ImportForm, preview: ImportPreview) -> impl IntoView {
             </div>
         </Form>
     }
+}
+
+#[component]
+fn Notes(notes: Vec<String>) -> impl IntoView {
+    (!notes.is_empty()).then(|| {
+        view! {
+            <Notice tone=Tone::Warning>
+                <strong>"How the file was read"</strong>
+                <Bullets lines=notes />
+            </Notice>
+        }
+    })
 }
 
 #[component]

@@ -8,8 +8,9 @@ use futures_util::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use super::apply::{ProgressListener, apply_import};
+use super::form::ImportForm;
 use super::page::{Finish, ImportPage, ProgressPage};
-use super::preview::{ImportForm, ImportStep};
+use super::steps::ImportStep;
 use crate::console::failure::Reply;
 use crate::console::form::posted::Posted;
 use crate::console::form::submission::Submission;
@@ -55,7 +56,9 @@ pub async fn apply_with_progress(submission: Submission) -> Reply {
     let finish = context.scope(async move {
         let changes = step.await.and_then(|step| match step {
             ImportStep::Applied { changes } => Ok(changes),
-            ImportStep::Preview(_) => Err(Error::internal("an import began and was not applied")),
+            ImportStep::Choose(_) | ImportStep::Preview(_) => {
+                Err(Error::internal("an import began and was not applied"))
+            }
         });
         view! { <Finish changes /> }.to_html() + &end
     });
