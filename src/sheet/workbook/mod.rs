@@ -2,6 +2,7 @@
 //! than what it holds.
 
 mod biff;
+mod deadline;
 mod number_format;
 mod ods;
 mod package;
@@ -10,8 +11,8 @@ mod xlsx;
 mod xml;
 
 use std::ops::{ControlFlow, Range};
-use std::time::{Duration, Instant};
 
+use self::deadline::Deadline;
 use self::package::{Kind, Package};
 use super::cell::{Cell, listed, shortened};
 use super::head::{Head, Row};
@@ -20,9 +21,6 @@ use super::table::{Lines, Table};
 use super::{Choice, Doubt, MAX_COLUMNS, MAX_ROWS, Names, Note, NoteKind, Reading, SheetError};
 
 const MAX_SHEETS: usize = 250;
-/// Sheets can share one huge part, which the limit on unpacked size counts once.
-const MAX_TIME: Duration = Duration::from_secs(30);
-const CELLS_BETWEEN_CLOCKS: usize = 1024;
 const SHEETS_IN_A_MESSAGE: usize = 4;
 
 const ZIP_STARTS: [&[u8]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];
@@ -88,7 +86,7 @@ pub(super) struct Workbook<'a> {
     /// The one to read, or with a `doubt` the best guess.
     sheet: usize,
     pub doubt: Option<Doubt>,
-    started: Instant,
+    deadline: Deadline,
 }
 
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -97,17 +95,17 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 impl<'a> Workbook<'a> {
     pub fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names) -> Result<Self, SheetError> {
-        let started = Instant::now();
+        let deadline = Deadline::from_now();
         let (format, sheets) = if bytes.starts_with(COMPOUND_FILE_START) {
             xls::open(bytes)?
         } else {
             let package = Package::open(bytes)?;
             match package.kind()? {
-                Kind::Excel => xlsx::open(package)?,
-                Kind::OpenDocument => ods::open(package)?,
+                Kind::Excel => xlsx::open(package, deadline)?,
+                Kind::OpenDocument => ods::open(package, deadline)?,
             }
         };
-        let mut workbook = Self { format, sheets: Vec::new(), sheet: 0, doubt: None, started };
+        let mut workbook = Self { format, sheets: Vec::new(), sheet: 0, doubt: None, deadline };
         for (index, Sheet { name, is_hidden }) in sheets.into_iter().enumerate() {
             workbook.sheets.push((name, Content::Hidden));
             workbook.sheet = index;
@@ -220,14 +218,10 @@ impl<'a> Workbook<'a> {
 
     /// Visits the rows of the current sheet that are not empty.
     fn rows(&mut self, mut visit: impl FnMut(usize, &[Cell]) -> Flow) -> Result<(), SheetError> {
-        let started = self.started;
-        require_time(started)?;
-        let (mut line, mut cells, mut count) = (0, Vec::<Cell>::new(), 0);
+        let (mut line, mut cells, mut deadline) = (0, Vec::<Cell>::new(), self.deadline);
+        deadline.step()?;
         self.format.cells(self.sheet, &mut |next_line, cell| {
-            count += 1;
-            if count % CELLS_BETWEEN_CLOCKS == 0 {
-                require_time(started)?;
-            }
+            deadline.step()?;
             if cell.is_blank() {
                 return GO_ON;
             }
@@ -288,14 +282,6 @@ fn quoted(name: &str) -> String {
 fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
     let count = items.len();
     listed(&items.take(SHEETS_IN_A_MESSAGE).collect::<Vec<_>>(), count)
-}
-
-fn require_time(started: Instant) -> Result<(), SheetError> {
-    if started.elapsed() > MAX_TIME {
-        Err(too_large(&format!("{} seconds to read", MAX_TIME.as_secs())))
-    } else {
-        Ok(())
-    }
 }
 
 fn require_few_sheets(count: usize) -> Result<(), SheetError> {

@@ -3,6 +3,7 @@
 
 use std::collections::HashSet;
 
+use super::deadline::Deadline;
 use super::number_format::{DATE, FORMULA_ERROR, general};
 use super::package::Package;
 use super::xml::{Node, Tag, walk};
@@ -22,10 +23,11 @@ struct OpenDocument {
     content: Vec<u8>,
     /// Where each sheet starts in the content, and the lines that it hides.
     sheets: Vec<(usize, LineSet)>,
+    deadline: Deadline,
 }
 
-pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
-    walk(package.part("META-INF/manifest.xml")?, |node, _| match node {
+pub(super) fn open(mut package: Package<'_>, deadline: Deadline) -> Result<Opened<'_>, SheetError> {
+    walk(package.part("META-INF/manifest.xml")?, deadline, |node, _| match node {
         Node::Open("encryption-data", _) => Err(has_password()),
         _ => GO_ON,
     })?;
@@ -35,7 +37,7 @@ pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
     }
     let (mut listed, mut sheets) = (Vec::new(), Vec::new());
     let (mut style, mut hiding_styles, mut is_spreadsheet) = (None, HashSet::new(), false);
-    walk(&content[..], |node, depth| {
+    walk(&content[..], deadline, |node, depth| {
         match node {
             Node::Open("style", tag) => style = tag.get("name"),
             Node::Open("table-properties", tag) if tag.get("display").as_deref() == Some("false") => {
@@ -56,7 +58,7 @@ pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
     if !is_spreadsheet {
         return Err(SheetError::save_as("an OpenDocument file, but not a spreadsheet (.ods)"));
     }
-    Ok((Box::new(OpenDocument { content, sheets }), listed))
+    Ok((Box::new(OpenDocument { content, sheets, deadline }), listed))
 }
 
 impl Format for OpenDocument {
@@ -67,7 +69,7 @@ impl Format for OpenDocument {
         let (mut row, mut open) = (Vec::<Cell>::new(), None::<OpenCell>);
         // Drawings can hold tables of their own.
         let mut drawing_depth = None;
-        walk(&self.content[*offset..], |node, depth| {
+        walk(&self.content[*offset..], self.deadline, |node, depth| {
             if let Some(drawing) = drawing_depth {
                 drawing_depth = drawing_depth.filter(|_| depth > drawing || !matches!(node, Node::Close(_)));
                 return GO_ON;

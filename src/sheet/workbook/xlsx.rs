@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
+use super::deadline::Deadline;
 use super::number_format::{DATE, FORMULA_ERROR, Styles, boolean};
 use super::package::Package;
 use super::xml::{Node, walk};
@@ -17,14 +18,15 @@ struct Excel<'a> {
     styles: Styles,
     /// Each sheet's name, and the path of its part.
     sheets: Vec<(String, String)>,
+    deadline: Deadline,
 }
 
-pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
+pub(super) fn open(mut package: Package<'_>, deadline: Deadline) -> Result<Opened<'_>, SheetError> {
     let values = Xlsx::new(Cursor::new(package.vetted_copy()?)).map_err(damaged)?;
-    let index = linked(&links(&mut package, "")?, "/officeDocument").unwrap_or_default();
-    let links = links(&mut package, &index)?;
+    let index = linked(&links(&mut package, "", deadline)?, "/officeDocument").unwrap_or_default();
+    let links = links(&mut package, &index, deadline)?;
     let mut paths = HashMap::new();
-    walk(package.part(&index)?, |node, _| {
+    walk(package.part(&index)?, deadline, |node, _| {
         if let Node::Open("sheet", tag) = node
             && let Some(link) = tag.all("id").find_map(|id| links.get(&id))
         {
@@ -32,7 +34,8 @@ pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
         }
         GO_ON
     })?;
-    let mut styles = read_styles(&mut package, &linked(&links, "/styles").unwrap_or_else(|| "xl/styles.xml".into()))?;
+    let styles_path = linked(&links, "/styles").unwrap_or_else(|| "xl/styles.xml".into());
+    let mut styles = read_styles(&mut package, &styles_path, deadline)?;
     styles.counts_from_1904 = values.has_1904_epoch();
 
     let grids = values.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -41,7 +44,7 @@ pub(super) fn open(mut package: Package<'_>) -> Result<Opened<'_>, SheetError> {
         .collect();
     let path = |sheet: &Sheet| (sheet.name.clone(), paths.get(&sheet.name).cloned().unwrap_or_default());
     let sheets = listed.iter().map(path).collect();
-    Ok((Box::new(Excel { package, values, styles, sheets }), listed))
+    Ok((Box::new(Excel { package, values, styles, sheets, deadline }), listed))
 }
 
 struct Link {
@@ -50,10 +53,10 @@ struct Link {
 }
 
 /// The parts that a part refers to, by id. The package itself has the empty path.
-fn links(package: &mut Package, path: &str) -> Result<HashMap<String, Link>, SheetError> {
+fn links(package: &mut Package, path: &str, deadline: Deadline) -> Result<HashMap<String, Link>, SheetError> {
     let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
     let mut links = HashMap::new();
-    walk(package.part(&format!("{folder}_rels/{name}.rels"))?, |node, _| {
+    walk(package.part(&format!("{folder}_rels/{name}.rels"))?, deadline, |node, _| {
         if let Node::Open("Relationship", tag) = node {
             let [id, kind, target] = ["Id", "Type", "Target"].map(|name| tag.get(name).unwrap_or_default());
             let path = if target.starts_with('/') { target } else { format!("{folder}{target}") };
@@ -68,10 +71,10 @@ fn linked(links: &HashMap<String, Link>, kind: &str) -> Option<String> {
     links.values().filter(|link| link.kind.ends_with(kind)).map(|link| link.path.clone()).min()
 }
 
-fn read_styles(package: &mut Package, path: &str) -> Result<Styles, SheetError> {
+fn read_styles(package: &mut Package, path: &str, deadline: Deadline) -> Result<Styles, SheetError> {
     // Named and conditional styles have the same elements, under other parents.
     let (mut styles, mut parent) = (Styles::default(), String::new());
-    walk(package.part(path)?, |node, depth| {
+    walk(package.part(path)?, deadline, |node, depth| {
         match node {
             Node::Open(name, _) if depth == 2 => parent = name.into(),
             Node::Open("numFmt", tag) if parent == "numFmts" => {
@@ -113,7 +116,7 @@ impl Format for Excel<'_> {
         let (mut unseen, mut line, mut next_column) = (Unseen::default(), 0, 0);
         // Of the cell that is open.
         let (mut needs_result, mut has_formula, mut is_in_value) = (false, false, false);
-        walk(self.package.part(&self.sheets[sheet].1)?, |node, _| {
+        walk(self.package.part(&self.sheets[sheet].1)?, self.deadline, |node, _| {
             match node {
                 Node::Open("row", tag) => {
                     (line, next_column) = (tag.number("r")?.unwrap_or(line + 1), 0);

@@ -6,6 +6,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use super::deadline::Deadline;
 use super::{Flow, SheetError, damaged};
 
 /// The parser keeps the name of every open element.
@@ -44,11 +45,16 @@ impl Tag<'_> {
 }
 
 /// Visits each node with its depth: 1 for the outermost element, and for the text right inside it.
-pub(super) fn walk(source: impl BufRead, mut visit: impl FnMut(Node, usize) -> Flow) -> Result<(), SheetError> {
+pub(super) fn walk(
+    source: impl BufRead,
+    mut deadline: Deadline,
+    mut visit: impl FnMut(Node, usize) -> Flow,
+) -> Result<(), SheetError> {
     let mut reader = Reader::from_reader(source);
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut depth) = (Vec::new(), 0);
     loop {
+        deadline.step()?;
         buffer.clear();
         let offset = reader.buffer_position() as usize;
         let flow = match reader.read_event_into(&mut buffer).map_err(damaged)? {
