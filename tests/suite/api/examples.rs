@@ -54,8 +54,8 @@ fn agrees(shown: &Value, printed: &Value) -> bool {
 
 fn run_page(name: &str, page: &str) {
     // As for a reader, the database is the demo's default one, in the working directory.
-    let place = Database::sqlite();
-    let demo = Process::start(remit(&place).env_remove("REMIT_DATABASE_URL").arg("demo"));
+    let database = Database::sqlite();
+    let demo = Process::start(remit(&database).env_remove("REMIT_DATABASE_URL").arg("demo"));
     let page = page.replace(DOCUMENTED_URL, &demo.url);
     let examples = examples(&page);
     assert!(!examples.is_empty(), "{name} has the marker and no example");
@@ -66,7 +66,7 @@ fn run_page(name: &str, page: &str) {
     shell.env_clear().env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
     // The commands that call a server must not fall back on the default port, where another may be running.
     shell.env("REMIT_URL", &demo.url);
-    let finished = run(shell.current_dir(place.folder()).args(["-euo", "pipefail", "-c", &script]));
+    let finished = run(shell.current_dir(database.folder()).args(["-euo", "pipefail", "-c", &script]));
     let outputs: Vec<&str> = finished.stdout.split(END_OF_BLOCK).map(str::trim).collect();
     if let Some(failed) = examples.get(outputs.len() - 1) {
         panic!("in {name}, this failed:\n{}\n{}\n{}", failed.script, outputs[outputs.len() - 1], finished.stderr);

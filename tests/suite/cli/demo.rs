@@ -73,9 +73,9 @@ async fn a_start_that_was_cut_off_is_finished_by_the_next() {
 
 #[test]
 fn it_has_a_database_file_of_its_own() {
-    let place = Database::sqlite();
-    let _demo = Process::start(remit(&place).env_remove("REMIT_DATABASE_URL").args(["demo", "--users", "4"]));
-    assert!(place.folder().join("remit-demo.db").exists() && !place.file().exists());
+    let database = Database::sqlite();
+    let _demo = Process::start(remit(&database).env_remove("REMIT_DATABASE_URL").args(["demo", "--users", "4"]));
+    assert!(database.folder().join("remit-demo.db").exists() && !database.file().exists());
 }
 
 #[tokio::test]

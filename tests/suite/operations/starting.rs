@@ -22,9 +22,9 @@ fn a_port_in_use_is_named_before_anything_is_made() {
 
 #[test]
 fn a_bad_database_url_is_explained_without_its_password() {
-    let place = Database::sqlite();
+    let database = Database::sqlite();
     let notes = "These are somebody's notes, and no database. ".repeat(50);
-    fs::write(place.folder().join("notes.txt"), &notes).unwrap();
+    fs::write(database.folder().join("notes.txt"), &notes).unwrap();
     let not_postgres = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = not_postgres.local_addr().unwrap();
     std::thread::spawn(move || drop(not_postgres.accept()));
@@ -40,14 +40,14 @@ fn a_bad_database_url_is_explained_without_its_password() {
         ("sqlite://", "needs a database file"),
     ] {
         assert!(
-            !place
+            !database
                 .remit(&["serve", "--database-wait", "0", "--database-url", url])
                 .fails(cause)
                 .stderr
                 .contains("hunter2")
         );
     }
-    assert_eq!(fs::read_to_string(place.folder().join("notes.txt")).unwrap(), notes);
+    assert_eq!(fs::read_to_string(database.folder().join("notes.txt")).unwrap(), notes);
 }
 
 #[tokio::test]

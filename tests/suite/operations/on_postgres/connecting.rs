@@ -12,15 +12,15 @@ struct Server {
     port: u16,
     password: String,
     /// The home and working folder of the commands.
-    place: Database,
+    home: Database,
 }
 
 impl Server {
     fn new() -> Self {
-        let (program, place) = (Program::new("postgres"), Database::sqlite());
+        let (program, home) = (Program::new("postgres"), Database::sqlite());
         let url = url::Url::parse(&program.start(&[])).unwrap();
-        place.remit(&["init", "--org", "acme", "--email", "ada@acme.example", "--database-url", url.as_str()]).ok();
-        Self { program, port: url.port().unwrap(), password: url.password().unwrap().into(), place }
+        home.remit(&["init", "--org", "acme", "--email", "ada@acme.example", "--database-url", url.as_str()]).ok();
+        Self { program, port: url.port().unwrap(), password: url.password().unwrap().into(), home }
     }
 
     /// Restarts it with TLS, for the clients that this line of `pg_hba.conf` admits.
@@ -42,8 +42,8 @@ impl Server {
     fn command(&self, url: &str) -> Command {
         let url =
             url.replace("PORT", &self.port.to_string()).replace("FOLDER", self.program.folder().to_str().unwrap());
-        let mut command = remit(&self.place);
-        command.env_clear().env("HOME", self.place.folder()).args(["audit", "verify", "--database-url", &url]);
+        let mut command = remit(&self.home);
+        command.env_clear().env("HOME", self.home.folder()).args(["audit", "verify", "--database-url", &url]);
         command
     }
 
@@ -109,8 +109,8 @@ fn every_sslmode_means_what_it_does_to_libpq() {
     with_system_root("sslmode=verify-full").ok();
     with_system_root("sslmode=verify-full&sslrootcert=FOLDER/other-ca.pem").fails(UNTRUSTED);
     run(server.with_options("").env("PGSSLMODE", "require").env("PGSSLROOTCERT", &other)).fails(UNTRUSTED);
-    fs::create_dir(server.place.folder().join(".postgresql")).unwrap();
-    fs::copy(&ours, server.place.folder().join(".postgresql/root.crt")).unwrap();
+    fs::create_dir(server.home.folder().join(".postgresql")).unwrap();
+    fs::copy(&ours, server.home.folder().join(".postgresql/root.crt")).unwrap();
     server.connect("sslmode=verify-ca").ok();
 
     server.admit("hostssl all all 127.0.0.1/32 cert");
