@@ -19,6 +19,8 @@ mod table;
 mod text;
 mod workbook;
 
+use std::time::Duration;
+
 pub use audit::{audit_csv_header, audit_csv_line, audit_json_line};
 pub use code_page::code_page_names;
 pub use export::{BOM, csv_line};
@@ -38,6 +40,8 @@ pub const MAX_BYTES: usize = 20 << 20;
 const MAX_ROWS: usize = 100_000;
 /// As many as a sheet can have.
 const MAX_COLUMNS: usize = 16_384;
+/// For a workbook. The size of a text file bounds its time well enough.
+const MAX_TIME: Duration = Duration::from_secs(30);
 
 /// What the caller says about a file. The file itself must make the rest plain.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -132,8 +136,12 @@ impl From<Doubt> for SheetError {
 
 /// Reads CSV, XLSX, XLS or ODS, told apart by content. Large files take a while, so call it where blocking is allowed.
 pub fn read(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Reading, SheetError> {
+    read_within(bytes, choice, names, MAX_TIME)
+}
+
+pub fn read_within(bytes: &[u8], choice: &Choice, names: &dyn Names, time: Duration) -> Result<Reading, SheetError> {
     let read_table = |head: &Head| Ok::<_, SheetError>(Table::new(Layout::find(head, choice, names)?, names));
-    match Source::open(bytes, choice, names)? {
+    match Source::open(bytes, choice, names, time)? {
         Source::Text(_, Decoding { doubt: Some(doubt), .. }) => Err(doubt.into()),
         Source::Text(text, decoding) => text.read(read_table(&text.head()?)?, decoding.note, names),
         Source::Workbook(mut workbook) => {
@@ -158,13 +166,13 @@ enum Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names) -> Result<Self, SheetError> {
+    fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names, time: Duration) -> Result<Self, SheetError> {
         if bytes.len() > MAX_BYTES {
             let limit = MAX_BYTES >> 20;
             return Err(SheetError::TooLarge(format!("The file is larger than the limit of {limit} MiB. Split it.")));
         }
         if workbook::is_workbook(bytes) {
-            return Workbook::open(bytes, choice, names).map(Self::Workbook);
+            return Workbook::open(bytes, choice, names, time).map(Self::Workbook);
         }
         if bytes.starts_with(b"%PDF-") {
             return Err(SheetError::save_as("a PDF, not a spreadsheet"));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::cell::{Cell, cell_in, column_name, shortened};
 use super::head::{Head, Row};
 use super::layout::{Layout, Survey};
-use super::{Choice, Names, SheetError, Source};
+use super::{Choice, MAX_TIME, Names, SheetError, Source};
 
 const SHOWN_COLUMNS: usize = 200;
 const ROWS_ABOVE: usize = 3;
@@ -26,7 +26,7 @@ pub struct Outline {
 }
 
 pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outline, SheetError> {
-    let (head, sheets, sheet, encoding, doubt) = match Source::open(bytes, choice, names)? {
+    let (head, sheets, sheet, encoding, doubt) = match Source::open(bytes, choice, names, MAX_TIME)? {
         Source::Text(text, decoding) => (text.head()?, Vec::new(), None, decoding.code_page, decoding.doubt),
         Source::Workbook(mut workbook) => {
             let head = workbook.head().map_err(|error| workbook.on_sheet(error))?;

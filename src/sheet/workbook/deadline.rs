@@ -4,25 +4,32 @@ use std::time::{Duration, Instant};
 
 use super::{SheetError, too_large};
 
-const MAX_TIME: Duration = Duration::from_secs(30);
-const STEPS_BETWEEN_CLOCKS: usize = 1024;
+const BYTES_BETWEEN_CLOCKS: usize = 4096;
 
-/// Each loop takes a copy, and counts its own steps.
+/// Each loop takes a copy, and counts its own work.
 #[derive(Clone, Copy)]
 pub(super) struct Deadline {
-    at: Instant,
-    steps: usize,
+    start: Instant,
+    time: Duration,
+    bytes_until_clock: usize,
 }
 
 impl Deadline {
-    pub fn from_now() -> Self {
-        Self { at: Instant::now() + MAX_TIME, steps: 0 }
+    pub fn after(time: Duration) -> Self {
+        Self { start: Instant::now(), time, bytes_until_clock: 0 }
     }
 
-    /// Looks at the clock on the first step, and then now and again.
-    pub fn step(&mut self) -> Result<(), SheetError> {
-        let is_late = self.steps.is_multiple_of(STEPS_BETWEEN_CLOCKS) && Instant::now() > self.at;
-        self.steps += 1;
-        if is_late { Err(too_large(&format!("{} seconds to read", MAX_TIME.as_secs()))) } else { Ok(()) }
+    /// Counts a step over so many bytes. It looks at the clock on the first one, and then now and again.
+    pub fn step(&mut self, bytes: usize) -> Result<(), SheetError> {
+        if let Some(left) = self.bytes_until_clock.checked_sub(bytes + 1) {
+            self.bytes_until_clock = left;
+            return Ok(());
+        }
+        self.bytes_until_clock = BYTES_BETWEEN_CLOCKS;
+        if self.start.elapsed() < self.time {
+            Ok(())
+        } else {
+            Err(too_large(&format!("{} seconds to read", self.time.as_secs())))
+        }
     }
 }

@@ -11,10 +11,11 @@ mod xlsx;
 mod xml;
 
 use std::ops::{ControlFlow, Range};
+use std::time::Duration;
 
 use self::deadline::Deadline;
 use self::package::{Kind, Package};
-use super::cell::{Cell, listed, shortened};
+use super::cell::{Cell, MAX_CHARS, listed, shortened};
 use super::head::{Head, Row};
 use super::layout::{Strength, find_header};
 use super::table::{Lines, Table};
@@ -94,8 +95,8 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 impl<'a> Workbook<'a> {
-    pub fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names) -> Result<Self, SheetError> {
-        let deadline = Deadline::from_now();
+    pub fn open(bytes: &'a [u8], choice: &Choice, names: &dyn Names, time: Duration) -> Result<Self, SheetError> {
+        let deadline = Deadline::after(time);
         let (format, sheets) = if bytes.starts_with(COMPOUND_FILE_START) {
             xls::open(bytes)?
         } else {
@@ -107,6 +108,9 @@ impl<'a> Workbook<'a> {
         };
         let mut workbook = Self { format, sheets: Vec::new(), sheet: 0, doubt: None, deadline };
         for (index, Sheet { name, is_hidden }) in sheets.into_iter().enumerate() {
+            if name.chars().nth(MAX_CHARS).is_some() {
+                return Err(too_large("1,024 characters in a sheet's name"));
+            }
             workbook.sheets.push((name, Content::Hidden));
             workbook.sheet = index;
             workbook.sheets[index].1 = match (!is_hidden).then(|| workbook.head()) {
@@ -219,9 +223,9 @@ impl<'a> Workbook<'a> {
     /// Visits the rows of the current sheet that are not empty.
     fn rows(&mut self, mut visit: impl FnMut(usize, &[Cell]) -> Flow) -> Result<(), SheetError> {
         let (mut line, mut cells, mut deadline) = (0, Vec::<Cell>::new(), self.deadline);
-        deadline.step()?;
+        deadline.step(0)?;
         self.format.cells(self.sheet, &mut |next_line, cell| {
-            deadline.step()?;
+            deadline.step(cell.text.len())?;
             if cell.is_blank() {
                 return GO_ON;
             }

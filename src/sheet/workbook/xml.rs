@@ -7,10 +7,12 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::deadline::Deadline;
-use super::{Flow, SheetError, damaged};
+use super::{Flow, SheetError, damaged, too_large};
 
 /// The parser keeps the name of every open element.
 const MAX_DEPTH: usize = 200;
+/// The parser copies a whole tag or text, and the time limit cannot interrupt the work on one.
+const MAX_NODE_BYTES: u64 = 1 << 20;
 
 pub(super) enum Node<'a> {
     Open(&'a str, Tag<'a>),
@@ -50,14 +52,19 @@ pub(super) fn walk(
     mut deadline: Deadline,
     mut visit: impl FnMut(Node, usize) -> Flow,
 ) -> Result<(), SheetError> {
-    let mut reader = Reader::from_reader(source);
+    let mut reader = Reader::from_reader(source.take(0));
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut depth) = (Vec::new(), 0);
     loop {
-        deadline.step()?;
+        deadline.step(buffer.len())?;
         buffer.clear();
+        reader.get_mut().set_limit(MAX_NODE_BYTES);
         let offset = reader.buffer_position() as usize;
-        let flow = match reader.read_event_into(&mut buffer).map_err(damaged)? {
+        let event = reader.read_event_into(&mut buffer);
+        if reader.get_ref().limit() == 0 {
+            return Err(too_large("1 MiB for one tag or text"));
+        }
+        let flow = match event.map_err(damaged)? {
             Event::Start(_) if depth == MAX_DEPTH => return Err(damaged("its XML is nested too deeply")),
             Event::Start(start) => {
                 depth += 1;

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use remit::internals::sheet::MAX_BYTES;
 
 use super::*;
@@ -60,4 +62,21 @@ fn a_false_count_of_texts_reserves_no_memory() {
 fn the_number_of_sheets() {
     let sheets = "<sheet name=\"Again\" sheetId=\"1\" r:id=\"rId1\"/>".repeat(250);
     assert_too_large(edited_workbook("xl/workbook.xml", "</sheets>", &(sheets + "</sheets>")), "250 sheets");
+}
+
+#[test]
+fn the_time_for_a_workbook_of_any_format() {
+    for file in [&pack(&team_parts()), LIBREOFFICE_XLS, LIBREOFFICE_ODS] {
+        let within = |time| sheet::read_within(file, &Choice::default(), &ACME, time);
+        assert_eq!(within(Duration::MAX), Ok(reading(file)));
+        assert!(
+            matches!(within(Duration::ZERO), Err(SheetError::TooLarge(cause)) if cause.contains("seconds to read"))
+        );
+    }
+}
+
+#[test]
+fn the_size_of_a_tag() {
+    let tag = format!("<sheetData{}>", " ".repeat(1 << 20));
+    assert_too_large(edited_workbook(SHEET, "<sheetData>", &tag), "1 MiB for one tag or text");
 }

@@ -60,6 +60,14 @@ fn rows_inside_rows_pile_up_no_cells() {
 }
 
 #[test]
+fn no_tag_text_or_name_is_huge() {
+    assert_too_large(team_and(&row("", &cell(&"a=\"\" ".repeat(220_000), "x"))), "1 MiB for one tag or text");
+    assert_too_large(team_and(&row("", &cell("", &"x".repeat(1 << 20)))), "1 MiB for one tag or text");
+    let sheet = format!("<table:table table:name=\"{}\"/>", "n".repeat(1_025));
+    assert_too_large(pack(&content(&sheet)), "1,024 characters in a sheet's name");
+}
+
+#[test]
 fn a_zip_bomb() {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     zip.start_file("content.xml", SimpleFileOptions::default().compression_level(Some(1))).unwrap();
