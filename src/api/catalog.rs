@@ -12,8 +12,8 @@ use super::Route;
 use super::http::body::Json;
 use super::http::credentials::Signed;
 use super::http::parameters::{IfMatch, Named};
+use crate::model::Result;
 use crate::model::catalog::{Attribute, Permission};
-use crate::model::{Result, built_in};
 use crate::service::{PermissionEdit, Service};
 
 pub fn routes() -> Vec<Route> {
@@ -44,7 +44,7 @@ struct Permissions {
     responses((status = 200, description = "The catalog, by name", body = Permissions)))]
 async fn list_permissions(Signed(caller): Signed) -> Result<Json<Permissions>> {
     let listed = |permission: Permission| ListedPermission {
-        is_built_in: built_in::is_permission(&permission.name),
+        is_built_in: caller.is_built_in(&permission.name),
         revision: permission.revision(),
         name: permission.name,
         description: permission.description,

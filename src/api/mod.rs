@@ -4,6 +4,7 @@ mod assignments;
 mod audit;
 mod catalog;
 mod checks;
+mod groups;
 mod http;
 mod import;
 mod keys;
@@ -11,6 +12,8 @@ mod openapi;
 mod reference;
 mod roles;
 mod roles_file;
+mod service_accounts;
+mod user_roles;
 mod users;
 
 use std::sync::Arc;
@@ -49,6 +52,9 @@ fn routes() -> impl Iterator<Item = Route> {
         import::routes(),
         assignments::routes(),
         users::routes(),
+        user_roles::routes(),
+        groups::routes(),
+        service_accounts::routes(),
         keys::routes(),
         catalog::routes(),
         checks::routes(),

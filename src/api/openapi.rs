@@ -32,6 +32,7 @@ fn document(limits: &RateLimits) -> Value {
     let mut document = json!(declared.into_openapi());
     document["components"]["securitySchemes"] = json!({
         "token": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": "A user's one-hour token."},
+        "service_key": {"type": "http", "scheme": "bearer", "description": "A service account's key."},
         "basic": {
             "type": "http",
             "scheme": "basic",
@@ -60,7 +61,8 @@ fn add_parameters(path: &str, operation: &mut Value) {
         .collect();
     parameters.extend(operation["parameters"].as_array().into_iter().flatten().cloned());
     if operation.get("security").is_none() {
-        let schemes = ["token", "basic"].into_iter().chain(path.contains("/access/").then_some("api_key"));
+        let schemes =
+            ["token", "basic", "service_key"].into_iter().chain(path.contains("/access/").then_some("api_key"));
         operation["security"] = schemes.map(|scheme| json!({scheme: []})).collect();
         parameters.push(json!({
             "name": "X-ORG-ID",

@@ -23,6 +23,7 @@ pub fn routes() -> Vec<Route> {
         routes!(create_role),
         routes!(modify_role),
         routes!(assign_role),
+        routes!(rename_role),
         routes!(delete_role),
         routes!(list_role_versions),
     ]
@@ -213,6 +214,32 @@ async fn modify_role(
 }
 
 #[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RenameRole {
+    name: String,
+}
+
+/// Rename a role
+///
+/// Needs `Role:ModifyRole` on both names, and the caller must outrank the role. Conditions on `role_name` in grants of
+/// built-in permissions follow, so nobody's access changes.
+#[utoipa::path(post, path = "/v1/{organization}/role/{role_name}/rename", tag = "Roles", request_body = RenameRole,
+    params(IfMatch), responses(
+    (status = 200, description = "Renamed, or already so", body = RoleId),
+    (status = 409, description = "It is a default role, the name is taken, or a grant would change its meaning"),
+    (status = 412, description = "The role is no longer at the revision in `If-Match`"),
+))]
+async fn rename_role(
+    Signed(caller): Signed,
+    State(service): State<Service>,
+    Named(present_name): Named,
+    IfMatch(if_revision): IfMatch,
+    Json(RenameRole { name }): Json<RenameRole>,
+) -> Result<Json<RoleId>> {
+    Ok(Json(RoleId { role_id: service.rename_role(&caller, &present_name, &name, if_revision).await?.id.clone() }))
+}
+
+#[derive(Deserialize, ToSchema)]
 struct AssignRole {
     user_id: String,
 }
@@ -241,7 +268,7 @@ async fn assign_role(
 /// Needs `Role:DeleteRole`, and the caller's role must outrank it.
 #[utoipa::path(delete, path = "/v1/{organization}/role/{role_name}", tag = "Roles", responses(
     (status = 204, description = "Deleted"),
-    (status = 409, description = "It is a default role, or a user, an API key or an heir still has it"),
+    (status = 409, description = "It is a default role, or a user, a group, an API key or an heir still has it"),
 ))]
 async fn delete_role(Signed(caller): Signed, State(service): State<Service>, Named(name): Named) -> Result<StatusCode> {
     service.delete_role(&caller, &name, None).await.map(|()| StatusCode::NO_CONTENT)

@@ -37,7 +37,7 @@ struct Export {
 
 /// Export the catalog and the roles
 ///
-/// Leaves out the built-in permissions, the owners' role, and roles on which the caller lacks `Role:GetRole`.
+/// Leaves out the built-in permissions, the owners' role, and the roles and groups that the caller may not see.
 #[utoipa::path(get, path = "/v1/{organization}/definition", tag = "Roles as code", params(Export), responses(
     (status = 200, description = "The roles file", content((Document = "application/json"), (Document = "application/yaml"))),
 ))]
@@ -63,7 +63,7 @@ struct Apply {
     /// Only give the plan. It fails as applying would.
     #[serde(deserialize_with = "flag")]
     dry_run: bool,
-    /// Also delete the permissions and roles that the file does not list, but for the default roles.
+    /// Also delete the permissions and roles that the file does not list, but for the default roles; and the groups, if it has `groups`.
     #[serde(deserialize_with = "flag")]
     prune: bool,
     /// The `fingerprint` of a dry run. The file is applied only if its plan is still that one.

@@ -14,7 +14,7 @@ use super::http::credentials::Signed;
 use super::http::paging::{self, Continuation};
 use super::http::parameters::{IfMatch, Named, Query};
 use crate::model::paging::PageRequest;
-use crate::model::user::{User, UserOrder, UserQuery};
+use crate::model::user::{User, UserKind, UserOrder, UserQuery};
 use crate::model::{Error, Result};
 use crate::service::{Caller, NewUser, Service, UserEdit};
 
@@ -51,7 +51,7 @@ struct ListedUser {
     role: String,
     role_name: String,
     active: bool,
-    /// Rises with every change of role, name or state. Send it as `If-Match`.
+    /// Rises with every change of roles, groups, name or state. Send it as `If-Match`.
     revision: i64,
     #[serde(flatten)]
     #[schema(inline)]
@@ -131,7 +131,7 @@ struct UserFilter {
 
 /// List users
 ///
-/// Those on whom the caller has `User:GetUserInfo`.
+/// The people on whom the caller has `User:GetUserInfo`. Service accounts have a list of their own.
 #[utoipa::path(get, path = "/v1/{organization}/user/", tag = "Users", params(UserFilter),
     responses((status = 200, description = "A page of users", body = Users)))]
 async fn list_users(
@@ -140,7 +140,13 @@ async fn list_users(
     Query(filter): Query<UserFilter>,
 ) -> Result<Json<Users>> {
     let sort = paging::sort(&filter.sort_by, &ORDERS)?;
-    let query = UserQuery { ids: filter.user_id, emails: filter.email, sort, ..UserQuery::default() };
+    let query = UserQuery {
+        ids: filter.user_id,
+        emails: filter.email,
+        kind: Some(UserKind::Person),
+        sort,
+        ..UserQuery::default()
+    };
     find(&service, &caller, query, paging::request(filter.limit, filter.continuation_token)?).await
 }
 
@@ -166,7 +172,8 @@ async fn search_users(
     State(service): State<Service>,
     Query(search): Query<Search>,
 ) -> Result<Json<Users>> {
-    let query = UserQuery { search: search.query, ids: search.user_id, ..UserQuery::default() };
+    let query =
+        UserQuery { search: search.query, ids: search.user_id, kind: Some(UserKind::Person), ..UserQuery::default() };
     find(&service, &caller, query, paging::request(search.limit, search.continuation_token)?).await
 }
 

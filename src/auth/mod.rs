@@ -19,6 +19,8 @@ pub enum Credential {
     Token { user: UserRef, epoch: i64, key_id: Option<String> },
     /// An API key by itself.
     Key { id: String, secret_hash: String },
+    /// A service account's key.
+    ServiceKey { id: String, secret_hash: String },
     /// Someone whom the server itself speaks for: a link's issuer, or the demo's owner.
     OnBehalfOf { user: UserRef, key_id: Option<String> },
 }
@@ -27,7 +29,7 @@ impl Credential {
     pub fn user(&self) -> Option<&UserRef> {
         match self {
             Self::Login { user, .. } | Self::Token { user, .. } | Self::OnBehalfOf { user, .. } => Some(user),
-            Self::Key { .. } => None,
+            Self::Key { .. } | Self::ServiceKey { .. } => None,
         }
     }
 
@@ -35,7 +37,7 @@ impl Credential {
         match self {
             Self::Login { .. } => None,
             Self::Token { key_id, .. } | Self::OnBehalfOf { key_id, .. } => key_id.as_deref(),
-            Self::Key { id, .. } => Some(id),
+            Self::Key { id, .. } | Self::ServiceKey { id, .. } => Some(id),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::Credential;
 use crate::model::{Error, Result};
 
 const KEY_PREFIX: &str = "rmk_";
+const SERVICE_KEY_PREFIX: &str = "rms_";
 
 fn random_hex<const BYTES: usize>() -> Result<String> {
     let mut bytes = [0; BYTES];
@@ -36,4 +37,14 @@ pub fn new_api_key(id: &str) -> Result<String> {
 pub fn api_key(text: &str) -> Option<Credential> {
     let (id, _) = text.strip_prefix(KEY_PREFIX)?.split_once('_')?;
     Some(Credential::Key { id: id.into(), secret_hash: hash(text) })
+}
+
+pub fn new_service_key(id: &str) -> Result<String> {
+    Ok(format!("{SERVICE_KEY_PREFIX}{id}_{}", new_secret()?))
+}
+
+/// `None` if the text does not have the shape of a service account's key.
+pub fn service_key(text: &str) -> Option<Credential> {
+    let (id, _) = text.strip_prefix(SERVICE_KEY_PREFIX)?.split_once('_')?;
+    Some(Credential::ServiceKey { id: id.into(), secret_hash: hash(text) })
 }

@@ -2,7 +2,6 @@
 
 use leptos::prelude::use_context;
 
-use crate::model::role::FrontendView;
 use crate::model::user::User;
 use crate::model::{Error, Result};
 use crate::service::{Caller, Service};
@@ -18,7 +17,7 @@ pub struct Viewer {
 impl Viewer {
     pub fn new(service: Service, caller: Caller) -> Result<Self> {
         let me = caller.me()?;
-        let (user, has_admin_view) = (me.user.clone(), me.role().substance.frontend_view == FrontendView::Admin);
+        let (user, has_admin_view) = (me.user.clone(), me.has_admin_view());
         Ok(Self { service, caller, user, has_admin_view })
     }
 }

@@ -6,11 +6,22 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 /// Every kind of entry, with what it is called on screen. The names are stored, so they never change.
-pub const KINDS: [(&str, &str); 23] = [
+pub const KINDS: [(&str, &str); 34] = [
     (kind::ASSIGN_ROLE, "Assign a role"),
     (kind::CREATE_ROLE, "Create a role"),
     (kind::MODIFY_ROLE, "Change a role"),
     (kind::DELETE_ROLE, "Delete a role"),
+    (kind::RENAME_ROLE, "Rename a role"),
+    (kind::GIVE_ROLE, "Give an extra role"),
+    (kind::TAKE_ROLE, "Take an extra role"),
+    (kind::CREATE_GROUP, "Create a group"),
+    (kind::MODIFY_GROUP, "Change a group"),
+    (kind::DELETE_GROUP, "Delete a group"),
+    (kind::ADD_MEMBER, "Add a member"),
+    (kind::REMOVE_MEMBER, "Remove a member"),
+    (kind::CREATE_SERVICE_ACCOUNT, "Create a service account"),
+    (kind::CREATE_SERVICE_KEY, "Create a service account's key"),
+    (kind::DELETE_SERVICE_KEY, "Revoke a service account's key"),
     (kind::INVITE_USER, "Invite a user"),
     (kind::UPDATE_USER, "Change a user"),
     (kind::CHANGE_EMAIL, "Change an email"),
@@ -37,6 +48,17 @@ pub mod kind {
     pub const CREATE_ROLE: &str = "role.create";
     pub const MODIFY_ROLE: &str = "role.modify";
     pub const DELETE_ROLE: &str = "role.delete";
+    pub const RENAME_ROLE: &str = "role.rename";
+    pub const GIVE_ROLE: &str = "extra_role.give";
+    pub const TAKE_ROLE: &str = "extra_role.take";
+    pub const CREATE_GROUP: &str = "group.create";
+    pub const MODIFY_GROUP: &str = "group.modify";
+    pub const DELETE_GROUP: &str = "group.delete";
+    pub const ADD_MEMBER: &str = "group.add_member";
+    pub const REMOVE_MEMBER: &str = "group.remove_member";
+    pub const CREATE_SERVICE_ACCOUNT: &str = "service_account.create";
+    pub const CREATE_SERVICE_KEY: &str = "service_account.create_key";
+    pub const DELETE_SERVICE_KEY: &str = "service_account.delete_key";
     pub const INVITE_USER: &str = "user.invite";
     pub const UPDATE_USER: &str = "user.update";
     pub const CHANGE_EMAIL: &str = "user.change_email";
@@ -62,7 +84,7 @@ pub mod channel {
     pub const CONSOLE: &str = "console";
     /// A user's own token.
     pub const API: &str = "api";
-    /// An API key, or a token that one signed in for.
+    /// An API key, a token that one signed in for, or a service account's key.
     pub const API_KEY: &str = "api_key";
     pub const CLI: &str = "cli";
 }
@@ -78,7 +100,7 @@ pub struct Actor {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 pub struct Target {
-    /// `user`, `role`, `permission`, `api_key` or `organization`.
+    /// `user`, `role`, `group`, `permission`, `api_key` or `organization`.
     #[serde(rename = "type")]
     pub kind: String,
     pub id: String,
@@ -94,7 +116,7 @@ impl Target {
     }
 
     pub fn user(user: &super::user::User) -> Self {
-        Self::new("user", &user.id, &user.email)
+        Self::new("user", &user.id, user.label())
     }
 
     /// For a user who has not been looked up.
@@ -104,6 +126,10 @@ impl Target {
 
     pub fn role(name: &str) -> Self {
         Self::new("role", name, name)
+    }
+
+    pub fn group(name: &str) -> Self {
+        Self::new("group", name, name)
     }
 
     pub fn permission(name: &str) -> Self {

@@ -5,6 +5,7 @@ use super::role::{FrontendView, Role};
 use crate::policy::{Action, Condition, Grant, Halves, ORG_ID, Placeholder, ROLE_NAME};
 
 pub const USER_ID: &str = "user_id";
+pub const GROUP_NAME: &str = "group_name";
 
 pub const GET_ROLE: &str = "Role:GetRole";
 pub const CREATE_ROLE: &str = "Role:CreateRole";
@@ -20,6 +21,11 @@ pub const UPDATE_USER: &str = "User:UpdateUserInfo";
 pub const DEACTIVATE_USER: &str = "User:DeactivateUser";
 pub const DELETE_USER: &str = "User:DeleteUser";
 pub const RESET_PASSWORD: &str = "User:ResetPassword";
+pub const GET_GROUP: &str = "User:GetGroup";
+pub const CREATE_GROUP: &str = "User:CreateGroup";
+pub const MODIFY_GROUP: &str = "User:ModifyGroup";
+pub const DELETE_GROUP: &str = "User:DeleteGroup";
+pub const MODIFY_MEMBERS: &str = "User:ModifyGroupMembers";
 pub const CREATE_KEY: &str = "Organization:CreateAPIKey";
 pub const DELETE_KEY: &str = "Organization:DeleteAPIKey";
 pub const GET_KEY: &str = "Organization:GetAPIKey";
@@ -28,7 +34,11 @@ pub const MODIFY_ORG: &str = "Organization:ModifyOrganization";
 pub const GET_AUDIT_LOG: &str = "Organization:GetAuditLog";
 pub const CHECK_ACCESS: &str = "Access:CheckAccess";
 
-const PERMISSIONS: [(&str, &str, &[&str]); 21] = [
+/// A name, a description and attributes.
+type BuiltIn = (&'static str, &'static str, &'static [&'static str]);
+
+/// Those of the first release. No organization can have its own under one of these names.
+const FIRST: [BuiltIn; 21] = [
     (GET_ROLE, "See a role", &[ROLE_NAME]),
     (CREATE_ROLE, "Create a role", &[ROLE_NAME]),
     (MODIFY_ROLE, "Change a role", &[ROLE_NAME]),
@@ -52,21 +62,38 @@ const PERMISSIONS: [(&str, &str, &[&str]); 21] = [
     (CHECK_ACCESS, "Ask what another user may do", &[USER_ID]),
 ];
 
+/// Every permission that is added goes here, in a category of [`FIRST`] and with the attributes that all of that
+/// category share, so that stored wildcard grants stay valid. An organization's own permission of the same name takes its
+/// place in the catalog, and the action is then left to owners.
+const LATER: [BuiltIn; 5] = [
+    (GET_GROUP, "See a group and its members", &[GROUP_NAME, ROLE_NAME]),
+    (CREATE_GROUP, "Create a group", &[GROUP_NAME, ROLE_NAME]),
+    (MODIFY_GROUP, "Change a group's name, description or roles", &[GROUP_NAME, ROLE_NAME]),
+    (DELETE_GROUP, "Delete a group", &[GROUP_NAME, ROLE_NAME]),
+    (MODIFY_MEMBERS, "Add or remove a group's member", &[GROUP_NAME, USER_ID, ROLE_NAME]),
+];
+
 pub fn permissions() -> impl Iterator<Item = Permission> {
-    PERMISSIONS.into_iter().map(|(name, description, attributes)| Permission {
+    FIRST.into_iter().chain(LATER).map(|(name, description, attributes)| Permission {
         name: name.into(),
         description: description.into(),
         attributes: attributes.iter().map(|&attribute| (attribute.into(), Attribute::default())).collect(),
     })
 }
 
-pub fn is_permission(name: &str) -> bool {
-    PERMISSIONS.iter().any(|(built_in, ..)| *built_in == name)
+/// Whether it is built in for every organization.
+pub fn is_first(name: &str) -> bool {
+    FIRST.iter().any(|(built_in, ..)| *built_in == name)
+}
+
+/// Whether it is built in for an organization that has no permission of its own by that name.
+pub fn is_later(name: &str) -> bool {
+    LATER.iter().any(|(built_in, ..)| *built_in == name)
 }
 
 /// Whether a wildcard over built-in permissions, `*` aside, matches this name.
 pub fn is_in_category(name: &str) -> bool {
-    PERMISSIONS.iter().any(|(built_in, ..)| name.starts_with(Halves::of(built_in).prefix))
+    FIRST.iter().any(|(built_in, ..)| name.starts_with(Halves::of(built_in).prefix))
 }
 
 pub const USER_ROLE: &str = "DefaultUserRole";

@@ -25,6 +25,12 @@ impl Clock {
     }
 }
 
+/// In whole microseconds, like [`Clock::now`].
+pub fn after(now: Timestamp, duration: SignedDuration) -> Timestamp {
+    let end = now.checked_add(duration).unwrap_or(Timestamp::MAX);
+    Timestamp::from_microsecond(end.as_microsecond()).unwrap_or(end)
+}
+
 pub const fn days(count: i64) -> SignedDuration {
     SignedDuration::from_hours(24 * count)
 }

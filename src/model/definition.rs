@@ -1,13 +1,19 @@
-//! An organization's catalog and roles at one moment. It never changes; an edit makes another.
+//! An organization's catalog, roles and groups at one moment. It never changes; an edit makes another.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use jiff::Timestamp;
 
-use super::catalog::Catalog;
+use super::catalog::{Catalog, Permission};
+use super::group::Group;
+use super::holding::{HeldRole, Holdable, Holding, Via};
 use super::role::Role;
+use super::role_set::SharedPolicies;
+use super::user::User;
 use super::words::quoted;
-use super::{Error, Result};
+use super::{Error, Result, built_in};
 use crate::policy::fold;
 
 #[derive(Clone, Debug, Default)]
@@ -16,11 +22,35 @@ pub struct Definition {
     /// Sorted by folded name.
     roles: Vec<Arc<Role>>,
     by_key: HashMap<Arc<str>, Arc<Role>>,
+    /// Shared between definitions until a group changes.
+    groups: Arc<Groups>,
+    /// The names of built-in permissions under which the organization has one of its own.
+    pub taken_names: Vec<String>,
+    pub shared_policies: SharedPolicies,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Groups {
+    by_folded_name: BTreeMap<Arc<str>, Arc<Group>>,
+    by_id: HashMap<Arc<str>, Arc<Group>>,
 }
 
 impl Definition {
-    pub fn of(catalog: Catalog) -> Self {
-        Self { catalog: Arc::new(catalog), ..Self::default() }
+    /// With the organization's own permissions, and no roles yet.
+    pub fn of(own: Vec<Permission>) -> Self {
+        let taken_names: Vec<String> =
+            own.iter().map(|each| &each.name).filter(|name| built_in::is_later(name)).cloned().collect();
+        let all: Vec<Permission> =
+            built_in::permissions().filter(|each| !taken_names.contains(&each.name)).chain(own).collect();
+        Self { catalog: Arc::new(all.into()), taken_names, ..Self::default() }
+    }
+
+    pub fn is_taken(&self, permission: &str) -> bool {
+        self.taken_names.iter().any(|taken| taken == permission)
+    }
+
+    pub fn is_built_in(&self, permission: &str) -> bool {
+        built_in::is_first(permission) || (built_in::is_later(permission) && !self.is_taken(permission))
     }
 
     pub fn roles(&self) -> &[Arc<Role>] {
@@ -58,6 +88,9 @@ impl Definition {
         let base = role.substance.base_key.as_deref().and_then(|key| self.get(key)).cloned();
         let role = Arc::new(role.on(base));
         let heirs: Vec<Role> = self.heirs(&role).map(|heir| Role::clone(heir)).collect();
+        if let Some(renamed) = self.get(&role.key).filter(|old| old.folded_name != role.folded_name).cloned() {
+            self.remove(&renamed);
+        }
         match self.position(&role.folded_name) {
             Ok(index) => self.roles[index] = role.clone(),
             Err(index) => self.roles.insert(index, role.clone()),
@@ -69,5 +102,79 @@ impl Definition {
     pub fn remove(&mut self, role: &Role) {
         self.roles.retain(|other| other.key != role.key);
         self.by_key.remove(role.key.as_str());
+    }
+
+    /// By name.
+    pub fn groups(&self) -> impl ExactSizeIterator<Item = &Arc<Group>> + Clone {
+        self.groups.by_folded_name.values()
+    }
+
+    pub fn find_group(&self, name: &str) -> Option<&Arc<Group>> {
+        self.groups.by_folded_name.get(fold(name).as_str())
+    }
+
+    pub fn group_named(&self, name: &str) -> Result<&Arc<Group>> {
+        self.find_group(name).ok_or_else(|| Error::NotFound(format!("There is no group named {}.", quoted(name))))
+    }
+
+    pub fn group(&self, id: &str) -> Option<&Arc<Group>> {
+        self.groups.by_id.get(id)
+    }
+
+    /// For an id read from a user, like [`Self::keyed`].
+    pub fn keyed_group(&self, id: &str) -> Result<&Arc<Group>> {
+        self.group(id).ok_or_else(|| Error::Unavailable("a group changed while it was being read".into()))
+    }
+
+    pub fn roles_of_group<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a Arc<Role>> + Clone {
+        group.role_keys.iter().filter_map(|key| self.get(key))
+    }
+
+    /// The roles that come with it.
+    pub fn roles_in<'a>(&'a self, what: &'a Holdable) -> Vec<&'a Arc<Role>> {
+        match what {
+            Holdable::Role(role) => vec![role],
+            Holdable::Group(group) => self.roles_of_group(group).collect(),
+        }
+    }
+
+    /// Adds or replaces a group.
+    pub fn put_group(&mut self, group: Group) {
+        self.remove_group(&group.id);
+        let (groups, group) = (Arc::make_mut(&mut self.groups), Arc::new(group));
+        groups.by_folded_name.insert(group.folded_name().into(), group.clone());
+        groups.by_id.insert(group.id.as_str().into(), group);
+    }
+
+    pub fn remove_group(&mut self, id: &str) {
+        let groups = Arc::make_mut(&mut self.groups);
+        if let Some(old) = groups.by_id.remove(id) {
+            groups.by_folded_name.remove(old.folded_name().as_str());
+        }
+    }
+
+    /// Every role that the user holds at `now`, the primary one first.
+    pub fn held_by(&self, user: &User, now: Timestamp) -> Result<Vec<HeldRole>> {
+        self.each_held_by(user, now).collect()
+    }
+
+    /// The same in a definition that an edit has made, from which their roles or groups may have been deleted.
+    pub fn still_held_by(&self, user: &User, now: Timestamp) -> Vec<HeldRole> {
+        self.each_held_by(user, now).flatten().collect()
+    }
+
+    fn each_held_by(&self, user: &User, now: Timestamp) -> impl Iterator<Item = Result<HeldRole>> {
+        let held = |key: &str, via, expires_at| Ok(HeldRole { role: self.keyed(key)?.clone(), via, expires_at });
+        let through = move |membership: &Holding| match self.keyed_group(&membership.key) {
+            Ok(group) => {
+                group.role_keys.iter().map(|key| held(key, Via::Group(group.clone()), membership.expires_at)).collect()
+            }
+            Err(error) => vec![Err(error)],
+        };
+        let is_live = move |holding: &&Holding| holding.is_live(now);
+        let extra =
+            user.extra_roles.iter().filter(is_live).map(move |each| held(&each.key, Via::Extra, each.expires_at));
+        let primary = held(&user.role_key, Via::Primary, None);
+        [primary].into_iter().chain(extra).chain(user.groups.iter().filter(is_live).flat_map(through))
     }
 }

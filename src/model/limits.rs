@@ -22,5 +22,10 @@ mod server {
     pub const USERS_PER_ASSIGNMENT: usize = 100_000;
     pub const SUBJECT_TYPES: usize = 20;
     pub const LIVE_KEYS: usize = 20;
+    pub const LIVE_KEYS_PER_SERVICE_ACCOUNT: usize = 10;
+    pub const EXTRA_ROLES_PER_USER: usize = 50;
+    pub const GROUPS_PER_USER: usize = 500;
+    pub const ROLES_PER_GROUP: usize = 50;
+    pub const GROUPS: usize = 50_000;
     pub const TAGS_PER_GRANT: usize = 20;
 }

@@ -10,6 +10,10 @@ pub mod clock;
 #[cfg(feature = "ssr")]
 pub mod definition;
 pub mod error;
+#[cfg(feature = "ssr")]
+pub mod group;
+#[cfg(feature = "ssr")]
+pub mod holding;
 pub mod integer;
 pub mod json;
 #[cfg(feature = "ssr")]
@@ -22,6 +26,8 @@ pub mod org;
 pub mod paging;
 pub mod rank;
 pub mod role;
+#[cfg(feature = "ssr")]
+pub mod role_set;
 #[cfg(feature = "ssr")]
 pub mod temporary;
 #[cfg(feature = "ssr")]

@@ -8,11 +8,13 @@ pub struct Org {
     pub is_operator: bool,
     /// The AuthZEN subject types that mean its users. While there are none, every type does.
     pub subject_types: Vec<String>,
+    /// Whether anyone has ever been given one.
+    pub has_extra_roles: bool,
     /// Rises with every change in the organization.
     pub revision: i64,
-    /// The revision of the last change to the catalog or a role.
+    /// The revision of the last change to the catalog, a role or a group.
     pub definition_revision: i64,
-    /// The revision of the last catalog edit or role deletion, which loading only the changed roles would miss.
+    /// The revision of the last catalog edit, deletion or renaming, which loading only what changed would miss.
     pub reload_revision: i64,
 }
 

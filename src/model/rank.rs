@@ -1,11 +1,17 @@
 //! How a caller's role ranks against another. The server enforces this, and the editor shows it while typing.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::Result;
 use super::catalog::Catalog;
 use super::witness::Sides;
 use crate::policy::{Budget, Comparer, Policy, Scope, Side, Witness};
+
+/// The permissions that give or edit roles.
+const HANDING_OUT: [&str; 5] =
+    ["Role:AssignRole", "Role:CreateRole", "Role:ModifyRole", "User:InviteUser", "User:ModifyGroupMembers"];
 
 /// Where comparisons take place: an organization and its catalog.
 #[derive(Clone, Copy)]
@@ -19,7 +25,10 @@ pub struct ComparisonContext<'a> {
 #[derive(Clone, Copy)]
 pub struct CallerRank<'a> {
     pub context: ComparisonContext<'a>,
+    /// All their roles together.
     pub role: Side<'a>,
+    /// Each of their roles alone, if they have several.
+    pub own_roles: &'a [Arc<Policy>],
     pub is_owner: bool,
 }
 
@@ -27,6 +36,8 @@ pub struct CallerRank<'a> {
 pub enum Rank {
     Outranks,
     Equal,
+    /// The caller has more, but only by adding other roles to one that hands out roles and is no more than the other.
+    Colleague,
     /// The other role allows this, and the caller's does not.
     FallsShort(Box<Example>),
 }
@@ -70,7 +81,28 @@ impl CallerRank<'_> {
             return Ok(Rank::FallsShort(Box::new(example)));
         }
         let has_more = self.context.comparer().find_uncovered(self.role, other.into())?.is_some();
-        Ok(if has_more { Rank::Outranks } else { Rank::Equal })
+        Ok(match has_more {
+            false => Rank::Equal,
+            true if self.is_colleague_of(other)? => Rank::Colleague,
+            true => Rank::Outranks,
+        })
+    }
+
+    fn is_colleague_of(&self, other: &Policy) -> Result<bool> {
+        let mut comparer = self.context.comparer();
+        let own_roles = || self.own_roles.iter().map(|policy| Side { policy, holder: self.role.holder });
+        let mut is_level = false;
+        for (own, permission) in own_roles().flat_map(|own| HANDING_OUT.map(|permission| (own, permission))) {
+            is_level = is_level
+                || (comparer.allows_some(own.policy, permission)?
+                    && comparer.find_uncovered(own, other.into())?.is_none());
+        }
+        for own in own_roles() {
+            is_level = is_level
+                && (comparer.find_uncovered(other.into(), own)?.is_some()
+                    || comparer.find_uncovered(own, other.into())?.is_none());
+        }
+        Ok(is_level)
     }
 
     /// Something that the caller lacks and would hand out by lifting Denies, which turns `before` into `after`.
@@ -90,6 +122,11 @@ impl Rank {
         let reason = match self {
             Self::Outranks => return None,
             Self::Equal if with_example => ": it gives exactly the access that yours does".into(),
+            Self::Colleague => {
+                ": it has all of a role of yours that hands out roles, and your other roles do not lift you above \
+                 a colleague"
+                    .into()
+            }
             Self::FallsShort(example) if with_example => format!(": it allows {}, and yours does not", example.text),
             _ => String::new(),
         };

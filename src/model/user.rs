@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 
+use super::holding::{Holdable, Holders, Holding};
 use super::paging::{Position, SortValue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,11 +12,16 @@ pub struct User {
     pub email: String,
     pub first_name: String,
     pub last_name: String,
+    /// The primary role.
     pub role_key: String,
     pub role_name: String,
+    pub extra_roles: Vec<Holding>,
+    pub groups: Vec<Holding>,
+    /// What a service account is for. A person has `None`.
+    pub purpose: Option<String>,
     pub active: bool,
     pub has_password: bool,
-    /// Counts changes of role, name, email and state.
+    /// Counts changes of roles, groups, name, email and state.
     pub revision: i64,
     /// Logins and tokens carry these, so raising one ends them all.
     pub login_epoch: i64,
@@ -26,6 +32,40 @@ pub struct User {
 impl User {
     pub fn reference(&self) -> UserRef {
         UserRef::new(&self.org_id, &self.id)
+    }
+
+    /// Whether any extra role or membership is stored, ended or not.
+    pub fn has_holdings(&self) -> bool {
+        !self.extra_roles.is_empty() || !self.groups.is_empty()
+    }
+
+    /// `None` also if it has ended.
+    pub fn holding(&self, what: &Holdable, now: Timestamp) -> Option<&Holding> {
+        let holdings = if matches!(what, Holdable::Role(_)) { &self.extra_roles } else { &self.groups };
+        holdings.iter().find(|holding| holding.key == what.key() && holding.is_live(now))
+    }
+
+    /// Gives it, or gives it another end.
+    pub fn give(&mut self, what: &Holdable, expires_at: Option<Timestamp>) {
+        self.take(what);
+        self.holdings_of(what).push(Holding { key: what.key().into(), expires_at });
+    }
+
+    pub fn take(&mut self, what: &Holdable) {
+        self.holdings_of(what).retain(|holding| holding.key != what.key());
+    }
+
+    fn holdings_of(&mut self, what: &Holdable) -> &mut Vec<Holding> {
+        if matches!(what, Holdable::Role(_)) { &mut self.extra_roles } else { &mut self.groups }
+    }
+
+    pub fn is_service_account(&self) -> bool {
+        self.purpose.is_some()
+    }
+
+    /// How a sentence names them: a person by email, a service account by name.
+    pub fn label(&self) -> &str {
+        if self.is_service_account() && !self.first_name.is_empty() { &self.first_name } else { &self.email }
     }
 
     pub fn display_name(&self) -> String {
@@ -56,8 +96,10 @@ pub struct UserQuery {
     pub search: String,
     pub ids: Vec<String>,
     pub emails: Vec<String>,
-    /// The [`Role::key`](super::role::Role) of the role that they have.
+    /// The [`Role::key`](super::role::Role) of their primary role.
     pub role_key: Option<String>,
+    pub holders: Option<Holders>,
+    pub kind: Option<UserKind>,
     pub state: Option<UserState>,
     /// Each with whether it descends. Ties, and an empty list, go by email.
     pub sort: Vec<(UserOrder, bool)>,
@@ -65,6 +107,11 @@ pub struct UserQuery {
 }
 
 impl UserQuery {
+    /// By name.
+    pub fn service_accounts() -> Self {
+        Self { kind: Some(UserKind::ServiceAccount), sort: vec![(UserOrder::FirstName, false)], ..Self::default() }
+    }
+
     pub fn position_of(&self, user: &User) -> Position {
         let value = |&(order, _): &(UserOrder, bool)| match order {
             UserOrder::FirstName => &user.first_name,
@@ -76,9 +123,15 @@ impl UserQuery {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UserKind {
+    Person,
+    ServiceAccount,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UserState {
     Active,
-    /// Active, with no password yet.
+    /// An active person, with no password yet.
     Invited,
     Deactivated,
 }

@@ -33,7 +33,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn tally(counts: &[(usize, &str)]) -> String {
     let parts: Vec<String> =
         counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(*count, noun)).collect();
-    if parts.is_empty() { "nothing".into() } else { parts.join(" and ") }
+    match parts.split_last() {
+        None => "nothing".into(),
+        Some((only, [])) => only.clone(),
+        Some((last, rest)) => format!("{} and {last}", rest.join(", ")),
+    }
 }
 
 /// The first few of a list, and how many more there are.
@@ -135,6 +139,9 @@ pub fn advice(advice: Advice) -> &'static str {
         Advice::NeverApplies => "This grant can never apply: no request meets its conditions.",
         Advice::CancelledByDeny => "This grant is cancelled by a Deny: all that it allows is denied.",
         Advice::Redundant => "This grant is redundant: other grants already do all that it does.",
-        Advice::RemovesNothing => "This Deny removes nothing: no Allow gives what it denies.",
+        Advice::RemovesNothing => {
+            "This Deny removes nothing from this role: no Allow here gives what it denies. It still limits its \
+             holders' other roles."
+        }
     }
 }

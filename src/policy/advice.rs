@@ -13,7 +13,7 @@ pub enum Advice {
     CancelledByDeny,
     /// Other grants of its kind already do all that it does.
     Redundant,
-    /// A Deny that meets no Allow.
+    /// A Deny that meets no Allow, in a role that has some. A role of Denies alone is there to limit other roles.
     RemovesNothing,
 }
 
@@ -52,6 +52,9 @@ impl Adviser<'_> {
             return Ok(Some(Advice::NeverApplies));
         }
         let allows = |index: usize| action(index) == Action::Allow;
+        if !(0..policy.grants().len()).any(allows) {
+            return Ok(None);
+        }
         Ok(Some(match action(grant) {
             Action::Allow if !self.exceeds(grant, &|index| index == grant || !allows(index), &|_| false)? => {
                 Advice::CancelledByDeny

@@ -111,6 +111,14 @@ impl Condition {
         }
     }
 
+    #[cfg(feature = "ssr")]
+    pub fn values_mut(&mut self) -> &mut [Value] {
+        match self {
+            Self::Equals { value } | Self::NotEquals { value } => std::slice::from_mut(value),
+            Self::In { values } => values,
+        }
+    }
+
     pub fn values(&self) -> &[Value] {
         match self {
             Self::Equals { value } | Self::NotEquals { value } => std::slice::from_ref(value),

@@ -28,6 +28,15 @@ impl<'a> Pattern<'a> {
         }
     }
 
+    /// Whether some permission matches both.
+    #[cfg(feature = "ssr")]
+    pub fn overlaps(self, other: Self) -> bool {
+        let text = |pattern: Self| match pattern {
+            Self::Wildcard(text) | Self::Exact(text) => text,
+        };
+        self.matches(text(other)) || other.matches(text(self))
+    }
+
     /// Where its matches are in a sorted list of names.
     pub fn range_in(self, names: &[String]) -> std::ops::Range<usize> {
         let (Self::Wildcard(first) | Self::Exact(first)) = self;

@@ -14,9 +14,9 @@ use super::not_found::no_such_org;
 use super::snapshot::OrgSnapshot;
 use super::{Caller, Service, UserAccess};
 use crate::auth::Credential;
+use crate::model::Result;
 use crate::model::definition::Definition;
 use crate::model::paging::Position;
-use crate::model::{Result, built_in};
 use crate::store::Db;
 
 pub(super) struct Caches {
@@ -87,13 +87,13 @@ impl Service {
             Some((revision, definition)) if (org.reload_revision..org.definition_revision).contains(revision) => {
                 (*revision, Definition::clone(definition))
             }
-            _ => {
-                let permissions = built_in::permissions().chain(db.permissions(org_id).await?);
-                (-1, Definition::of(permissions.collect::<Vec<_>>().into()))
-            }
+            _ => (-1, Definition::of(db.permissions(org_id).await?)),
         };
         for role in db.roles_since(org_id, since).await? {
             definition.put(role);
+        }
+        for group in db.groups_since(org_id, since).await? {
+            definition.put_group(group);
         }
         let definition = Arc::new(definition);
         *cached = Some((org.definition_revision, definition.clone()));
@@ -106,7 +106,7 @@ impl Service {
     pub(super) async fn user_access(&self, caller: &Caller, id_or_email: &str) -> Result<Option<Arc<UserAccess>>> {
         let (org, now) = (caller.org(), self.now());
         let key = (org.id.clone(), id_or_email.to_owned());
-        let is_fresh = |cached: &Arc<UserAccess>| cached.org_revision == org.revision && now < cached.valid_until();
+        let is_fresh = |cached: &Arc<UserAccess>| cached.org_revision == org.revision && now < cached.valid_until;
         if let Some(cached) = self.caches.users.get(&key).filter(is_fresh) {
             return Ok(Some(cached));
         }

@@ -111,6 +111,7 @@ impl Service {
             name,
             is_operator: new.is_operator,
             subject_types: Vec::new(),
+            has_extra_roles: false,
             revision: 0,
             definition_revision: 1,
             reload_revision: 1,

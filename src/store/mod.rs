@@ -4,11 +4,13 @@ mod assignments;
 mod audit;
 mod catalog;
 mod engine;
+mod groups;
 mod keys;
 mod operations;
 mod orgs;
 mod paging;
 mod roles;
+mod service_accounts;
 mod sign_in;
 mod users;
 

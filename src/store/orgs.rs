@@ -8,8 +8,8 @@ use crate::model::org::Org;
 macro_rules! select {
     ($rest:literal) => {
         concat!(
-            "SELECT id, name, is_operator, subject_types, revision, definition_revision, reload_revision \
-             FROM organizations ",
+            "SELECT id, name, is_operator, subject_types, has_extra_roles, revision, definition_revision, \
+             reload_revision FROM organizations ",
             $rest
         )
     };
@@ -21,6 +21,7 @@ fn org(row: &mut Row) -> Result<Org> {
         name: row.get()?,
         is_operator: row.flag()?,
         subject_types: row.json()?,
+        has_extra_roles: row.flag()?,
         revision: row.get()?,
         definition_revision: row.get()?,
         reload_revision: row.get()?,
@@ -68,10 +69,11 @@ impl Writer<'_> {
 
     pub async fn update_org(&mut self, org: &Org) -> Result<()> {
         self.run(sql!(
-            "UPDATE organizations SET name = ?, subject_types = ?, revision = ?, definition_revision = ?, \
-             reload_revision = ? WHERE id = ?",
+            "UPDATE organizations SET name = ?, subject_types = ?, has_extra_roles = ?, revision = ?, \
+             definition_revision = ?, reload_revision = ? WHERE id = ?",
             &org.name,
             json(&org.subject_types)?,
+            org.has_extra_roles,
             org.revision,
             org.definition_revision,
             org.reload_revision,

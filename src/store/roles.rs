@@ -80,7 +80,7 @@ impl Db {
         self.all(select, version).await
     }
 
-    /// How many users have each role, deactivated ones included.
+    /// How many users have each as their primary role, deactivated ones included.
     pub async fn holder_counts(&mut self, role_keys: &[&str]) -> Result<Vec<(String, usize)>> {
         let mut select = sql!("SELECT role_key, holders FROM roles WHERE ");
         select.is_among("role_key", role_keys);
@@ -94,7 +94,8 @@ impl Writer<'_> {
         self.run(sql!(
             "INSERT INTO roles (role_key, org_id, name, folded_name, name_hash, description, is_base_role, version_id, \
              revision, changed_in, holders) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT (role_key) DO UPDATE \
-             SET description = excluded.description, version_id = excluded.version_id, revision = excluded.revision, \
+             SET name = excluded.name, folded_name = excluded.folded_name, name_hash = excluded.name_hash, \
+             description = excluded.description, version_id = excluded.version_id, revision = excluded.revision, \
              changed_in = excluded.changed_in",
             &role.key,
             &org.id,
@@ -131,8 +132,9 @@ impl Writer<'_> {
         .await
     }
 
-    /// Its versions and its expired keys go with it.
-    pub async fn delete_role(&mut self, role_key: &str) -> Result<()> {
+    /// Its versions, its expired keys and its holdings that have ended go with it.
+    pub async fn delete_role(&mut self, role_key: &str, now: Timestamp) -> Result<()> {
+        self.run(sql!("DELETE FROM extra_roles WHERE role_key = ? AND expires_at <= ?", role_key, now)).await?;
         self.run(sql!("DELETE FROM roles WHERE role_key = ?", role_key)).await
     }
 }

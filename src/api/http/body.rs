@@ -112,3 +112,10 @@ pub fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<SignedDura
     span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()))
         .map_err(|_| D::Error::custom("Write an ISO 8601 duration without months or years, such as P30D or PT8H"))
 }
+
+/// As [`duration`]; a null is none.
+pub fn optional_duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<SignedDuration>, D::Error> {
+    #[derive(Deserialize)]
+    struct Written(#[serde(deserialize_with = "duration")] SignedDuration);
+    Ok(Option::<Written>::deserialize(deserializer)?.map(|written| written.0))
+}

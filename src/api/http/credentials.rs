@@ -15,10 +15,10 @@ use crate::auth::{Credential, secrets};
 use crate::model::{Error, Result};
 use crate::service::{Caller, RequestedOrg, Service};
 
-/// A user with a token.
+/// A user with a token, or a service account with its key.
 pub struct Signed(pub Caller);
 
-/// A user with a token, or an API key by itself.
+/// The same, or an API key by itself.
 pub struct Asker(pub Caller);
 
 impl FromRequestParts<Endpoint> for Signed {
@@ -52,9 +52,9 @@ impl Endpoint {
         let service = self.open_service()?;
         let presented = header(headers, "authorization").and_then(|value| value.split_once(' '));
         match presented.map(|(scheme, text)| (scheme, text.trim())) {
-            Some((scheme, text)) if scheme.eq_ignore_ascii_case("bearer") => {
-                secrets::api_key(text).map_or_else(|| service.verify_token(text), Ok)
-            }
+            Some((scheme, text)) if scheme.eq_ignore_ascii_case("bearer") => secrets::api_key(text)
+                .or_else(|| secrets::service_key(text))
+                .map_or_else(|| service.verify_token(text), Ok),
             Some((scheme, text)) if scheme.eq_ignore_ascii_case("basic") => basic(service, text),
             _ => Err(refused("Send a token in the Authorization header: Bearer TOKEN.")),
         }

@@ -1,7 +1,7 @@
 //! What the paged lists share.
 
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
 use crate::model::paging::{Continued, PageRequest};
 use crate::model::words::quoted;
@@ -24,6 +24,22 @@ impl Continuation {
 
     pub fn of<T>(page: &Continued<T>) -> Self {
         Self::at(page.next.and_then(|token| token.try_into().ok()))
+    }
+}
+
+/// The query of a list that has no filters.
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default)]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    #[param(maximum = 100, default = 100)]
+    limit: Option<usize>,
+    continuation_token: Option<usize>,
+}
+
+impl Paging {
+    pub fn request(&self) -> Result<PageRequest> {
+        request(self.limit, self.continuation_token)
     }
 }
 

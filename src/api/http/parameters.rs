@@ -18,11 +18,28 @@ impl<S: Send + Sync> FromRequestParts<S> for Named {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let not_text = |_| Error::invalid("", "The path is not percent-encoded UTF-8.");
-        let parameters = RawPathParams::from_request_parts(parts, state).await.map_err(not_text)?;
-        let (name, value) = parameters.iter().last().ok_or_else(|| Error::internal("a path without parameters"))?;
-        no_nul(name, value).map(|()| Self(value.into()))
+        last_of_path(parts, state).await.map(|[last]| Self(last))
     }
+}
+
+/// The last two parameters of the path, decoded.
+pub struct NamedWithin(pub String, pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for NamedWithin {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        last_of_path(parts, state).await.map(|[outer, inner]| Self(outer, inner))
+    }
+}
+
+async fn last_of_path<const COUNT: usize>(parts: &mut Parts, state: &(impl Send + Sync)) -> Result<[String; COUNT]> {
+    let not_text = |_| Error::invalid("", "The path is not percent-encoded UTF-8.");
+    let parameters = RawPathParams::from_request_parts(parts, state).await.map_err(not_text)?;
+    let all: Vec<(&str, &str)> = parameters.iter().collect();
+    let last = all.last_chunk::<COUNT>().ok_or_else(|| Error::internal("a path with too few parameters"))?;
+    last.iter().try_for_each(|(name, value)| no_nul(name, value))?;
+    Ok(last.map(|(_, value)| value.into()))
 }
 
 /// A list is a parameter that repeats.

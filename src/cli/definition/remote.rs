@@ -57,7 +57,10 @@ impl Remote {
     pub fn sign_in(&self) -> Outcome<Session> {
         let token = from_variable("REMIT_TOKEN")?.unwrap_or_default().trim().to_owned();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Failure("Set REMIT_TOKEN to an API key, or to a token such as `remit token` prints.".into()));
+            return Err(Failure(
+                "Set REMIT_TOKEN to a service account's key, an API key, or a token such as `remit token` prints."
+                    .into(),
+            ));
         }
         // A redirect would turn a POST into a GET, and must not carry a key elsewhere.
         let config = Agent::config_builder().http_status_as_error(false).max_redirects(0).timeout_global(Some(WAIT));

@@ -21,6 +21,9 @@ pub fn in_words(plan: &Plan) -> String {
     for step in &plan.roles {
         section(format!("{} the role {}", step.action.verb(), quoted(&step.name)), details(&step.review));
     }
+    for step in &plan.groups {
+        section(format!("{} the group {}", step.action.verb(), quoted(&step.name)), details(&step.review));
+    }
     lines.extend(plan.stopped_keys.iter().map(|key| format!("Warning: {key} will stop working.")));
     if plan.expectations_met > 0 {
         lines.push(format!("{} met.", counted(plan.expectations_met, "expectation")));

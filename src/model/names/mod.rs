@@ -102,6 +102,14 @@ mod server {
         Ok(text.into())
     }
 
+    pub fn group_name(text: &str) -> Checked {
+        let name = super::line(text)?;
+        if ["", ".", ".."].contains(&fold(&name).as_str()) {
+            return Err(format!("“{name}” cannot be a group's name, because it cannot stand in a path."));
+        }
+        Ok(name)
+    }
+
     pub fn permission_name(text: &str) -> Checked {
         at_most(text, NAME_CHARS)?;
         let Halves { category, action, .. } = Halves::of(text);

@@ -18,6 +18,14 @@ pub struct ClassComparison<'a, More, Less> {
     pub holders: [Option<&'a Holder>; 2],
 }
 
+/// A rule that a search stays within.
+#[derive(Clone, Copy)]
+pub struct Bound<'a> {
+    pub rule: &'a Rule,
+    /// Whether its placeholders stand for the holder of `less`, rather than of `more`.
+    pub is_of_less: bool,
+}
+
 impl<'a, More, Less> ClassComparison<'a, More, Less>
 where
     More: Iterator<Item = &'a Rule> + Clone,
@@ -25,13 +33,13 @@ where
 {
     /// The witness comes without a permission name.
     pub fn search(self, scope: Scope<'a>, budget: &mut Budget) -> Result<Option<Witness>, TooComplex> {
-        self.search_within(None, scope, budget)
+        self.search_within(&[], scope, budget)
     }
 
-    /// Only among the requests that `within` applies to, in the hands of `more`'s holder.
+    /// Only among the requests that all of `within` apply to.
     pub fn search_within(
         self,
-        within: Option<&'a Rule>,
+        within: &[Bound<'a>],
         scope: Scope<'a>,
         budget: &mut Budget,
     ) -> Result<Option<Witness>, TooComplex> {
@@ -49,7 +57,12 @@ where
         if rules.new_allows.is_empty() && rules.lifted_denies.is_empty() {
             return Ok(None);
         }
-        let tests: Vec<&Test> = more.iter().chain(&less).chain(&within).flat_map(|rule| &rule.tests).collect();
+        let tests: Vec<&Test> = more
+            .iter()
+            .chain(&less)
+            .chain(within.iter().map(|bound| &bound.rule))
+            .flat_map(|rule| &rule.tests)
+            .collect();
         search(&rules, &tests, self.holders, scope, budget)
     }
 }
@@ -64,11 +77,11 @@ struct Rules<'a> {
     new_allows: Vec<&'a Rule>,
     /// The Denies of `less` that `more` lacks.
     lifted_denies: Vec<&'a Rule>,
-    within: Option<&'a Rule>,
+    within: Vec<Bound<'a>>,
 }
 
 impl<'a> Rules<'a> {
-    fn new(more: &[&'a Rule], less: &[&'a Rule], same_holder: bool, within: Option<&'a Rule>) -> Self {
+    fn new(more: &[&'a Rule], less: &[&'a Rule], same_holder: bool, within: &[Bound<'a>]) -> Self {
         let split = |rules: &[&'a Rule]| -> (Vec<&Rule>, Vec<&Rule>) {
             rules.iter().partition(|rule| rule.action == Action::Allow)
         };
@@ -79,7 +92,7 @@ impl<'a> Rules<'a> {
         };
         let ((more_allows, more_denies), (less_allows, less_denies)) = (split(more), split(less));
         let (new_allows, lifted_denies) = (without(&more_allows, &less_allows), without(&less_denies, &more_denies));
-        Self { more_allows, more_denies, less_allows, new_allows, lifted_denies, within }
+        Self { more_allows, more_denies, less_allows, new_allows, lifted_denies, within: within.to_vec() }
     }
 }
 
@@ -190,8 +203,9 @@ impl<'a> Space<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Found>, TooComplex> {
         let mut searched = Cow::Borrowed(&self.everything);
-        if let Some(rule) = rules.within {
-            let Some(region) = searched.within(&self.shape(rule, more, budget)?, budget)? else { return Ok(None) };
+        for bound in &rules.within {
+            let shape = self.shape(bound.rule, if bound.is_of_less { less } else { more }, budget)?;
+            let Some(region) = searched.within(&shape, budget)? else { return Ok(None) };
             searched = Cow::Owned(region);
         }
         let mut certain = |rules: &[&'a Rule], facts: Option<&'a Facts>| -> Result<Vec<Shape>, TooComplex> {

@@ -1,6 +1,6 @@
 //! The comparison for a Deny that is lifted: does someone hold all that it held back?
 
-use super::class::ClassComparison;
+use super::class::{Bound, ClassComparison};
 use super::permissions::Classes;
 use super::{Comparer, Side, TooComplex, Witness};
 use crate::policy::{Action, Policy};
@@ -23,7 +23,8 @@ impl<'a> Comparer<'a> {
                 }
                 let comparison =
                     ClassComparison { more: more.clone(), less: less.clone(), holders: [None, giver.holder] };
-                if let Some(witness) = comparison.search_within(Some(deny), self.scope, &mut self.budget)? {
+                let within = [Bound { rule: deny, is_of_less: false }];
+                if let Some(witness) = comparison.search_within(&within, self.scope, &mut self.budget)? {
                     return Ok(Some(classes.named(pattern, listed, witness)));
                 }
             }

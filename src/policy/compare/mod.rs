@@ -7,6 +7,8 @@ mod holders;
 mod lift;
 mod permissions;
 pub mod region;
+#[cfg(feature = "ssr")]
+mod union;
 pub mod witness;
 
 #[cfg(feature = "ssr")]
@@ -98,6 +100,13 @@ impl<'a> Comparer<'a> {
             (Some(_), Some(_)) => Relation::Incomparable,
         };
         Ok(Comparison { relation, only_a, only_b })
+    }
+
+    /// Whether `policy` allows any request for `permission`.
+    pub fn allows_some(&mut self, policy: &'a Policy, permission: &str) -> Result<bool, TooComplex> {
+        let rules: Vec<_> = policy.matching(permission).iter().map(|&index| policy.rule(index)).collect();
+        let comparison = ClassComparison { more: rules.into_iter(), less: [].into_iter(), holders: [None; 2] };
+        Ok(comparison.search(self.scope, &mut self.budget)?.is_some())
     }
 
     /// Something that `more` allows and `less` does not. `None` means that `less` covers `more`.

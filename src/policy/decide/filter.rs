@@ -60,6 +60,12 @@ impl Filter {
         self.settled(known, None)
     }
 
+    /// Whether it holds whatever value `attribute` has.
+    pub fn holds_for_every(&self, attribute: &str) -> bool {
+        self.given_another(attribute) == Self::Always
+            && self.values_of(attribute).into_iter().all(|value| self.given(attribute, value) == Self::Always)
+    }
+
     fn settled(&self, known: &str, value: Option<&Value>) -> Self {
         let is_among = |values: &[Value]| value.is_some_and(|value| values.contains(value));
         match self {
@@ -94,14 +100,21 @@ impl From<bool> for Filter {
 impl Policy {
     /// The filter for the resources of the organization `org_id`.
     pub fn filter(&self, holder: &Holder, permission: &str, org_id: &str) -> Filter {
-        let rules = |action: Action| self.rules_for(permission).filter(move |rule| rule.action == action);
-        let leaves = |rule: &Rule, wanted: bool| -> Vec<Filter> {
-            rule.tests.iter().map(|test| leaf(test, wanted, holder, org_id)).collect()
-        };
-        let some_allow_applies = Filter::any(rules(Action::Allow).map(|rule| Filter::all(leaves(rule, true))));
-        let each_deny_is_lifted = rules(Action::Deny).map(|rule| Filter::any(leaves(rule, false)));
-        Filter::all([holder.reaches(org_id).into(), some_allow_applies].into_iter().chain(each_deny_is_lifted))
+        let allows = self.rules_for(permission).filter(|rule| rule.action == Action::Allow);
+        let some_allow_applies = Filter::any(allows.map(|rule| Filter::all(leaves(rule, true, holder, org_id))));
+        let parts = [holder.reaches(org_id).into(), some_allow_applies].into_iter();
+        Filter::all(parts.chain(self.lifts(holder, permission, org_id)))
     }
+
+    /// For each Deny of the permission, the filter for the resources that it does not apply to.
+    pub fn lifts(&self, holder: &Holder, permission: &str, org_id: &str) -> impl Iterator<Item = Filter> {
+        let denies = self.rules_for(permission).filter(|rule| rule.action == Action::Deny);
+        denies.map(move |rule| Filter::any(leaves(rule, false, holder, org_id)))
+    }
+}
+
+fn leaves(rule: &Rule, wanted: bool, holder: &Holder, org_id: &str) -> impl Iterator<Item = Filter> {
+    rule.tests.iter().map(move |test| leaf(test, wanted, holder, org_id))
 }
 
 /// Holds when the attribute is present and the test gives `wanted`.

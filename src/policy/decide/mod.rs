@@ -74,8 +74,19 @@ impl Policy {
     /// Some Allow applies and no Deny does.
     #[cfg(feature = "ssr")]
     pub fn allows(&self, holder: &Holder, request: &Request) -> bool {
-        let first = self.rules_for(&request.permission).find(|rule| rule.applies(holder, request));
-        first.is_some_and(|rule| rule.action == Action::Allow) && request.is_in_reach_of(holder)
+        self.verdict(holder, request) == Some(Action::Allow)
+    }
+
+    /// `None` if no grant applies. A request out of the holder's reach is denied.
+    #[cfg(feature = "ssr")]
+    pub fn verdict(&self, holder: &Holder, request: &Request) -> Option<Action> {
+        let first = self.rules_for(&request.permission).find(|rule| rule.applies(holder, request))?;
+        Some(if request.is_in_reach_of(holder) { first.action } else { Action::Deny })
+    }
+
+    #[cfg(feature = "ssr")]
+    pub fn grants_that(&self, action: Action) -> impl Iterator<Item = &Grant> + Clone {
+        self.grants.iter().filter(move |grant| grant.action == action)
     }
 
     /// The positions of the grants that match a permission, or all of a wildcard. Denies come first.

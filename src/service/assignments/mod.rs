@@ -1,5 +1,6 @@
 //! Giving users a role: one, many, or a file's worth, all under the same rules.
 
+pub mod holdings;
 pub mod temporary;
 
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use super::not_found::no_such_user;
 use super::users::require_revision;
 use super::{Caller, Service};
 use crate::model::audit::{Event, Target, kind};
-use crate::model::built_in::{ASSIGN_ROLE, GET_USER};
+use crate::model::built_in::ASSIGN_ROLE;
 use crate::model::limits::USERS_PER_ASSIGNMENT;
 use crate::model::rank::AccessChange;
 use crate::model::role::Role;
@@ -22,9 +23,6 @@ use crate::model::user::{User, UserQuery};
 use crate::model::words::{number, quoted};
 use crate::model::{Error, Result, Window};
 use crate::store::Db;
-
-/// Rows written between two reports of progress.
-const STRIDE: usize = 2_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Assignment {
@@ -159,7 +157,7 @@ pub(super) async fn select(db: &mut Db, caller: &Caller, selection: &Selection) 
         Selection::Matching(query, _) => query,
     };
     let window = Window { offset: 0, limit: USERS_PER_ASSIGNMENT };
-    let found = db.users(&caller.org().id, query, &caller.filter(GET_USER), window).await?;
+    let found = db.users(&caller.org().id, query, &caller.visible_users(), caller.now(), window).await?;
     if found.has_more {
         let limit = number(USERS_PER_ASSIGNMENT);
         return Err(Error::TooLarge(format!("One assignment can change at most {limit} users. Narrow the filter.")));
@@ -188,18 +186,10 @@ pub(super) async fn apply(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<usize> {
     moves.sort_by(|(_, a), (_, b)| a.key.cmp(&b.key));
-    let mut done = 0;
-    for (permit, stride) in change.judge(Edit::Assignments(&moves)).await?.in_strides(STRIDE) {
-        change.write(permit).await?;
-        for (user, role) in stride {
-            let summary = format!("Gave {} the role {}.", user.email, quoted(&role.name));
-            change.record(
-                Event::new(kind::ASSIGN_ROLE, Target::user(user), summary).between(&user.role_name, &role.name),
-            );
-        }
-        change.audited.flush().await?;
-        done += stride.len();
-        progress(done);
-    }
-    Ok(done)
+    let event = |row: usize| {
+        let (user, role) = &moves[row];
+        let summary = format!("Gave {} the role {}.", user.label(), quoted(&role.name));
+        Ok(vec![Event::new(kind::ASSIGN_ROLE, Target::user(user), summary).between(&user.role_name, &role.name)])
+    };
+    change.make_in_strides(Edit::Assignments(&moves), event, progress).await.map(|()| moves.len())
 }

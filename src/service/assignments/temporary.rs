@@ -5,7 +5,7 @@ use jiff::SignedDuration;
 use crate::auth::secrets;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::GET_TEMPORARY;
-use crate::model::clock::days;
+use crate::model::clock::{after, days};
 use crate::model::error::Faults;
 use crate::model::limits::{GRANTS_PER_ROLE, NAME_CHARS, TAGS_PER_GRANT};
 use crate::model::paging::{Continued, PageRequest};
@@ -73,8 +73,7 @@ impl Service {
                 tags: new.tags,
                 creator: caller.reference()?,
                 created_at: now,
-                expires_at: jiff::Timestamp::from_microsecond((now + new.duration).as_microsecond())
-                    .map_err(Error::internal)?,
+                expires_at: after(now, new.duration),
             };
             let permit = change.judge(Edit::TemporaryGrant(&user, Presence::Added(&temporary))).await?;
             if change.db().live_grants_of(&user, now).await?.len() >= GRANTS_PER_ROLE {
@@ -82,7 +81,7 @@ impl Service {
                 return Err(Error::BadRequest(format!("A user can have at most {limit} temporary grants at once.")));
             }
             change.write(permit).await?;
-            let summary = format!("Gave {} a temporary grant: {}", user.email, temporary.justification);
+            let summary = format!("Gave {} a temporary grant: {}", user.label(), temporary.justification);
             change.record(
                 Event::new(kind::CREATE_TEMPORARY, Target::user(&user), summary).between("", in_words(&temporary)),
             );
@@ -101,7 +100,7 @@ impl Service {
                 temporary.ok_or_else(|| Error::NotFound(format!("There is no temporary grant {}.", quoted(id))))?;
             let user = change.user(&temporary.user.user_id).await?;
             change.make(Edit::TemporaryGrant(&user, Presence::Removed(&temporary))).await?;
-            let summary = format!("Revoked a temporary grant of {}.", user.email);
+            let summary = format!("Revoked a temporary grant of {}.", user.label());
             change.record(
                 Event::new(kind::DELETE_TEMPORARY, Target::user(&user), summary).between(in_words(&temporary), ""),
             );

@@ -1,10 +1,16 @@
 //! What a change would do: each thing as it is, and as it would be.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::model::catalog::Permission;
+use jiff::Timestamp;
+
+pub use super::redefinition::{GroupChange, PermissionChange, Redefinition, RoleChange};
+use super::renaming::Renaming;
+use crate::model::Result;
 use crate::model::definition::Definition;
-use crate::model::key::ApiKey;
+use crate::model::holding::{Holdable, Holding};
+use crate::model::key::{ApiKey, ServiceKey};
 use crate::model::org::Org;
 use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
@@ -14,7 +20,9 @@ use crate::model::user::{Link, User};
 #[derive(Clone)]
 pub enum Edit<'a> {
     Definition(Arc<Redefinition>),
+    Renaming(&'a Renaming),
     Assignments(&'a [Move]),
+    Holdings(&'a [HoldingsChange]),
     Invitations(&'a [Invited]),
     /// A new name or state, or with `None` the user's deletion.
     Account {
@@ -27,6 +35,7 @@ pub enum Edit<'a> {
     },
     TemporaryGrant(&'a User, Presence<'a, TemporaryGrant>),
     Key(Presence<'a, ApiKey>),
+    ServiceKey(&'a User, Presence<'a, ServiceKey>),
     PasswordLink(&'a User, &'a NewLink),
     Password {
         user: &'a User,
@@ -48,36 +57,47 @@ pub enum Presence<'a, T> {
     Removed(&'a T),
 }
 
-/// The catalog and the roles as they would be, and how that differs from the caller's snapshot.
-pub struct Redefinition {
-    pub after: Arc<Definition>,
-    pub permissions: Vec<PermissionChange>,
-    pub roles: Vec<RoleChange>,
-}
-
-impl Redefinition {
-    pub fn is_empty(&self) -> bool {
-        self.permissions.is_empty() && self.roles.is_empty()
-    }
-
-    pub fn deleted_roles(&self) -> impl Iterator<Item = &Arc<Role>> {
-        self.roles.iter().filter(|change| change.after.is_none()).flat_map(|change| &change.before)
-    }
-}
-
-/// A role that is created, changed or deleted.
-pub struct RoleChange {
-    pub before: Option<Arc<Role>>,
-    pub after: Option<Arc<Role>>,
-}
-
-pub struct PermissionChange {
-    pub before: Option<Permission>,
-    pub after: Option<Permission>,
-}
-
 /// A user as they are now, and the role that they are to get.
 pub type Move = (User, Arc<Role>);
+
+/// A user as they are now, and with the extra roles and groups that they are to have.
+pub struct HoldingsChange {
+    pub before: User,
+    pub after: User,
+}
+
+impl HoldingsChange {
+    /// Each extra role and membership that comes, goes or gets another end. One that has ended is not held.
+    pub fn steps(&self, definition: &Definition, now: Timestamp) -> Result<Vec<HoldingStep>> {
+        let (before, after) = (&self.before, &self.after);
+        let roles = differing(&before.extra_roles, &after.extra_roles, now)
+            .map(|(key, ends)| Ok((Holdable::Role(definition.keyed(key)?.clone()), ends)));
+        let groups = differing(&before.groups, &after.groups, now)
+            .map(|(id, ends)| Ok((Holdable::Group(definition.keyed_group(id)?.clone()), ends)));
+        let step = |(what, [before, after]): (Holdable, [Option<Holding>; 2])| HoldingStep { what, before, after };
+        roles.chain(groups).map(|found: Result<_>| found.map(step)).collect()
+    }
+}
+
+pub struct HoldingStep {
+    pub what: Holdable,
+    pub before: Option<Holding>,
+    pub after: Option<Holding>,
+}
+
+fn differing<'a>(
+    before: &'a [Holding],
+    after: &'a [Holding],
+    now: Timestamp,
+) -> impl Iterator<Item = (&'a str, [Option<Holding>; 2])> {
+    let mut by_key: BTreeMap<&str, [Option<&Holding>; 2]> = BTreeMap::new();
+    for (side, holdings) in [before, after].into_iter().enumerate() {
+        for holding in holdings.iter().filter(|holding| holding.is_live(now)) {
+            by_key.entry(&holding.key).or_default()[side] = Some(holding);
+        }
+    }
+    by_key.into_iter().filter(|(_, [old, new])| old != new).map(|(key, sides)| (key, sides.map(Option::<&_>::cloned)))
+}
 
 pub struct Invited {
     pub user: User,

@@ -6,12 +6,13 @@ use std::sync::atomic::Ordering;
 use jiff::Timestamp;
 
 use super::caller::{Caller, Identity};
-use super::held_role::{HeldRole, holder, unnamed_holder, within_budget};
+use super::held_access::{HeldAccess, holder, unnamed_holder, within_budget};
 use super::user_access::UserAccess;
 use crate::auth::Credential;
-use crate::model::key::ApiKey;
+use crate::model::key::{ApiKey, ServiceKey};
 use crate::model::rank::Rank;
 use crate::model::role::Role;
+use crate::model::user::UserRef;
 use crate::model::{Error, Result};
 use crate::policy::Holder;
 use crate::service::Service;
@@ -72,13 +73,18 @@ impl Service {
     }
 
     fn note_key_use(&self, caller: &Caller) {
-        let (Some(key), noted_at, now) = (&caller.0.key, &caller.0.key_noted_at, self.now()) else { return };
+        let Some(id) = caller.credential().key_id() else { return };
+        let (noted_at, now) = (&caller.0.key_noted_at, self.now());
         let is_due = |last: i64| (now.as_second() - last >= KEY_USE_SECONDS).then_some(now.as_second());
         if noted_at.fetch_update(Ordering::Relaxed, Ordering::Relaxed, is_due).is_ok() {
-            let (store, id) = (self.store.clone(), key.id.clone());
+            let (store, id, is_api_key) = (self.store.clone(), id.to_owned(), caller.0.key.is_some());
             tokio::spawn(async move {
-                if let Err(error) = store.note_key_use(&id, now).await {
-                    tracing::warn!(cause = error.hidden_cause(), "could not record the use of an API key");
+                let noted = match is_api_key {
+                    true => store.note_key_use(&id, now).await,
+                    false => store.note_service_key_use(&id, now).await,
+                };
+                if let Err(error) = noted {
+                    tracing::warn!(cause = error.hidden_cause(), "could not record the use of a key");
                 }
             });
         }
@@ -93,28 +99,31 @@ impl Service {
         said_home: Option<&str>,
     ) -> Result<Caller> {
         let now = self.now();
-        let key = presented_key(db, credential, now).await?;
-        let home_id = credential.user().map(|user| &user.org_id).or(key.as_ref().map(|key| &key.org_id));
+        let service_key = presented_service_key(db, credential, now).await?;
+        let key = if service_key.is_some() { None } else { presented_key(db, credential, now).await? };
+        let claimed = credential.user().or(service_key.as_ref().map(|key| &key.account));
+        let home_id = claimed.map(|user| &user.org_id).or(key.as_ref().map(|key| &key.org_id));
         let home_id = home_id.cloned().unwrap_or_default();
         let home = self.load_org_snapshot(db, &home_id).await?.ok_or_else(|| refused("The token is not valid."))?;
-        let access = presented_user(db, &home, credential, now).await?;
+        let access = presented_user(db, &home, credential, claimed, now).await?;
         let mut sources = vec![home.org.clone()];
 
-        let mut held_roles: Vec<HeldRole> = access.iter().map(|access| access.held_role.clone()).collect();
+        let lasting = access.as_ref().and_then(|access| access.lasting(&home.definition));
+        let mut held: Vec<HeldAccess> = access.iter().map(|access| access.held.clone()).collect();
         if let Some(key) = &key {
             let role = home.definition.keyed(&key.role_key)?;
-            let creator = self.creator(db, key).await?.filter(|(_, creator)| key_works(&home, role, creator));
-            let (origin, creator) = creator.ok_or_else(|| {
+            let creator = self.creator(db, key).await?.filter(|creator| key_works(&home, role, creator));
+            let KeyCreator { origin, access: creator } = creator.ok_or_else(|| {
                 refused("This API key has stopped: its creator is no longer active, or no longer outranks its role.")
             })?;
             sources.push(origin.org);
             let holders: Vec<Holder> = match &access {
-                Some(access) if covers(&home, role, access.role()) => vec![access.held_role.holder.clone()],
+                Some(access) if covers(&home, role, access.primary_role()) => vec![access.held.holder.clone()],
                 Some(_) => return Err(refused("The API key behind this token no longer covers the user's role.")),
                 // A key is nobody, yet what its role denies to its holder stays denied to the person behind it.
                 None => vec![unnamed_holder(&home.org), holder(&home.org, &creator.user.id, &creator.user.email)],
             };
-            held_roles.extend(holders.into_iter().map(|holder| HeldRole::new(role, holder)));
+            held.extend(holders.into_iter().map(|holder| HeldAccess::of_role(role, holder)));
         }
 
         let org_snapshot = match org_id.filter(|id| *id != home_id) {
@@ -132,35 +141,41 @@ impl Service {
         sources.sort_by_key(|org| (!org.is_operator, org.id.clone()));
         sources.dedup_by(|a, b| a.id == b.id);
 
-        let ends = access.iter().map(UserAccess::valid_until).chain(key.iter().map(|key| key.expires_at));
-        let mut held_roles = held_roles.into_iter();
-        Ok(Caller(Arc::new(Identity {
+        let times = key.as_ref().map(|key| (key.expires_at, key.last_used_at));
+        let times = times.or(service_key.map(|key| (key.expires_at, key.last_used_at)));
+        let (key_end, last_use) = times.unwrap_or((Timestamp::MAX, None));
+        let mut held = held.into_iter();
+        let identity = Identity {
             credential: credential.clone(),
-            held_role: held_roles.next().ok_or_else(|| refused("No credentials."))?,
-            limit: held_roles.next(),
-            valid_until: ends.min().unwrap_or(Timestamp::MAX),
-            key_noted_at: key.as_ref().and_then(|key| key.last_used_at).map_or(0, |time| time.as_second()).into(),
-            ranks: Default::default(),
-            has_reach: Default::default(),
+            held: held.next().ok_or_else(|| refused("No credentials."))?,
+            limit: held.next(),
+            lasting: None,
+            valid_until: access.as_ref().map_or(key_end, |access| access.valid_until.min(key_end)),
+            clock: self.clock.clone(),
+            key_noted_at: Arc::new(last_use.map_or(0, |time| time.as_second()).into()),
+            known: Default::default(),
             org_snapshot,
             home_id,
             access,
             key,
             sources,
-        })))
+        };
+        Ok(Caller::new(identity, lasting))
     }
 
-    /// The key's creator, if they still exist, with their organization.
-    pub(in crate::service) async fn creator(
-        &self,
-        db: &mut Db,
-        key: &ApiKey,
-    ) -> Result<Option<(OrgSnapshot, UserAccess)>> {
+    /// `None` if they no longer exist.
+    pub(in crate::service) async fn creator(&self, db: &mut Db, key: &ApiKey) -> Result<Option<KeyCreator>> {
         let Some(origin) = self.load_org_snapshot(db, &key.creator.org_id).await? else { return Ok(None) };
         let Some(user) = db.user(&origin.org.id, &key.creator.user_id).await? else { return Ok(None) };
-        let creator = UserAccess::new(&origin, user, Vec::new())?;
-        Ok(Some((origin, creator)))
+        let access = UserAccess::new(&origin, user, Vec::new(), self.now())?;
+        Ok(Some(KeyCreator { origin, access }))
     }
+}
+
+pub struct KeyCreator {
+    /// Their own organization.
+    pub origin: OrgSnapshot,
+    pub access: UserAccess,
 }
 
 fn check_home(said_home: Option<&str>, home_id: &str) -> Result<()> {
@@ -169,6 +184,21 @@ fn check_home(said_home: Option<&str>, home_id: &str) -> Result<()> {
             Err(refused("These credentials belong to another organization. Name it in the X-ORG-ID header."))
         }
         _ => Ok(()),
+    }
+}
+
+async fn presented_service_key(db: &mut Db, credential: &Credential, now: Timestamp) -> Result<Option<ServiceKey>> {
+    let key = match credential {
+        Credential::ServiceKey { id, secret_hash } => {
+            let key = db.service_key(id).await?.filter(|key| key.secret_hash == *secret_hash);
+            Some(key.ok_or_else(|| refused("The service account's key is not valid, or was revoked."))?)
+        }
+        Credential::OnBehalfOf { key_id: Some(id), .. } => db.service_key(id).await?,
+        _ => None,
+    };
+    match key {
+        Some(key) if key.expires_at <= now => Err(refused("The service account's key has expired.")),
+        key => Ok(key),
     }
 }
 
@@ -189,9 +219,10 @@ async fn presented_user(
     db: &mut Db,
     home: &OrgSnapshot,
     credential: &Credential,
+    claimed: Option<&UserRef>,
     now: Timestamp,
 ) -> Result<Option<UserAccess>> {
-    let Some(claimed) = credential.user() else { return Ok(None) };
+    let Some(claimed) = claimed else { return Ok(None) };
     let is_current = |access: &UserAccess| match credential {
         Credential::Login { epoch, .. } => *epoch == access.user.login_epoch,
         Credential::Token { epoch, .. } => *epoch == access.user.token_epoch,
@@ -199,14 +230,18 @@ async fn presented_user(
     };
     match UserAccess::load(db, home, &claimed.user_id, now).await? {
         Some(access) if access.user.active && is_current(&access) => Ok(Some(access)),
+        Some(access) if access.user.is_service_account() && !access.user.active => {
+            Err(refused("This service account is deactivated."))
+        }
         _ => Err(refused("These credentials have ended. Sign in again.")),
     }
 }
 
-/// A comparison that is too complex to settle stops the key.
-pub fn key_works(org_snapshot: &OrgSnapshot, role: &Role, creator: &UserAccess) -> bool {
-    creator.user.active
-        && creator.held_role.rank_over(org_snapshot.comparison_context(), role.policy()) == Ok(Rank::Outranks)
+/// Only its creator's lasting access counts. A comparison that is too complex to settle stops the key.
+pub fn key_works(org_snapshot: &OrgSnapshot, role: &Role, creator: &KeyCreator) -> bool {
+    let lasting = creator.access.lasting(&creator.origin.definition);
+    let held = lasting.as_ref().unwrap_or(&creator.access.held);
+    creator.access.user.active && held.rank_over(org_snapshot.comparison_context(), role.policy()) == Ok(Rank::Outranks)
 }
 
 fn covers(org_snapshot: &OrgSnapshot, key_role: &Role, user_role: &Role) -> bool {

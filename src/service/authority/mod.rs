@@ -2,13 +2,18 @@
 
 pub mod caller;
 pub mod edit;
-pub mod held_role;
+pub mod held_access;
 pub mod identify;
 pub mod judge;
+mod permission;
+mod rank;
+mod redefinition;
+pub mod renaming;
 mod user_access;
 
-pub use caller::{ActionTarget, Caller};
+pub use caller::Caller;
 pub use edit::Edit;
 pub use identify::RequestedOrg;
 pub use judge::{Authority, Permit, judge};
+pub use permission::ActionTarget;
 pub use user_access::UserAccess;

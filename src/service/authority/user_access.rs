@@ -4,22 +4,29 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
-use super::held_role::{HeldRole, holder};
+use super::held_access::{HeldAccess, holder};
 use crate::model::Result;
-use crate::model::role::Role;
+use crate::model::definition::Definition;
+use crate::model::holding::{HeldRole, distinct_roles};
+use crate::model::role::{FrontendView, Role};
+use crate::model::role_set::RoleSet;
 use crate::model::temporary::TemporaryGrant;
 use crate::model::user::User;
-use crate::policy::{Policy, Request};
+use crate::policy::{Action, Grant, Request};
 use crate::service::snapshot::OrgSnapshot;
 use crate::store::Db;
 
 #[derive(Clone, Debug)]
 pub struct UserAccess {
     pub user: User,
+    /// Those that have not ended, the primary one first.
+    pub roles: Vec<HeldRole>,
     /// Those that have not ended, soonest first.
     pub temporary: Vec<TemporaryGrant>,
-    pub held_role: HeldRole,
+    pub held: HeldAccess,
     pub(in crate::service) org_revision: i64,
+    /// When it goes out of date even if nothing is changed.
+    pub(in crate::service) valid_until: Timestamp,
 }
 
 impl UserAccess {
@@ -27,16 +34,15 @@ impl UserAccess {
         org_snapshot: &OrgSnapshot,
         user: User,
         temporary: Vec<TemporaryGrant>,
+        now: Timestamp,
     ) -> Result<Self> {
-        let mut held_role = HeldRole::new(
-            org_snapshot.definition.keyed(&user.role_key)?,
-            holder(&org_snapshot.org, &user.id, &user.email),
-        );
-        if !temporary.is_empty() {
-            let grants = held_role.policy.grants().iter().chain(temporary.iter().map(|each| &each.grant));
-            held_role.policy = Arc::new(Policy::new(grants.cloned().collect()));
-        }
-        Ok(Self { user, temporary, held_role, org_revision: org_snapshot.org.revision })
+        let OrgSnapshot { org, definition } = org_snapshot;
+        let roles = definition.held_by(&user, now)?;
+        let together = RoleSet::new(distinct_roles(&roles), &definition.shared_policies);
+        let held = HeldAccess::new(together, grants_of(&temporary), holder(org, &user.id, &user.email));
+        let ends = roles.iter().map(HeldRole::end).chain(temporary.iter().map(|each| each.expires_at));
+        let valid_until = ends.min().unwrap_or(Timestamp::MAX);
+        Ok(Self { user, roles, temporary, held, org_revision: org.revision, valid_until })
     }
 
     pub(in crate::service) async fn load(
@@ -47,19 +53,42 @@ impl UserAccess {
     ) -> Result<Option<Self>> {
         let Some(user) = db.user_by_id_or_email(&org_snapshot.org.id, id_or_email).await? else { return Ok(None) };
         let temporary = db.live_grants_of(&user, now).await?;
-        Self::new(org_snapshot, user, temporary).map(Some)
+        Self::new(org_snapshot, user, temporary, now).map(Some)
     }
 
-    pub fn role(&self) -> &Arc<Role> {
-        &self.held_role.role
+    pub fn primary_role(&self) -> &Arc<Role> {
+        &self.roles[0].role
+    }
+
+    /// The primary role, the extra ones by name, then those of each group by its name.
+    pub fn roles_in_order(&self) -> Vec<&HeldRole> {
+        let mut roles: Vec<&HeldRole> = self.roles.iter().collect();
+        roles[1..]
+            .sort_by_cached_key(|held| (held.via.group().map(|group| group.folded_name()), &held.role.folded_name));
+        roles
+    }
+
+    pub fn has_admin_view(&self) -> bool {
+        self.roles.iter().any(|held| held.role.substance.frontend_view == FrontendView::Admin)
     }
 
     pub(in crate::service) fn allows(&self, request: &Request) -> bool {
-        self.user.active && self.held_role.policy.allows(&self.held_role.holder, request)
+        self.user.active && self.held.allows(request)
     }
 
-    /// When it goes out of date even if nothing is changed.
-    pub(in crate::service) fn valid_until(&self) -> Timestamp {
-        self.temporary.iter().map(|each| each.expires_at).min().unwrap_or(Timestamp::MAX)
+    /// The Allows of the roles that have no end, under the Denies of all. `None` if that is all of their access.
+    /// `definition` is their own organization's.
+    pub(in crate::service) fn lasting(&self, definition: &Definition) -> Option<HeldAccess> {
+        let (lasting, ending): (Vec<_>, Vec<_>) = self.roles.iter().partition(|held| held.expires_at.is_none());
+        if ending.is_empty() || self.held.roles.is_owner() {
+            return None;
+        }
+        let denies = ending.iter().flat_map(|held| held.role.policy().grants_that(Action::Deny)).cloned().collect();
+        let roles = RoleSet::new(distinct_roles(lasting), &definition.shared_policies).with(denies);
+        Some(HeldAccess::new(roles, grants_of(&self.temporary), self.held.holder.clone()))
     }
+}
+
+fn grants_of(temporary: &[TemporaryGrant]) -> Vec<Grant> {
+    temporary.iter().map(|each| each.grant.clone()).collect()
 }

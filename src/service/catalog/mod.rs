@@ -73,6 +73,9 @@ impl Service {
                 return Err(Error::Stale(format!("Someone else changed {name} in the meantime. Nothing was changed.")));
             }
             let permission = tidied(&Permission { name: name.into(), description, attributes })?;
+            if built_in::is_later(name) && draft.caller.is_built_in(name) && permission != *before {
+                return draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG).and(Err(is_built_in(name)));
+            }
             draft.edit_catalog(vec![permission], &[])?;
             draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)
         };
@@ -83,6 +86,10 @@ impl Service {
         let plan = |draft: &mut Draft| Ok(draft.edit_catalog(Vec::new(), &[name])?);
         self.redefine(caller, kind::DELETE_PERMISSION, Target::permission(name), plan).await.map(drop)
     }
+}
+
+fn is_built_in(name: &str) -> Error {
+    Error::BadRequest(format!("{name} is built in, so it cannot be changed or deleted."))
 }
 
 fn existing<'a>(catalog: &'a Catalog, name: &str) -> Result<&'a Permission> {
@@ -138,16 +145,42 @@ impl Draft<'_> {
         // Those that stay come first, so that a clash is blamed on a newcomer.
         let kept = before.permissions().iter().filter(|permission| !replaced.contains(permission.name.as_str()));
         let all: Vec<Permission> = kept.chain(changes.iter().flat_map(|change| &change.after)).cloned().collect();
-        check_size_and_attributes(&all)?;
+        // What the organization has may be older than a built-in permission, and must not be held against that.
+        let is_later_built_in =
+            |each: &Permission| built_in::is_later(&each.name) && self.caller.is_built_in(&each.name);
+        let is_untouched = |each: &Permission| !replaced.contains(each.name.as_str());
+        let compared: Vec<Permission> =
+            all.iter().filter(|each| !(is_later_built_in(each) && is_untouched(each))).cloned().collect();
+        check_size_and_attributes(&compared)?;
         // Someone who may not do this at all is told so before what else is wrong with it.
         self.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
-        if let Some(name) = replaced.iter().find(|name| built_in::is_permission(name)) {
-            let message = format!("{name} is built in, so it cannot be changed or deleted.");
-            return Err(Blamed::on(name, Error::BadRequest(message)));
+        for change in &mut changes {
+            let Some(name) = change.before.as_ref().map(|old| old.name.clone()) else { continue };
+            if !self.caller.is_built_in(&name) {
+                continue;
+            }
+            if change.after.is_none() || built_in::is_first(&name) {
+                return Err(Blamed::on(&name, is_built_in(&name)));
+            }
+            self.take_name(&name).map_err(|error| Blamed::on(&name, error))?;
+            change.before = None;
         }
-        check_letter_case(&all)?;
+        check_letter_case(&compared)?;
         self.after.catalog = Arc::new(all.into());
         self.permissions = changes;
+        Ok(())
+    }
+
+    /// A roles file may be older than a built-in permission, and have its own of that name.
+    fn take_name(&mut self, name: &str) -> Result<()> {
+        let mut grants = self.after.roles().iter().flat_map(|role| &role.substance.grants);
+        let is_in_use = self.after.groups().len() > 0 && !self.caller.is_owner();
+        if is_in_use || grants.any(|grant| grant.permission_name == name) {
+            return Err(Error::Conflict(format!(
+                "{name} is built in and in use here. Give this permission another name."
+            )));
+        }
+        self.after.taken_names.push(name.into());
         Ok(())
     }
 }
@@ -177,7 +210,9 @@ pub(super) fn misfit(grants: &[Grant], catalog: &Catalog) -> Option<String> {
 }
 
 fn check_size_and_attributes(permissions: &[Permission]) -> Result<(), Blamed> {
-    if let Some(extra) = permissions.get(PERMISSIONS_PER_CATALOG + built_in::permissions().count()) {
+    if let Some(extra) = permissions
+        .get(PERMISSIONS_PER_CATALOG + built_in::permissions().filter(|each| built_in::is_first(&each.name)).count())
+    {
         let message = format!("A catalog can have at most {} permissions of its own.", number(PERMISSIONS_PER_CATALOG));
         return Err(Blamed::on(&extra.name, Error::invalid("name", message)));
     }

@@ -34,7 +34,7 @@ impl Author {
     }
 
     pub fn user(user: &User, channel: &'static str) -> Self {
-        let actor = Actor { org_id: user.org_id.clone(), user_id: user.id.clone(), label: user.email.clone() };
+        let actor = Actor { org_id: user.org_id.clone(), user_id: user.id.clone(), label: user.label().into() };
         Self { actor, channel, api_key_id: String::new() }
     }
 
@@ -42,7 +42,7 @@ impl Author {
         let channel = match caller.credential() {
             Credential::Login { .. } => channel::CONSOLE,
             Credential::Token { key_id: None, .. } => channel::API,
-            Credential::Token { .. } | Credential::Key { .. } => channel::API_KEY,
+            Credential::Token { .. } | Credential::Key { .. } | Credential::ServiceKey { .. } => channel::API_KEY,
             Credential::OnBehalfOf { .. } => channel::CLI,
         };
         let key = caller.0.key.as_ref();
@@ -50,7 +50,7 @@ impl Author {
             Ok(me) => Self::user(&me.user, channel),
             Err(_) => Self::unknown(&format!("API key {}", key.map_or("", |key| key.label())), channel),
         };
-        Self { api_key_id: key.map(|key| key.id.clone()).unwrap_or_default(), ..author }
+        Self { api_key_id: caller.credential().key_id().unwrap_or_default().into(), ..author }
     }
 }
 

@@ -13,6 +13,9 @@ use crate::model::audit::{Event, Target};
 use crate::model::user::User;
 use crate::store::Db;
 
+/// Rows written between two reports of progress.
+const STRIDE: usize = 2_000;
+
 /// A caller's write. The caller in it was checked under the lock.
 pub(super) struct Change {
     pub caller: Caller,
@@ -29,6 +32,25 @@ impl Change {
 
     pub async fn judge<'a>(&mut self, edit: Edit<'a>) -> Result<Permit<'a>> {
         self.audited.judge(Authority::Role(&self.caller), edit).await
+    }
+
+    /// Judges `edit` as a whole and writes it in strides, each with the audit entries that `events` gives for its rows.
+    /// `progress` hears how many rows are done.
+    pub async fn make_in_strides(
+        &mut self,
+        edit: Edit<'_>,
+        events: impl Fn(usize) -> Result<Vec<Event>>,
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<()> {
+        for (permit, rows) in self.judge(edit).await?.in_strides(STRIDE) {
+            self.write(permit).await?;
+            for row in rows.clone() {
+                events(row)?.into_iter().for_each(|event| self.record(event));
+            }
+            self.audited.flush().await?;
+            progress(rows.end);
+        }
+        Ok(())
     }
 
     pub async fn write(&mut self, permit: Permit<'_>) -> Result<()> {

@@ -20,9 +20,22 @@ pub async fn write(
 ) -> Result<()> {
     match *edit {
         Edit::Definition(ref redefinition) => redefine(writer, redefinition, org, actor, now).await,
+        Edit::Renaming(renaming) => {
+            org.reload_revision = org.revision;
+            for followed in renaming.temporary_grants() {
+                writer.delete_temporary_grant(&followed.id).await?;
+                writer.insert_temporary_grant(followed).await?;
+            }
+            redefine(writer, renaming.redefinition(), org, actor, now).await
+        }
         Edit::Assignments(moves) => {
             let keyed: Vec<(&User, &str)> = moves.iter().map(|(user, role)| (user, role.key.as_str())).collect();
             writer.assign(&org.id, &keyed).await
+        }
+        Edit::Holdings(changes) => {
+            org.has_extra_roles |= changes.iter().any(|change| !change.after.extra_roles.is_empty());
+            let pairs: Vec<(&User, &User)> = changes.iter().map(|change| (&change.before, &change.after)).collect();
+            writer.change_holdings(&org.id, &pairs).await
         }
         Edit::Invitations(invited) => {
             writer.insert_users(&invited.iter().map(|each| each.user.clone()).collect::<Vec<_>>()).await?;
@@ -43,6 +56,8 @@ pub async fn write(
         Edit::TemporaryGrant(_, Presence::Removed(temporary)) => writer.delete_temporary_grant(&temporary.id).await,
         Edit::Key(Presence::Added(key)) => writer.insert_key(key).await,
         Edit::Key(Presence::Removed(key)) => writer.delete_key(&key.id).await,
+        Edit::ServiceKey(_, Presence::Added(key)) => writer.insert_service_key(key).await,
+        Edit::ServiceKey(_, Presence::Removed(key)) => writer.delete_service_key(&key.id).await,
         Edit::PasswordLink(user, NewLink { link, token_hash }) => {
             writer.delete_links(user).await?;
             writer.insert_link(token_hash, link).await
@@ -74,7 +89,8 @@ async fn redefine(
     now: Timestamp,
 ) -> Result<()> {
     org.definition_revision = org.revision;
-    if !edit.permissions.is_empty() || edit.deleted_roles().next().is_some() {
+    let deletes_a_group = edit.groups.iter().any(|change| change.after.is_none());
+    if !edit.permissions.is_empty() || edit.deleted_roles().next().is_some() || deletes_a_group {
         org.reload_revision = org.revision;
     }
     if !edit.permissions.is_empty() {
@@ -85,7 +101,14 @@ async fn redefine(
     for each in &edit.roles {
         match (&each.before, &each.after) {
             (_, Some(role)) => writer.put_role(org, role, actor, now).await?,
-            (Some(role), None) => writer.delete_role(&role.key).await?,
+            (Some(role), None) => writer.delete_role(&role.key, now).await?,
+            (None, None) => {}
+        }
+    }
+    for each in &edit.groups {
+        match (&each.before, &each.after) {
+            (_, Some(group)) => writer.put_group(org, group).await?,
+            (Some(group), None) => writer.delete_group(&group.id).await?,
             (None, None) => {}
         }
     }

@@ -1,5 +1,6 @@
 //! Questions about access: may this user do this, on what may they do it, and how do two roles compare?
 
+pub mod explanation;
 mod who;
 
 use std::sync::Arc;
@@ -8,15 +9,16 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::authority::held_role::{HeldRole, within_budget};
+use self::explanation::{Explanation, explanation};
+use super::authority::held_access::within_budget;
 use super::not_found::no_such_user;
 use super::{ActionTarget, Caller, Service, UserAccess};
 use crate::model::built_in::CHECK_ACCESS;
 use crate::model::catalog::{Catalog, Permission};
 use crate::model::error::Faults;
 use crate::model::limits::VALUE_CHARS;
-use crate::model::{Error, Result, names, validate, words};
-use crate::policy::{Comparison, Filter, Finding, Grant, Outcome, Policy, Request, Value};
+use crate::model::{Error, Result, names, validate};
+use crate::policy::{Comparison, Filter, Grant, Policy, Request, Value};
 
 /// A permission and attribute values. A null counts as missing.
 #[derive(Clone, Debug, Default)]
@@ -32,49 +34,11 @@ pub struct Decision {
     pub explanation: Option<Explanation>,
 }
 
-#[derive(Clone, Debug, Serialize, ToSchema)]
-pub struct Explanation {
-    /// Why, in one sentence.
-    pub summary: String,
-    /// Every grant that matches the permission. Those of a role that the caller may not see are left out.
-    pub grants: Vec<Reason>,
-}
-
-#[derive(Clone, Debug, Serialize, ToSchema)]
-pub struct Reason {
-    pub grant: Grant,
-    pub source: Source,
-    pub outcome: Outcome,
-    /// The attribute that was missing, or whose condition was false.
-    #[schema(required)]
-    pub attribute: Option<String>,
-    pub message: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Source {
-    Role,
-    Inherited,
-    Temporary,
-}
-
 /// One side of a comparison.
 #[derive(Clone, Debug)]
 pub enum Term {
     Role(String),
     Grants(Vec<Grant>),
-}
-
-impl HeldRole {
-    /// Where the grant at this position of the policy comes from.
-    pub fn source(&self, position: usize) -> Source {
-        match position {
-            _ if position < self.role.substance.grants.len() => Source::Role,
-            _ if position < self.role.policy().grants().len() => Source::Inherited,
-            _ => Source::Temporary,
-        }
-    }
 }
 
 fn permission<'a>(catalog: &'a Catalog, name: &str) -> Result<&'a Permission> {
@@ -170,31 +134,7 @@ impl Service {
         Ok(match self.asked_about(caller, user).await? {
             None => caller.filter(permission_name),
             Some(access) if !access.user.active => Filter::Never,
-            Some(access) => access.held_role.policy.filter(&access.held_role.holder, permission_name, &caller.org().id),
+            Some(access) => access.held.all.policy().filter(&access.held.holder, permission_name, &caller.org().id),
         })
     }
-}
-
-fn explanation(caller: &Caller, access: Option<&UserAccess>, request: &Request, allowed: bool) -> Explanation {
-    let held = access.map_or(&caller.0.held_role, |access| &access.held_role);
-    let found = held.policy.explain(&held.holder, request);
-    let grant = |finding: &Finding| &held.policy.grants()[finding.grant];
-    let mut summary = String::from(match () {
-        () if access.is_some_and(|access| !access.user.active) => "The user is deactivated.",
-        () if found.allowed && !allowed => "The role allows it, but the API key in use does not.",
-        () => words::decision(&found, &held.policy),
-    });
-    let may_know = access.is_none() || caller.sees_role(&held.role);
-    if !may_know {
-        summary.push_str(" You may not see this user's role, so its grants are left out.");
-    }
-    let reason = |finding: &Finding| Reason {
-        grant: grant(finding).clone(),
-        source: held.source(finding.grant),
-        outcome: finding.outcome,
-        attribute: finding.attribute.clone(),
-        message: words::finding(finding, grant(finding)),
-    };
-    let grants = found.findings.iter().map(reason).filter(|reason| may_know || reason.source == Source::Temporary);
-    Explanation { summary, grants: grants.collect() }
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use crate::model::built_in::{CHECK_ACCESS, GET_USER, USER_ID};
+use crate::model::built_in::{CHECK_ACCESS, USER_ID};
 use crate::model::paging::{Continued, PageRequest};
 use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
 use crate::model::user::{User, UserQuery, UserState};
 use crate::model::{Result, Window};
-use crate::policy::{Filter, Holder, ROLE_NAME, Request, Value, fold};
-use crate::service::authority::held_role::{holder, unnamed_holder};
+use crate::policy::{Action, Filter, Holder, ROLE_NAME, Request, Value, fold};
+use crate::service::authority::held_access::{holder, unnamed_holder};
 use crate::service::{Caller, Question, Service, UserAccess};
 
 /// Only what the caller may see.
@@ -23,7 +23,7 @@ pub struct Allowed {
 
 impl Service {
     /// A holder matters only if the request names them or they have a temporary grant. Those few are decided one by
-    /// one, and everyone else by their role.
+    /// one, and everyone else by their roles.
     pub async fn who(&self, caller: &Caller, question: &Question, page: PageRequest) -> Result<Allowed> {
         let request = caller.request(question)?;
         caller.require_at_all(CHECK_ACCESS)?;
@@ -43,16 +43,12 @@ impl Service {
 
         let (named_and_allowed, named_and_not) =
             self.decide_individuals(caller, question, &request, &ids, &emails).await?;
-        let open_roles = caller.definition().roles().iter().filter(|role| role.policy().allows(&stranger, &request));
         let by_role = Filter::all([
-            Filter::In {
-                attribute: ROLE_NAME.into(),
-                values: open_roles.map(|role| role.folded_name.as_str().into()).collect(),
-            },
+            allowed_by_roles(caller, &request),
             Filter::NotIn { attribute: USER_ID.into(), values: named_and_not },
         ]);
         let allowed = Filter::any([by_role, Filter::In { attribute: USER_ID.into(), values: named_and_allowed }]);
-        let filter = Filter::all([allowed, caller.filter(GET_USER), caller.filter(CHECK_ACCESS)]);
+        let filter = Filter::all([allowed, caller.visible_users(), caller.filter(CHECK_ACCESS)]);
         let active = UserQuery { state: Some(UserState::Active), ..UserQuery::default() };
         Ok(Allowed { roles, users: self.filtered_page_of_users(caller, active, &filter, page).await? })
     }
@@ -74,8 +70,10 @@ impl Service {
             }
         }
         let ids = ids.iter().map(|&id| id.to_owned()).chain(temporary.keys().cloned()).collect();
-        let mut users =
-            db.users(org_id, &UserQuery { ids, ..UserQuery::default() }, &Filter::Always, Window::ALL).await?.items;
+        let mut users = db
+            .users(org_id, &UserQuery { ids, ..UserQuery::default() }, &Filter::Always, self.now(), Window::ALL)
+            .await?
+            .items;
         users.extend(db.users_by_email(org_id, emails).await?.into_iter().flatten());
         if let Some(Some(Value::String(name))) = question.attributes.get(ROLE_NAME) {
             users.extend(db.users_by_folded_id(org_id, &fold(name)).await?);
@@ -83,7 +81,7 @@ impl Service {
         let (mut allowed, mut denied) = (Vec::new(), Vec::new());
         for user in users {
             let (id, grants) = (user.id.as_str().into(), temporary.get(&user.id).cloned().unwrap_or_default());
-            let side = if UserAccess::new(caller.org_snapshot(), user, grants)?.allows(request) {
+            let side = if UserAccess::new(caller.org_snapshot(), user, grants, self.now())?.allows(request) {
                 &mut allowed
             } else {
                 &mut denied
@@ -92,4 +90,24 @@ impl Service {
         }
         Ok((allowed, denied))
     }
+}
+
+/// The users whose roles allow `request`, if it does not name them.
+fn allowed_by_roles(caller: &Caller, request: &Request) -> Filter {
+    let (org_snapshot, stranger) = (caller.org_snapshot(), unnamed_holder(caller.org()));
+    let deciding = |action: Action| -> Vec<&Role> {
+        let roles = org_snapshot.definition.roles().iter().map(Arc::as_ref);
+        roles.filter(|role| role.policy().verdict(&stranger, request) == Some(action)).collect()
+    };
+    let as_primary = |roles: &[&Role]| Filter::In {
+        attribute: ROLE_NAME.into(),
+        values: roles.iter().map(|role| role.folded_name.as_str().into()).collect(),
+    };
+    let allowing = deciding(Action::Allow);
+    if !org_snapshot.has_holdings() {
+        return as_primary(&allowing);
+    }
+    let owners = as_primary(&Vec::from_iter(allowing.iter().copied().find(|role| role.is_owner())));
+    let not_denied = org_snapshot.holders_of(deciding(Action::Deny)).everyone_else();
+    Filter::any([owners, Filter::all([org_snapshot.holders_of(allowing).filter(), not_denied])])
 }

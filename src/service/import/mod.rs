@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 
 use super::assignments;
 use super::authority::edit::{Edit, Move};
-use super::authority::judge::{refused_moves, require_an_owner_after};
+use super::authority::judge::{refused_for_denies, require_an_owner_after};
 use super::{ActionTarget, Caller, Service, run_blocking};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{ASSIGN_ROLE, OWNER_ROLE};
@@ -147,7 +147,7 @@ async fn outcomes(
     }
     let users = match by_id.ids.is_empty() {
         true => Vec::new(),
-        false => db.users(&caller.org().id, &by_id, &Filter::Always, Window::ALL).await?.items,
+        false => db.users(&caller.org().id, &by_id, &Filter::Always, now, Window::ALL).await?.items,
     };
     let mut resolver = RowResolver {
         caller,
@@ -164,7 +164,7 @@ async fn outcomes(
     };
     let mut rows: Vec<ImportRow> = run_blocking(|| entries.iter().map(|entry| resolver.row(entry)).collect());
 
-    for (user_id, refusal) in refused_moves(db, now, caller, &resolver.moves).await? {
+    for (user_id, refusal) in refused_for_denies(db, now, caller, &Edit::Assignments(&resolver.moves)).await? {
         let line = resolver.first_rows.get(user_id.as_str()).map(|&(line, _)| line);
         if let Some(row) = rows.iter_mut().find(|row| Some(row.line) == line) {
             (row.outcome, row.message) = (RowOutcome::Error, Some(refusal.to_string()));

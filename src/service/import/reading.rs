@@ -55,7 +55,12 @@ impl Service {
         let query = UserQuery { emails: run_blocking(|| sheet::possible_emails(file)), ..UserQuery::default() };
         let mut names = OrgNames { caller, emails: HashSet::default() };
         if !query.emails.is_empty() {
-            let users = self.store.reader().users(&caller.org().id, &query, &Filter::Always, Window::ALL).await?.items;
+            let users = self
+                .store
+                .reader()
+                .users(&caller.org().id, &query, &Filter::Always, caller.now(), Window::ALL)
+                .await?
+                .items;
             // The encoding that is chosen must not give away someone whom the caller may not see.
             names.emails.extend(users.into_iter().filter(|user| caller.sees_user(user)).map(|user| user.email));
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::SignedDuration;
 
 use super::authority::edit::{Edit, Presence};
-use super::authority::identify::key_works;
+use super::authority::identify::{KeyCreator, key_works};
 use super::snapshot::OrgSnapshot;
 use super::{ActionTarget, Caller, Service, UserAccess};
 use crate::auth::secrets;
@@ -113,7 +113,7 @@ impl Service {
                 caller.role_by_key(&key.role_key).filter(|role| caller.may(GET_KEY, ActionTarget::role(&role.name)));
             let Some(role) = role.cloned() else { continue };
             let is_backed = creator.as_ref().is_some_and(|creator| key_works(caller.org_snapshot(), &role, creator));
-            let creator = creator.map(|creator| creator.user);
+            let creator = creator.map(|creator| creator.access.user);
             let creator =
                 creator.filter(|user| caller.is(user) || (user.org_id == key.org_id && caller.sees_user(user)));
             listed.push(ListedKey { key, role, creator, is_backed });
@@ -125,11 +125,11 @@ impl Service {
         &self,
         caller: &Caller,
         after: jiff::Timestamp,
-    ) -> Result<Vec<(ApiKey, Option<UserAccess>)>> {
+    ) -> Result<Vec<(ApiKey, Option<KeyCreator>)>> {
         let mut snapshot = self.store.snapshot().await?;
         let mut found = Vec::new();
         for key in snapshot.keys(&caller.org().id, after).await? {
-            let creator = self.creator(&mut snapshot, &key).await?.map(|(_, creator)| creator);
+            let creator = self.creator(&mut snapshot, &key).await?;
             found.push((key, creator));
         }
         snapshot.discard().await;
@@ -143,16 +143,18 @@ impl Service {
         after: &OrgSnapshot,
         change: &(dyn Fn(&mut User) + Sync),
     ) -> Result<Vec<String>> {
-        let works = |org_snapshot: &OrgSnapshot, key: &ApiKey, creator: &UserAccess| {
+        let works = |org_snapshot: &OrgSnapshot, key: &ApiKey, creator: &KeyCreator| {
             org_snapshot.definition.get(&key.role_key).is_some_and(|role| key_works(org_snapshot, role, creator))
         };
         let mut stopped = Vec::new();
         for (key, creator) in self.keys_and_creators(caller, self.now()).await? {
             let Some(creator) = creator.filter(|creator| works(caller.org_snapshot(), &key, creator)) else { continue };
-            let mut user = creator.user.clone();
+            let mut user = creator.access.user.clone();
             let then = if user.org_id == after.org.id {
                 change(&mut user);
-                UserAccess::new(after, user, Vec::new()).ok()
+                user.groups.retain(|membership| after.definition.group(&membership.key).is_some());
+                let access = UserAccess::new(after, user, Vec::new(), self.now());
+                access.ok().map(|access| KeyCreator { origin: after.clone(), access })
             } else {
                 Some(creator)
             };

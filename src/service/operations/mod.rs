@@ -20,6 +20,8 @@ use crate::store::Count;
 const MAINTENANCE: &str = "maintenance";
 /// How long expired keys and temporary grants stay listed.
 const KEEP_EXPIRED: SignedDuration = days(30);
+/// A server whose clock is behind by less than this still finds what it takes to be live.
+const CLOCK_SKEW: SignedDuration = SignedDuration::from_mins(10);
 
 impl Service {
     pub async fn ready(&self) -> Result<()> {
@@ -60,7 +62,20 @@ impl Service {
 
     pub async fn clean_up(&self) -> Result<()> {
         self.forget_sent_forms().await?;
-        self.store.delete_expired(self.now(), self.now() - KEEP_EXPIRED).await
+        self.store.delete_expired(self.now(), self.now() - KEEP_EXPIRED).await?;
+        self.delete_ended_holdings().await
+    }
+
+    #[expect(clippy::disallowed_methods, reason = "what has ended is nobody's access")]
+    async fn delete_ended_holdings(&self) -> Result<()> {
+        let ended_before = self.now() - CLOCK_SKEW;
+        for org_id in self.store.reader().orgs_with_ended_holdings(ended_before).await? {
+            let mut transaction = self.store.begin().await?;
+            transaction.lock_org(&org_id).await?;
+            transaction.writer().delete_ended_holdings(&org_id, ended_before).await?;
+            transaction.commit().await?;
+        }
+        Ok(())
     }
 
     /// Adds `hits` to this minute's count, across all servers, and refuses once it is over `per_minute`.

@@ -14,7 +14,7 @@ use crate::model::words::quoted;
 use crate::model::{Error, Result, names, validate};
 use crate::policy::Grant;
 use crate::service::Caller;
-use crate::service::authority::edit::{PermissionChange, Redefinition, RoleChange};
+use crate::service::authority::edit::{GroupChange, PermissionChange, Redefinition, RoleChange};
 
 const GRANTS: &str = "permission_grants";
 
@@ -54,12 +54,20 @@ pub struct Draft<'a> {
     /// Set if the caller edited an older version. They are told so only if the edit is otherwise in order.
     pub stale: Option<Error>,
     touched: IndexSet<String>,
+    pub touched_groups: IndexSet<String>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(caller: &'a Caller) -> Self {
         let after = caller.definition().clone();
-        Self { caller, after, permissions: Vec::new(), stale: None, touched: IndexSet::new() }
+        Self {
+            caller,
+            after,
+            permissions: Vec::new(),
+            stale: None,
+            touched: IndexSet::new(),
+            touched_groups: IndexSet::new(),
+        }
     }
 
     pub fn create(&mut self, new: &NewRole) -> Result<()> {
@@ -70,7 +78,7 @@ impl<'a> Draft<'a> {
         faults.finish()?;
         let base = self.base(new.base.as_ref())?;
         let base_key = base.as_ref().map(|base| base.key.clone());
-        let substance = Substance { grants: new.grants.clone(), frontend_view: new.frontend_view, base_key };
+        let substance = Substance { grants: self.respelled(&new.grants), frontend_view: new.frontend_view, base_key };
         let mut role = Role::new(secrets::new_id()?, secrets::new_id()?, name, new.is_base_role, substance).on(base);
         role.description = description;
 
@@ -99,7 +107,7 @@ impl<'a> Draft<'a> {
         let mut role = Role::clone(&before).on(base.clone());
         role.description = description.unwrap_or(role.description);
         role.substance = Substance {
-            grants: edit.grants.clone().unwrap_or(role.substance.grants),
+            grants: edit.grants.as_deref().map_or(role.substance.grants, |grants| self.respelled(grants)),
             frontend_view: edit.frontend_view.unwrap_or(role.substance.frontend_view),
             base_key: base.map(|base| base.key.clone()),
         };
@@ -143,7 +151,10 @@ impl<'a> Draft<'a> {
         let change =
             |key: &String| RoleChange { before: before.get(key).cloned(), after: self.after.get(key).cloned() };
         let roles = self.touched.iter().map(change).filter(|change| change.before.is_some() || change.after.is_some());
-        Redefinition { roles: roles.collect(), after: Arc::new(self.after), permissions: self.permissions }
+        let group =
+            |id: &String| GroupChange { before: before.group(id).cloned(), after: self.after.group(id).cloned() };
+        let groups = self.touched_groups.iter().map(group).collect();
+        Redefinition { roles: roles.collect(), groups, after: Arc::new(self.after), permissions: self.permissions }
     }
 }
 

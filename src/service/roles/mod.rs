@@ -1,26 +1,29 @@
 //! Reading, creating, changing and deleting roles.
 
 pub mod draft;
+pub mod events;
+mod holders;
 pub mod overview;
 pub mod preview;
+pub mod rename;
 pub mod save;
 pub mod templates;
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use jiff::SignedDuration;
 
 use self::draft::{Base, Draft, NewRole, RoleEdit};
 use self::save::require_not_default;
-use super::{ActionTarget, Caller, Selection, Service, assignments};
+use super::stale::require_revision;
+use super::{ActionTarget, Caller, Service};
 use crate::model::audit::{Actor, Target, kind};
-use crate::model::built_in::{DELETE_ROLE, GET_AUDIT_LOG, GET_ROLE, GET_USER, MODIFY_ROLE};
+use crate::model::built_in::{DELETE_ROLE, GET_AUDIT_LOG, GET_ROLE, MODIFY_ROLE};
 use crate::model::role::{Role, Version};
 use crate::model::user::UserQuery;
 use crate::model::words::quoted;
 use crate::model::{Error, Result, Window};
-use crate::policy::{Filter, Policy, ROLE_NAME};
+use crate::policy::{Filter, Policy};
 
 /// How long a version's id still works once there is a newer one.
 const SUPERSEDED_LIFE: SignedDuration = SignedDuration::from_hours(24);
@@ -50,11 +53,6 @@ impl Caller {
     pub fn require_deletable(&self, role: &Arc<Role>) -> Result<()> {
         self.require_on_role(DELETE_ROLE, role)?;
         require_not_default(role)
-    }
-
-    /// Whether no holder of the role is hidden from the caller.
-    pub fn sees_all_holders(&self, role: &Role) -> bool {
-        self.filter(GET_USER).given(ROLE_NAME, &role.folded_name.as_str().into()) == Filter::Always
     }
 
     /// The role that a key or a version refers to. Showing more of it than its name or id needs [`Self::sees_role`].
@@ -102,25 +100,6 @@ impl Service {
         Ok(versions)
     }
 
-    /// How many of the users that the caller may see have each role, by role key.
-    pub async fn holder_counts(&self, caller: &Caller, roles: &[&Arc<Role>]) -> Result<HashMap<String, usize>> {
-        let visible = caller.filter(GET_USER);
-        let (mut whole, mut partial) = (Vec::new(), Vec::new());
-        for role in roles {
-            match visible.given(ROLE_NAME, &role.folded_name.as_str().into()) {
-                Filter::Always => whole.push(role.key.as_str()),
-                Filter::Never => {}
-                _ => partial.push(role.key.as_str()),
-            }
-        }
-        let mut db = self.store.reader();
-        let mut counts: HashMap<String, usize> = db.holder_counts(&whole).await?.into_iter().collect();
-        if !partial.is_empty() {
-            counts.extend(db.count_holders(&partial, &visible).await?);
-        }
-        Ok(counts)
-    }
-
     /// An id that is not found stays an id, for the draft to refuse in its turn.
     async fn by_name(&self, caller: &Caller, base: &mut Option<Base>) -> Result<()> {
         if let Some(Base::Id(id)) = base
@@ -157,16 +136,18 @@ impl Service {
         Ok(RoleEdit { grants: Some(old.grants), frontend_view: Some(old.frontend_view), base, ..RoleEdit::default() })
     }
 
-    /// With a `succession`, the holders that the caller may see get that role first, in the same transaction.
+    /// With a `succession`, the holders that the caller may see get that role first, in the same way as they held this
+    /// one, and so do its groups. It is all one transaction.
     pub async fn delete_role(&self, caller: &Caller, name: &str, succession: Option<Succession<'_>>) -> Result<()> {
         let mut change = self.begin(caller, kind::DELETE_ROLE, target(caller, name)).await?;
         let caller = change.caller.clone();
         let result = async {
-            let deletion = self.checked(&caller, |draft| draft.delete(name)).await?;
+            let mut deletion = self.checked(&caller, |draft| draft.delete(name)).await?;
             if let Some(Succession { role_name, if_shown }) = succession {
-                let (role, successor) = (caller.definition().named(name)?, deletion.after.named(role_name)?);
-                let holders = assignments::select(change.db(), &caller, &Selection::holders(role, if_shown)).await?;
-                assignments::apply(&mut change, assignments::moves_to(successor, &holders), &|_| {}).await?;
+                let (role, successor) = (caller.definition().named(name)?, deletion.after.named(role_name)?.clone());
+                holders::hand_over(&mut change, role, &successor, if_shown).await?;
+                let with_groups = |draft: &mut Draft| draft.delete_for(role, &successor);
+                deletion = self.checked_in(change.db(), &caller, with_groups).await?;
             }
             deletion.save(&mut change).await
         }
@@ -181,16 +162,18 @@ fn target(caller: &Caller, name: &str) -> Target {
 }
 
 impl Draft<'_> {
+    /// Deletes `role`, and puts `successor` in its place in every group.
+    pub(super) fn delete_for(&mut self, role: &Role, successor: &Role) -> Result<()> {
+        self.replace_in_groups(role, successor);
+        self.delete(&role.name)
+    }
+
     /// One edit by itself: it needs the permission even if it changes nothing, and may name the revision it saw.
     pub(super) fn modify_as_seen(&mut self, name: &str, edit: &RoleEdit) -> Result<()> {
         self.modify(name, edit)?;
         let before = self.caller.definition().named(name)?;
         self.caller.require(MODIFY_ROLE, ActionTarget::role(&before.name))?;
-        if edit.if_revision.is_some_and(|seen| seen != before.revision) {
-            let (name, revision) = (quoted(&before.name), before.revision);
-            let message = format!("Someone else changed {name} in the meantime; it is now at revision {revision}.");
-            self.stale = Some(Error::Stale(message));
-        }
+        self.stale = require_revision(&before.name, before.revision, edit.if_revision).err();
         Ok(())
     }
 }

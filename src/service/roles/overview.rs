@@ -8,7 +8,7 @@ use crate::model::Result;
 use crate::model::rank::Rank;
 use crate::model::role::Role;
 use crate::policy::{Action, Comparer, Grant, Policy, Relation, Shift};
-use crate::service::authority::held_role::within_budget;
+use crate::service::authority::held_access::within_budget;
 use crate::service::{Caller, run_blocking};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -33,7 +33,7 @@ impl Caller {
     /// The caller's role against `role`.
     pub fn relation_to(&self, role: &Arc<Role>) -> Result<Relation> {
         match self.rank_over(role)? {
-            Rank::Outranks => Ok(Relation::Greater),
+            Rank::Outranks | Rank::Colleague => Ok(Relation::Greater),
             Rank::Equal => Ok(Relation::Equal),
             Rank::FallsShort(_) => within_budget(self.comparison_context(), |context| {
                 let has_more =

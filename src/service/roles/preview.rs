@@ -14,7 +14,7 @@ use crate::model::role::{FrontendView, Reach, Role, RolePreview};
 use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
 use crate::service::authority::edit::RoleChange;
-use crate::service::authority::held_role::within_budget;
+use crate::service::authority::held_access::within_budget;
 use crate::service::snapshot::OrgSnapshot;
 use crate::service::{ActionTarget, Caller, Service, run_blocking};
 
@@ -84,7 +84,7 @@ impl Service {
         let context = ComparisonContext { catalog: &checked.after.catalog, ..caller.comparison_context() };
         let access = within_budget(context, |context| context.change(&before, &after))?;
         let reach = match &change.before {
-            Some(role) => self.reach_in(caller, &checked.after, role).await?.1,
+            Some(role) => self.reach_in(caller, &checked.after, role).await?,
             None => Reach::default(),
         };
         let mut notes = notes(caller, change);
@@ -94,18 +94,17 @@ impl Service {
 
     /// How many users hold a role itself, and whom it reaches with its heirs, as far as the caller may see.
     pub async fn holders_and_reach(&self, caller: &Caller, role: &Arc<Role>) -> Result<(usize, Reach)> {
-        self.reach_in(caller, caller.definition(), role).await
+        Ok((self.count_holders(caller, &[role]).await?, self.reach_in(caller, caller.definition(), role).await?))
     }
 
-    async fn reach_in(&self, caller: &Caller, definition: &Definition, role: &Arc<Role>) -> Result<(usize, Reach)> {
+    async fn reach_in(&self, caller: &Caller, definition: &Definition, role: &Arc<Role>) -> Result<Reach> {
         let family: Vec<&Arc<Role>> = [role].into_iter().chain(definition.heirs(role)).collect();
-        let counts = self.holder_counts(caller, &family).await?;
+        let users = self.count_holders(caller, &family).await?;
         let keys = self.store.reader().keys(&caller.org().id, self.now()).await?;
         let key_roles = keys.iter().filter_map(|key| family.iter().find(|member| member.key == key.role_key));
         let keys = key_roles.filter(|role| caller.may(GET_KEY, ActionTarget::role(&role.name))).count();
         let heirs = family[1..].iter().filter(|heir| caller.sees_role(heir)).map(|heir| heir.name.clone()).collect();
-        let reach = Reach { users: counts.values().sum(), keys, heirs, stopped_keys: Vec::new() };
-        Ok((counts.get(&role.key).copied().unwrap_or(0), reach))
+        Ok(Reach { users, keys, heirs, stopped_keys: Vec::new() })
     }
 }
 

@@ -1,20 +1,23 @@
-//! Checking and storing a draft, and saying in the audit log what it changed.
+//! Checking and storing a draft.
 
 use std::ops::Deref;
 use std::sync::Arc;
 
 use super::draft::Draft;
-use crate::model::audit::{Event, Target, kind};
-use crate::model::catalog::Permission;
+use super::events::events;
+use crate::model::audit::Target;
 use crate::model::definition::Definition;
+use crate::model::holding::Holders;
 use crate::model::role::Role;
-use crate::model::words::{self, counted, quoted, some_of};
+use crate::model::words::{counted, quoted, some_of};
 use crate::model::{Error, Result, built_in};
-use crate::service::authority::edit::{PermissionChange, Redefinition, RoleChange};
+use crate::policy::Filter;
+use crate::service::authority::edit::Redefinition;
 use crate::service::authority::{Authority, Edit, Permit, judge};
 use crate::service::catalog::{check_grants_fit_catalog, misfit};
 use crate::service::change::Change;
 use crate::service::{Caller, Service, run_blocking};
+use crate::store::Db;
 
 /// A draft that the caller may save.
 pub struct Checked {
@@ -59,11 +62,21 @@ impl Service {
         caller: &Caller,
         edit: impl FnOnce(&mut Draft) -> Result<()>,
     ) -> Result<Checked> {
+        self.checked_in(&mut self.store.reader(), caller, edit).await
+    }
+
+    /// The same after other writes, which only their transaction `db` shows.
+    pub(in crate::service) async fn checked_in(
+        &self,
+        db: &mut Db,
+        caller: &Caller,
+        edit: impl FnOnce(&mut Draft) -> Result<()>,
+    ) -> Result<Checked> {
         let mut draft = Draft::new(caller);
         run_blocking(|| edit(&mut draft))?;
         let (stale, edit) = (draft.stale.take(), Arc::new(draft.finish()));
         let proposed = Edit::Definition(edit.clone());
-        let permit = judge(&mut self.store.reader(), self.now(), Authority::Role(caller), proposed).await?;
+        let permit = judge(db, self.now(), Authority::Role(caller), proposed).await?;
         edit.deleted_roles().try_for_each(|role| require_not_default(role))?;
         run_blocking(|| check_grants_fit_catalog(caller, &edit))?;
         stale.map_or(Ok(Checked { edit, permit }), Err)
@@ -79,17 +92,27 @@ pub fn require_not_default(role: &Role) -> Result<()> {
 
 impl Checked {
     /// What only the database can tell: whether anything still uses what this takes away.
-    pub async fn check_unused(&self, db: &mut crate::store::Db, caller: &Caller, now: jiff::Timestamp) -> Result<()> {
+    pub async fn check_unused(&self, db: &mut Db, caller: &Caller, now: jiff::Timestamp) -> Result<()> {
         let org_id = &caller.org().id;
         let deleted: Vec<&Arc<Role>> = self.deleted_roles().collect();
         let keys = if deleted.is_empty() { Vec::new() } else { db.keys(org_id, now).await? };
         for role in deleted {
             let mut uses: Vec<String> = Vec::new();
-            match db.holder_counts(&[&role.key]).await?.pop() {
-                None | Some((_, 0)) => {}
-                Some((_, count)) if caller.sees_all_holders(role) => uses.push(counted(count, "user")),
-                Some(_) => uses.push("users, whom you may not all see".into()),
+            let own = Holders {
+                primary_keys: vec![role.key.clone()],
+                extra_keys: vec![role.key.clone()],
+                ..Holders::default()
+            };
+            match db.count_users(org_id, &own, &Filter::Always, now).await? {
+                0 => {}
+                count if caller.sees_all_holders(role) => uses.push(counted(count, "user")),
+                _ => uses.push("users, whom you may not all see".into()),
             }
+            let groups = self.after.groups().filter(|group| group.role_keys.contains(&role.key));
+            uses.extend(groups.map(|group| match caller.sees_group(group) {
+                true => format!("the group {}", quoted(&group.name)),
+                false => "a group".into(),
+            }));
             uses.extend(
                 keys.iter()
                     .filter(|key| key.role_key == role.key)
@@ -119,65 +142,7 @@ impl Checked {
         }
         let (caller, now) = (change.caller.clone(), change.audited.now);
         self.check_unused(change.db(), &caller, now).await?;
-        let events =
-            self.permissions.iter().filter_map(permission_event).chain(self.roles.iter().filter_map(role_event));
-        events.for_each(|event| change.record(event));
+        events(&self, caller.definition()).for_each(|event| change.record(event));
         change.write(self.permit).await
-    }
-}
-
-pub fn permission_event(change: &PermissionChange) -> Option<Event> {
-    let (kind, verb, permission) = match (&change.before, &change.after) {
-        (None, after) => (kind::CREATE_PERMISSION, "Added", after.as_ref()?),
-        (Some(before), None) => (kind::DELETE_PERMISSION, "Deleted", before),
-        (Some(before), _) => (kind::MODIFY_PERMISSION, "Changed", before),
-    };
-    let lines = |permission: &Permission| {
-        let attributes = permission.attributes.iter().map(|(name, attribute)| {
-            let suggestions: Vec<String> = attribute.suggestions.iter().map(ToString::to_string).collect();
-            let such_as = if suggestions.is_empty() { "" } else { ", such as " };
-            format!("{name} takes {}{such_as}{}", attribute.kind.in_words(), suggestions.join(", "))
-        });
-        [format!("Description: {}", permission.description)].into_iter().chain(attributes).collect()
-    };
-    let event = Event::new(kind, Target::permission(&permission.name), format!("{verb} {}.", permission.name));
-    Some(with_differing(event, change.before.as_ref().map(lines), change.after.as_ref().map(lines)))
-}
-
-fn role_event(change: &RoleChange) -> Option<Event> {
-    let name = &change.before.as_ref().or(change.after.as_ref())?.name;
-    let (kind, summary) = match (&change.before, &change.after) {
-        (None, _) => (kind::CREATE_ROLE, format!("Created {}.", quoted(name))),
-        (_, None) => (kind::DELETE_ROLE, format!("Deleted {}.", quoted(name))),
-        (Some(before), Some(after)) if before.id == after.id => {
-            (kind::MODIFY_ROLE, format!("Changed the description of {}.", quoted(name)))
-        }
-        (_, Some(after)) => (kind::MODIFY_ROLE, format!("Made version {} of {}.", after.version, quoted(name))),
-    };
-    let lines = |role: &Arc<Role>| {
-        let view = format!("View: {}", role.substance.frontend_view.name());
-        let base = role.base().map(|base| format!("Inherits from {}", base.name));
-        let grants = role.substance.grants.iter().map(|grant| match &grant.description {
-            Some(description) => format!("{} ({description})", words::grant(grant)),
-            None => words::grant(grant),
-        });
-        [format!("Description: {}", role.description), view].into_iter().chain(base).chain(grants).collect()
-    };
-    let event = Event::new(kind, Target::role(name), summary);
-    Some(with_differing(event, change.before.as_ref().map(lines), change.after.as_ref().map(lines)))
-}
-
-/// Leaves out the lines that both sides have, unless only their order or number differs.
-fn with_differing(event: Event, before: Option<Vec<String>>, after: Option<Vec<String>>) -> Event {
-    let (before, after) = (before.unwrap_or_default(), after.unwrap_or_default());
-    let only = |lines: &[String], others: &[String]| {
-        let others: foldhash::HashSet<&String> = others.iter().collect();
-        lines.iter().filter(|line| !others.contains(line)).map(String::as_str).collect::<Vec<_>>().join("\n")
-    };
-    match (only(&before, &after), only(&after, &before)) {
-        (removed, added) if removed.is_empty() && added.is_empty() => {
-            event.between(before.join("\n"), after.join("\n"))
-        }
-        (removed, added) => event.between(removed, added),
     }
 }

@@ -1,7 +1,7 @@
 //! Starting points for a new role, built from the organization's own catalog.
 
 use crate::model::Result;
-use crate::model::built_in::{self, GET_USER, SUPPORT_PERMISSIONS, USER_ID, allow_at_home};
+use crate::model::built_in::{self, GET_GROUP, GET_USER, MODIFY_MEMBERS, SUPPORT_PERMISSIONS, USER_ID, allow_at_home};
 use crate::model::catalog::Permission;
 use crate::model::rank::ComparisonContext;
 use crate::model::role::FrontendView;
@@ -40,7 +40,7 @@ impl Caller {
     /// A draft to edit. Nothing is saved, so no rank is needed yet.
     pub fn template(&self, template: &Template) -> Result<NewRole> {
         let allow = |permission: &str| allow_at_home(permission, self.org().is_operator);
-        let own = self.catalog()?.permissions().iter().filter(|permission| !built_in::is_permission(&permission.name));
+        let own = self.catalog()?.permissions().iter().filter(|permission| !self.is_built_in(&permission.name));
         let allowing = |chosen: &dyn Fn(&Permission) -> bool| -> Vec<Grant> {
             let see_oneself = allow(GET_USER).when(USER_ID, built_in::own(Placeholder::UserId));
             own.clone().filter(|each| chosen(each)).map(|each| allow(&each.name)).chain([see_oneself]).collect()
@@ -65,7 +65,11 @@ impl Caller {
             }
             Template::SupportFor(names) => {
                 let description = format!("Finds users and gives them these roles: {}.", some_of(names));
-                let grants = self.support_grants(names, SUPPORT_PERMISSIONS.map(allow).into())?;
+                let for_groups =
+                    [GET_GROUP, MODIFY_MEMBERS].into_iter().filter(|permission| self.is_built_in(permission));
+                let tools =
+                    SUPPORT_PERMISSIONS.into_iter().chain(for_groups.filter(|_| self.groups().next().is_some()));
+                let grants = self.support_grants(names, tools.map(allow).collect())?;
                 NewRole { frontend_view: FrontendView::Admin, ..role("Support", &description, grants) }
             }
             Template::CopyOf(name) => {

@@ -7,11 +7,13 @@ use utoipa::ToSchema;
 
 use super::blanks;
 use crate::model::catalog::{Attribute, Permission};
+use crate::model::definition::Definition;
+use crate::model::group::Group;
 use crate::model::role::{FrontendView, Role};
 use crate::model::{Error, Result};
 use crate::policy::{Action, Condition, Grant, Value};
 
-/// An application's catalog and an organization's roles, without ids.
+/// An application's catalog and an organization's roles and groups, without ids.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields, expecting = "a roles file, with version, permissions and roles")]
 #[schema(as = RolesFile)]
@@ -24,6 +26,9 @@ pub struct Document {
     pub permissions: Vec<Permission>,
     #[serde(default, deserialize_with = "blanks::or_default")]
     pub roles: Vec<WrittenRole>,
+    /// Without their members. A file without this key leaves the groups alone, even with `prune`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub groups: Option<Vec<WrittenGroup>>,
     /// What must hold once the file is applied. They are checked, and not stored.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "blanks::or_default")]
     pub expectations: Vec<Expectation>,
@@ -57,6 +62,9 @@ impl TryFrom<Value> for Format {
 #[schema(as = RolesFileRole)]
 pub struct WrittenRole {
     pub name: String,
+    /// The role to rename, if there is none of this name yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub renamed_from: Option<String>,
     pub description: String,
     #[serde(default, deserialize_with = "blanks::or_default")]
     pub frontend_view: FrontendView,
@@ -73,12 +81,37 @@ impl From<&Role> for WrittenRole {
     fn from(role: &Role) -> Self {
         Self {
             name: role.name.clone(),
+            renamed_from: None,
             description: role.description.clone(),
             frontend_view: role.substance.frontend_view,
             is_base_role: role.is_base_role,
             inherited_from: role.base().map(|base| base.name.clone()),
             permission_grants: role.substance.grants.clone(),
         }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields, expecting = "a group, with name and role_names")]
+#[schema(as = RolesFileGroup)]
+pub struct WrittenGroup {
+    pub name: String,
+    /// The group to rename, if there is none of this name yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub renamed_from: Option<String>,
+    #[serde(default, skip_serializing_if = "String::is_empty", deserialize_with = "blanks::or_default")]
+    pub description: String,
+    #[serde(default, deserialize_with = "blanks::or_default")]
+    pub role_names: Vec<String>,
+}
+
+impl WrittenGroup {
+    /// Its roles go by name: their order means nothing, so it must not show in the text.
+    pub fn of(group: &Group, definition: &Definition) -> Self {
+        let mut roles: Vec<_> = definition.roles_of_group(group).collect();
+        roles.sort_by_key(|role| &role.folded_name);
+        let role_names = roles.into_iter().map(|role| role.name.clone()).collect();
+        Self { name: group.name.clone(), renamed_from: None, description: group.description.clone(), role_names }
     }
 }
 

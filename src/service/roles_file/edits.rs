@@ -2,8 +2,8 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::document::{Document, WrittenRole};
-use crate::model::built_in::{self, GET_ROLE};
+use super::document::{Document, WrittenGroup, WrittenRole};
+use crate::model::built_in::{self, GET_GROUP, GET_ROLE};
 use crate::model::catalog::Permission;
 use crate::model::error::Faults;
 use crate::model::words::quoted;
@@ -11,7 +11,7 @@ use crate::model::{Error, FieldError, Result};
 use crate::policy::fold;
 use crate::service::catalog::{Blamed, tidied};
 use crate::service::roles::draft::Draft;
-use crate::service::{ActionTarget, Base, NewRole, RoleEdit};
+use crate::service::{ActionTarget, Base, GroupEdit, NewGroup, NewRole, RoleEdit};
 
 /// Notes what is wrong with the entry at `path`. A refusal of the caller is no fault of the file, and ends the reading.
 pub(super) fn note<T>(faults: &mut Faults, path: &str, result: Result<T>) -> Result<Option<T>> {
@@ -45,6 +45,8 @@ impl Draft<'_> {
     pub(super) fn follow(&mut self, document: &Document, prune: bool) -> Result<()> {
         refuse_repeats("permissions", document.permissions.iter().map(|permission| permission.name.clone()))?;
         refuse_repeats("roles", document.roles.iter().map(|role| fold(&role.name)))?;
+        let groups = document.groups.as_deref().unwrap_or_default();
+        refuse_repeats("groups", groups.iter().map(|group| fold(&group.name)))?;
         self.follow_permissions(&document.permissions, prune)?;
 
         let mut bases_first: Vec<(usize, &WrittenRole)> = document.roles.iter().enumerate().collect();
@@ -60,12 +62,39 @@ impl Draft<'_> {
             }
             faults.finish()?;
         }
+        if document.groups.is_some() {
+            self.follow_groups(groups, prune)?;
+        }
         if prune {
             let listed: HashSet<String> = document.roles.iter().map(|role| fold(&role.name)).collect();
             let absent = self.caller.roles().filter(|role| !listed.contains(&role.folded_name));
             absent.filter(|role| !built_in::is_role(&role.name)).try_for_each(|role| self.delete(&role.name))?;
         }
         Ok(())
+    }
+
+    fn follow_groups(&mut self, written: &[WrittenGroup], prune: bool) -> Result<()> {
+        let mut faults = Faults::default();
+        for (index, group) in written.iter().enumerate() {
+            note(&mut faults, &format!("groups[{index}]"), self.follow_group(group))?;
+            if faults.is_full() {
+                break;
+            }
+        }
+        faults.finish()?;
+        let listed: HashSet<String> = written.iter().map(|group| fold(&group.name)).collect();
+        let mut absent = self.caller.groups().filter(|group| prune && !listed.contains(&group.folded_name()));
+        absent.try_for_each(|group| self.delete_group(&group.name))
+    }
+
+    fn follow_group(&mut self, written: &WrittenGroup) -> Result<()> {
+        let WrittenGroup { name, description, role_names, .. } = written.clone();
+        let Some(stored) = self.caller.definition().find_group(&name) else {
+            return self.create_group(&NewGroup { name, description, role_names });
+        };
+        self.caller.require(GET_GROUP, ActionTarget::group(&stored.name))?;
+        let edit = GroupEdit { description: Some(description), role_names: Some(role_names), ..GroupEdit::default() };
+        self.modify_group(&name, &edit)
     }
 
     fn follow_permissions(&mut self, written: &[Permission], prune: bool) -> Result<()> {
@@ -77,7 +106,7 @@ impl Draft<'_> {
         let listed: HashSet<&str> = written.iter().map(|permission| permission.name.as_str()).collect();
         let stored = self.caller.definition().catalog.names().iter().map(String::as_str);
         let absent: Vec<&str> =
-            stored.filter(|name| prune && !listed.contains(name) && !built_in::is_permission(name)).collect();
+            stored.filter(|name| prune && !listed.contains(name) && !self.caller.is_built_in(name)).collect();
         let Err(Blamed { permission, error }) = self.edit_catalog(put, &absent) else { return Ok(()) };
         let index = written.iter().position(|each| Some(&each.name) == permission.as_ref());
         let mut faults = Faults::default();
@@ -86,8 +115,15 @@ impl Draft<'_> {
     }
 
     fn follow_role(&mut self, written: &WrittenRole) -> Result<()> {
-        let WrittenRole { name, description, frontend_view, is_base_role, inherited_from, permission_grants: grants } =
-            written.clone();
+        let WrittenRole {
+            name,
+            description,
+            frontend_view,
+            is_base_role,
+            inherited_from,
+            permission_grants: grants,
+            ..
+        } = written.clone();
         let base = inherited_from.map(Base::Named);
         let Some(stored) = self.caller.definition().find(&name) else {
             return self.create(&NewRole { name, description, grants, frontend_view, is_base_role, base });

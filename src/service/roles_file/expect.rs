@@ -8,7 +8,7 @@ use crate::model::error::Faults;
 use crate::model::words::{self, quoted};
 use crate::model::{Error, FieldError, Result};
 use crate::policy::{Action, Explanation, Placeholder, Policy, Value};
-use crate::service::authority::held_role::holder;
+use crate::service::authority::held_access::holder;
 use crate::service::{ActionTarget, Caller, Question};
 
 pub(super) fn require_met(caller: &Caller, after: &Definition, expectations: &[Expectation]) -> Result<()> {

@@ -5,15 +5,18 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::document::WrittenRole;
+use super::document::{WrittenGroup, WrittenRole};
 use crate::auth::secrets;
+use crate::model::group::Group;
+use crate::model::holding::Holdable;
 use crate::model::role::{Role, RolePreview};
 use crate::model::words::{quoted, some_of, tally};
 use crate::model::{Error, Result};
 use crate::policy::{Action, Grant, Pattern};
-use crate::service::authority::edit::PermissionChange;
+use crate::service::authority::edit::{GroupChange, PermissionChange};
+use crate::service::authority::renaming::Renaming;
+use crate::service::roles::events::permission_event;
 use crate::service::roles::save::Checked;
-use crate::service::roles::save::permission_event;
 use crate::service::{Caller, Service};
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -24,6 +27,9 @@ pub struct Plan {
     pub fingerprint: String,
     pub permissions: Vec<PermissionStep>,
     pub roles: Vec<Step>,
+    /// Absent if no group changes. A review is of the group's roles together, and reaches its members.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<Step>,
     /// The API keys that work now and would not afterwards.
     pub stopped_keys: Vec<String>,
     pub expectations_met: usize,
@@ -74,21 +80,39 @@ impl StepAction {
 
 impl Plan {
     pub fn is_empty(&self) -> bool {
-        self.permissions.is_empty() && self.roles.is_empty()
+        self.permissions.is_empty() && self.roles.is_empty() && self.groups.is_empty()
     }
 
     /// "2 permissions and 1 role"
     pub fn extent(&self) -> String {
-        tally(&[(self.permissions.len(), "permission"), (self.roles.len(), "role")])
+        tally(&[(self.permissions.len(), "permission"), (self.roles.len(), "role"), (self.groups.len(), "group")])
     }
 }
 
 impl Service {
-    pub(super) async fn plan(&self, caller: &Caller, checked: &Checked, expectations_met: usize) -> Result<Plan> {
+    pub(super) async fn plan(
+        &self,
+        caller: &Caller,
+        renamings: &[Renaming],
+        checked: &Checked,
+        expectations_met: usize,
+    ) -> Result<Plan> {
         let mut roles = Vec::new();
         for change in &checked.roles {
             let Some((action, role)) = StepAction::between(&change.before, &change.after) else { continue };
             roles.push(Step { name: role.name.clone(), action, review: self.review(caller, checked, change).await? });
+        }
+        let mut groups = Vec::new();
+        for change in &checked.groups {
+            let Some((action, group)) = StepAction::between(&change.before, &change.after) else { continue };
+            let review = self.review_group(caller, &checked.after, change).await?;
+            groups.push(Step { name: group.name.clone(), action, review });
+        }
+        for renaming in renamings {
+            note_renaming(
+                if matches!(renaming.subject(), Holdable::Role(_)) { &mut roles } else { &mut groups },
+                renaming,
+            );
         }
         let is_wild = |grant: &&Grant| grant.action == Action::Allow && !matches!(grant.pattern(), Pattern::Exact(_));
         let wildcards: Vec<(&str, Vec<Pattern>)> = (checked.after.roles().iter())
@@ -98,9 +122,27 @@ impl Service {
             .collect();
         let permissions = checked.permissions.iter().filter_map(|each| permission_step(each, &wildcards)).collect();
         let stopped_keys = self.keys_stopped_by_draft(caller, checked).await?;
-        let plan =
-            Plan { applied: false, fingerprint: String::new(), permissions, roles, stopped_keys, expectations_met };
+        let plan = Plan {
+            applied: false,
+            fingerprint: String::new(),
+            permissions,
+            roles,
+            groups,
+            stopped_keys,
+            expectations_met,
+        };
         Ok(Plan { fingerprint: fingerprint(caller, checked, &plan)?, ..plan })
+    }
+}
+
+fn note_renaming(steps: &mut Vec<Step>, renaming: &Renaming) {
+    let note = format!("It is renamed from {}, and conditions that name it follow.", quoted(renaming.subject().name()));
+    match steps.iter_mut().find(|step| step.name == renaming.name()) {
+        Some(step) => step.review.notes.insert(0, note),
+        None => {
+            let review = RolePreview { notes: vec![note], ..RolePreview::default() };
+            steps.push(Step { name: renaming.name().into(), action: StepAction::Change, review });
+        }
     }
 }
 
@@ -129,8 +171,14 @@ fn fingerprint(caller: &Caller, checked: &Checked, plan: &Plan) -> Result<String
     let written = |role: &Option<Arc<Role>>| role.as_deref().map(|role| (WrittenRole::from(role), role.revision));
     let roles: Vec<_> = checked.roles.iter().map(|each| (written(&each.before), written(&each.after))).collect();
     let permissions: Vec<_> = checked.permissions.iter().map(|each| (&each.before, &each.after)).collect();
-    let reviews = plan.roles.iter().map(|step| &step.review);
+    let group = |group: &Option<Arc<Group>>, definition| {
+        group.as_ref().map(|group| (WrittenGroup::of(group, definition), group.revision))
+    };
+    let sides = |each: &GroupChange| (group(&each.before, caller.definition()), group(&each.after, &checked.after));
+    let groups: Vec<_> = checked.groups.iter().map(sides).collect();
+    let steps = || plan.roles.iter().chain(&plan.groups);
+    let (names, reviews) = (Vec::from_iter(steps().map(|step| &step.name)), steps().map(|step| &step.review));
     let meanings: Vec<_> = reviews.map(|review| (&review.access, &review.notes, &review.reach.heirs)).collect();
-    let all = (&caller.org().id, roles, permissions, meanings, &plan.permissions, &plan.stopped_keys);
+    let all = (&caller.org().id, roles, groups, permissions, names, meanings, &plan.permissions, &plan.stopped_keys);
     serde_json::to_string(&all).map(|text| secrets::hash(&text)).map_err(Error::internal)
 }

@@ -8,11 +8,11 @@ use crate::model::clock::days;
 use crate::model::user::{Link, User};
 use crate::model::{Error, Result};
 use crate::service::authority::edit::NewLink;
-use crate::service::authority::judge::require_takeover;
+use crate::service::authority::judge::require_standing_behind_link;
 use crate::service::authority::{Authority, Edit};
 use crate::service::change::{AuditedTransaction, Author};
 use crate::service::not_found::no_such_user;
-use crate::service::{Caller, RequestedOrg, Service, UserAccess};
+use crate::service::{Caller, RequestedOrg, Service};
 use crate::store::Db;
 
 const LIFE: SignedDuration = days(3);
@@ -22,6 +22,9 @@ fn spent() -> Error {
 }
 
 fn require_usable(user: &User) -> Result<()> {
+    if user.is_service_account() {
+        return Err(Error::Conflict("A service account has no password. Create a key for it.".into()));
+    }
     if user.active { Ok(()) } else { Err(Error::Conflict("This user is deactivated. Reactivate them first.".into())) }
 }
 
@@ -118,12 +121,7 @@ impl Service {
         let user =
             db.user(&link.user.org_id, &link.user.user_id).await?.filter(|user| user.active).ok_or_else(spent)?;
         if let Some(issuer) = issuer {
-            issuer.require_rank_over_user(&user).map_err(as_spent)?;
-            if link.takes_over {
-                let temporary = db.live_grants_of(&user, self.now()).await?;
-                require_takeover(issuer, &UserAccess::new(issuer.org_snapshot(), user.clone(), temporary)?)
-                    .map_err(as_spent)?;
-            }
+            require_standing_behind_link(db, issuer, &user, link.takes_over).await.map_err(as_spent)?;
         }
         Ok(user)
     }

@@ -8,7 +8,7 @@ use jiff::SignedDuration;
 
 use self::links::set_password;
 use super::authority::Authority;
-use super::authority::held_role::within_budget;
+use super::authority::held_access::within_budget;
 use super::change::Author;
 use super::not_found::no_such_user;
 use super::{Caller, Service};
@@ -165,7 +165,7 @@ impl Service {
                 Err(error) => return Err(error),
             };
             let role = key.definition().keyed(&user.role_key)?;
-            let (more, less) = (role.policy().as_ref().into(), key.0.held_role.policy.as_ref().into());
+            let (more, less) = (role.policy().as_ref().into(), key.0.held.side().policy.into());
             if let Some(example) =
                 within_budget(key.comparison_context(), |context| context.find_uncovered(more, less))?
             {
@@ -175,7 +175,7 @@ impl Service {
                     witness: key.sees_role(role).then(|| Box::new(example.witness)),
                 });
             }
-            change.record(Event::new(kind::SIGN_IN, Target::user(&user), format!("Signed in as {}.", user.email)));
+            change.record(Event::new(kind::SIGN_IN, Target::user(&user), format!("Signed in as {}.", user.label())));
             self.tokens.issue(&user, Some(id), self.now())
         }
         .await;

@@ -30,6 +30,9 @@ impl Service {
                 ..before.clone()
             };
             let permit = change.judge(Edit::Email { before: &before, after: &after }).await?;
+            if before.is_service_account() {
+                return Err(Error::Conflict("A service account has no email.".into()));
+            }
             require_revision(&before, if_revision)?;
             if after.email == before.email {
                 return Ok(());

@@ -36,7 +36,7 @@ pub(super) fn person_name(text: &str) -> names::Checked {
 impl Service {
     /// Only those that the caller may see. The database does the filtering.
     pub async fn users(&self, caller: &Caller, query: &UserQuery, window: Window) -> Result<Page<User>> {
-        self.store.reader().users(&caller.org().id, query, &caller.filter(GET_USER), window).await
+        self.store.reader().users(&caller.org().id, query, &caller.visible_users(), self.now(), window).await
     }
 
     /// As [`Self::users`], for reading a list to its end while it changes.
@@ -46,7 +46,7 @@ impl Service {
         query: UserQuery,
         request: PageRequest,
     ) -> Result<Continued<User>> {
-        self.filtered_page_of_users(caller, query, &caller.filter(GET_USER), request).await
+        self.filtered_page_of_users(caller, query, &caller.visible_users(), request).await
     }
 
     pub(super) async fn filtered_page_of_users(
@@ -58,7 +58,7 @@ impl Service {
     ) -> Result<Continued<User>> {
         let start = self.resume(caller, &format!("users {:?}", query.sort), request).await?;
         let query = UserQuery { after: start.after.clone(), ..query };
-        let page = self.store.reader().users(&caller.org().id, &query, filter, start.window).await?;
+        let page = self.store.reader().users(&caller.org().id, &query, filter, self.now(), start.window).await?;
         self.continued(start, page, |user| query.position_of(user)).await
     }
 
@@ -103,7 +103,7 @@ impl Service {
                 (false, true) => "Reactivated",
                 _ => "Renamed",
             };
-            let event = Event::new(kind::UPDATE_USER, Target::user(&after), format!("{verb} {}.", after.email));
+            let event = Event::new(kind::UPDATE_USER, Target::user(&after), format!("{verb} {}.", after.label()));
             change.record(event.between(in_words(&before), in_words(&after)));
             Ok(())
         }
@@ -116,7 +116,7 @@ impl Service {
         let result = async {
             let user = change.user(id).await?;
             change.make(Edit::Account { before: &user, after: None }).await?;
-            let event = Event::new(kind::DELETE_USER, Target::user(&user), format!("Deleted {}.", user.email));
+            let event = Event::new(kind::DELETE_USER, Target::user(&user), format!("Deleted {}.", user.label()));
             change.record(event.between(in_words(&user), ""));
             Ok(())
         }

@@ -42,11 +42,19 @@ const FIRST_TABLES: &[KeyedTable] = &[
     ("audit_entries", &["org_id", "seq"]),
 ];
 
+const GROUP_TABLES: &[KeyedTable] = &[
+    ("extra_roles", &["org_id", "user_id", "role_key"]),
+    ("user_groups", &["id"]),
+    ("group_members", &["org_id", "user_id", "group_id"]),
+    ("service_keys", &["id"]),
+];
+
 pub const MIGRATIONS: &[Migration] = &[
     migration!(1, "initial", "0001_initial.sql", FIRST_TABLES),
     migration!(2, "email keys", "0002_email_keys.sql", &[]),
     migration!(3, "bookmarks and subject types", "0003_bookmarks_and_subject_types.sql", &[]),
     migration!(4, "sent forms", "0004_sent_forms.sql", &[]),
+    migration!(5, "groups and service accounts", "0005_groups_and_service_accounts.sql", GROUP_TABLES),
 ];
 
 pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].version;

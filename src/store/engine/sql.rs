@@ -9,7 +9,7 @@ use sqlx::sqlite::{Sqlite, SqliteRow};
 
 use crate::model::paging::{Position, SortValue};
 use crate::model::{Error, Result, Window};
-use crate::policy::Filter;
+use crate::policy::{Filter, Value};
 
 /// `sql!("… WHERE id = ?", id)` makes a statement; `sql!(statement += " AND id = ?", id)` extends one.
 macro_rules! sql {
@@ -70,6 +70,14 @@ pub fn json(value: &impl Serialize) -> Result<String> {
     serde_json::to_string(value).map_err(Error::internal)
 }
 
+/// A filter's test of one attribute.
+#[derive(Clone, Copy)]
+pub(in crate::store) struct Leaf<'a> {
+    pub attribute: &'a str,
+    pub values: &'a [Value],
+    pub is_negated: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Sql {
     pub(in crate::store) sqlite: String,
@@ -128,40 +136,49 @@ impl Sql {
 
     /// Adds `filter` over text columns, given as `(attribute, column)`. An attribute without one is missing.
     pub fn and_filter(&mut self, filter: &Filter, columns: &[(&str, &'static str)]) {
-        sql!(self += " AND ");
-        self.filter(filter, columns);
+        self.and_filter_by(filter, &|sql, leaf| sql.column_test(leaf, columns));
     }
 
-    fn filter(&mut self, filter: &Filter, columns: &[(&str, &'static str)]) {
+    /// Adds `filter`, with `write` for each of its leaves.
+    pub(in crate::store) fn and_filter_by(&mut self, filter: &Filter, write: &dyn Fn(&mut Self, Leaf)) {
+        sql!(self += " AND ");
+        self.filter(filter, write);
+    }
+
+    pub(in crate::store) fn column_test(&mut self, leaf: Leaf, columns: &[(&str, &'static str)]) {
+        let Some(&(_, column)) = columns.iter().find(|(name, _)| *name == leaf.attribute) else {
+            return sql!(self += "1 = 0");
+        };
+        sql!(self += "(");
+        sql!(self += column);
+        sql!(self += " IS NOT NULL AND ");
+        sql!(self += if leaf.is_negated { "NOT " } else { "" });
+        self.is_among(column, leaf.values);
+        sql!(self += ")");
+    }
+
+    fn filter(&mut self, filter: &Filter, write: &dyn Fn(&mut Self, Leaf)) {
         match filter {
             Filter::Always => sql!(self += "1 = 1"),
             Filter::Never => sql!(self += "1 = 0"),
-            Filter::And { filters } => self.join(filters, " AND ", &Filter::Always, columns),
-            Filter::Or { filters } => self.join(filters, " OR ", &Filter::Never, columns),
+            Filter::And { filters } => self.join(filters, " AND ", &Filter::Always, write),
+            Filter::Or { filters } => self.join(filters, " OR ", &Filter::Never, write),
             Filter::In { attribute, values } | Filter::NotIn { attribute, values } => {
-                let Some(&(_, column)) = columns.iter().find(|(name, _)| name == attribute) else {
-                    return self.filter(&Filter::Never, columns);
-                };
-                sql!(self += "(");
-                sql!(self += column);
-                sql!(self += " IS NOT NULL AND ");
-                sql!(self += if matches!(filter, Filter::NotIn { .. }) { "NOT " } else { "" });
-                self.is_among(column, values);
-                sql!(self += ")");
+                write(self, Leaf { attribute, values, is_negated: matches!(filter, Filter::NotIn { .. }) });
             }
         }
     }
 
     /// Halves the list, because SQLite limits how deep an expression may nest.
-    fn join(&mut self, parts: &[Filter], operator: &'static str, empty: &Filter, columns: &[(&str, &'static str)]) {
+    fn join(&mut self, parts: &[Filter], operator: &'static str, empty: &Filter, write: &dyn Fn(&mut Self, Leaf)) {
         if parts.len() < 2 {
-            return self.filter(parts.first().unwrap_or(empty), columns);
+            return self.filter(parts.first().unwrap_or(empty), write);
         }
         let (left, right) = parts.split_at(parts.len() / 2);
         sql!(self += "(");
-        self.join(left, operator, empty, columns);
+        self.join(left, operator, empty, write);
         sql!(self += operator);
-        self.join(right, operator, empty, columns);
+        self.join(right, operator, empty, write);
         sql!(self += ")");
     }
 

@@ -34,6 +34,7 @@ impl Store {
         db.execute(sql!("DELETE FROM bookmarks WHERE expires_at <= ?", now)).await?;
         db.execute(sql!("DELETE FROM links WHERE expires_at <= ?", now)).await?;
         db.execute(sql!("DELETE FROM api_keys WHERE expires_at <= ?", long_ago)).await?;
+        db.execute(sql!("DELETE FROM service_keys WHERE expires_at <= ?", long_ago)).await?;
         db.execute(sql!("DELETE FROM temporary_grants WHERE expires_at <= ?", long_ago)).await?;
         if !db.is_sqlite() {
             db.execute(sql!("DELETE FROM counters WHERE resets_at <= ?", now)).await?;

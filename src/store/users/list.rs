@@ -2,17 +2,19 @@
 
 use std::collections::BTreeSet;
 
+use jiff::Timestamp;
+
 use super::{select, user};
 use crate::model::built_in::USER_ID;
+use crate::model::holding::Holders;
 use crate::model::names::search_key;
-use crate::model::user::{User, UserOrder, UserQuery, UserState};
+use crate::model::user::{User, UserKind, UserOrder, UserQuery, UserState};
 use crate::model::{Page, Result, Window};
 use crate::policy::{Filter, ROLE_NAME, Value};
 use crate::store::Db;
 use crate::store::engine::sql::{Row, Sql, sql};
 use crate::store::roles::name_hash;
 
-const COLUMNS: [(&str, &str); 2] = [(USER_ID, "u.id"), (ROLE_NAME, "r.folded_name")];
 /// With more matches than this, sorting them takes longer than walking the users in order does on average.
 const FEW_MATCHES: usize = 5_000;
 /// With more roles than this, a page from each takes longer than the walk is likely to.
@@ -32,6 +34,10 @@ enum Source {
     Matches(String),
     /// The holders of the role with this folded name, by email.
     Holders(String),
+    /// The members of the group with this id, by email.
+    Members(String),
+    /// The query's holders, who are few enough to sort.
+    FewHolders,
 }
 
 impl Db {
@@ -40,16 +46,20 @@ impl Db {
         org_id: &str,
         query: &UserQuery,
         filter: &Filter,
+        now: Timestamp,
         window: Window,
     ) -> Result<Page<User>> {
         let query = &UserQuery { emails: self.stored_emails(org_id, &query.emails).await?, ..query.clone() };
         let key = search_key(&query.search);
         let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
-        let list = List { org_id, query, words: &words };
-        let is_narrow = query.role_key.is_some() || !query.ids.is_empty() || !query.emails.is_empty();
+        let list = List { org_id, query, words: &words, now };
+        let is_named = !query.ids.is_empty() || !query.emails.is_empty();
+        let is_narrow = is_named || query.role_key.is_some() || query.kind == Some(UserKind::ServiceAccount);
         let mut select = Sql::default();
         if let Some(rows) = self.few_matches(&words).await? {
             list.select(&mut select, Source::Matches(rows), filter, window);
+        } else if let Some(holders) = query.holders.as_ref().filter(|_| !is_narrow) {
+            list.select(&mut select, self.source_of(holders).await?, filter, window);
         } else if let Some(parts) = split_by_role(filter).filter(|_| !is_narrow) {
             list.merge(&mut select, parts, window);
         } else if self.is_sqlite() && !words.is_empty() && !is_narrow && *filter == Filter::Always {
@@ -60,13 +70,11 @@ impl Db {
         Ok(window.cut(self.all(select, user).await?))
     }
 
-    /// How many of the users that pass `filter` have each of the roles.
-    pub async fn count_holders(&mut self, role_keys: &[&str], filter: &Filter) -> Result<Vec<(String, usize)>> {
-        let mut select = sql!("SELECT u.role_key, COUNT(*) FROM users u JOIN roles r USING (role_key) WHERE ");
-        select.is_among("u.role_key", role_keys);
-        select.and_filter(filter, &COLUMNS);
-        sql!(select += " GROUP BY u.role_key");
-        self.all(select, |row| Ok((row.get()?, row.count()?))).await
+    async fn source_of(&mut self, holders: &Holders) -> Result<Source> {
+        if let ([], [], [only]) = (&*holders.primary_keys, &*holders.extra_keys, &*holders.group_ids) {
+            return Ok(Source::Members(only.clone()));
+        }
+        Ok(if self.estimate(holders).await? < FEW_MATCHES { Source::FewHolders } else { Source::Walk })
     }
 
     /// The rows that may have all the words, as JSON, if they are few. Postgres plans this by itself.
@@ -108,6 +116,7 @@ struct List<'a> {
     org_id: &'a str,
     query: &'a UserQuery,
     words: &'a [&'a str],
+    now: Timestamp,
 }
 
 impl List<'_> {
@@ -120,17 +129,28 @@ impl List<'_> {
             sql!(select += ") part");
         }
         sql!(select += ") u");
-        self.order(select, window);
+        select.order_by(&self.sort_columns("u.email"));
+        select.within(window);
     }
 
     fn select(&self, select: &mut Sql, source: Source, filter: &Filter, window: Window) {
-        let Self { org_id, query, words } = *self;
+        let Self { org_id, query, words, now } = *self;
         sql!(select += select!("FROM "));
         // CROSS JOIN makes SQLite take the tables in this order.
         match &source {
             Source::Walk | Source::Holders(_) => sql!(select += "users u CROSS JOIN roles r WHERE "),
             // Left to itself, SQLite walks the unique index on email and reads every row for its search key.
             Source::WalkSearchKeys => sql!(select += "users u INDEXED BY users_to_search CROSS JOIN roles r WHERE "),
+            Source::Members(group_id) => {
+                sql!(select += "group_members h CROSS JOIN users u CROSS JOIN roles r WHERE h.group_id = ?", group_id);
+                select.and_live(now);
+                sql!(select += " AND u.org_id = h.org_id AND u.id = h.user_id AND ");
+            }
+            Source::FewHolders => {
+                sql!(select += "(SELECT DISTINCT user_id FROM (");
+                select.select_holders(query.holders.as_ref().unwrap_or(&Holders::default()), now);
+                sql!(select += ") each_way) held CROSS JOIN users u CROSS JOIN roles r WHERE u.id = held.user_id AND ");
+            }
             Source::Matches(rows) => {
                 sql!(select += "json_each(?) m CROSS JOIN users u NOT INDEXED ", rows);
                 sql!(select += "CROSS JOIN roles r WHERE u.seq = m.value AND ");
@@ -154,26 +174,35 @@ impl List<'_> {
         let state = match query.state {
             None => "",
             Some(UserState::Active) => " AND u.active = 1",
-            Some(UserState::Invited) => " AND u.active = 1 AND u.password_hash IS NULL",
+            Some(UserState::Invited) => " AND u.active = 1 AND u.password_hash IS NULL AND u.purpose IS NULL",
             Some(UserState::Deactivated) => " AND u.active = 0",
         };
         sql!(select += state);
-        select.and_filter(filter, &COLUMNS);
-        select.and_after(&self.sort_columns(), query.after.as_ref());
-        self.order(select, window);
-    }
-
-    fn order(&self, select: &mut Sql, window: Window) {
-        select.order_by(&self.sort_columns());
+        let kind = match query.kind {
+            None => "",
+            Some(UserKind::Person) => " AND u.purpose IS NULL",
+            Some(UserKind::ServiceAccount) => " AND u.purpose IS NOT NULL",
+        };
+        sql!(select += kind);
+        if let Some(holders) =
+            query.holders.as_ref().filter(|_| !matches!(source, Source::Members(_) | Source::FewHolders))
+        {
+            select.and_user_filter(&holders.filter(), now);
+        }
+        select.and_user_filter(filter, now);
+        let columns = self.sort_columns(if matches!(source, Source::Members(_)) { "h.email" } else { "u.email" });
+        select.and_after(&columns, query.after.as_ref());
+        select.order_by(&columns);
         select.within(window);
     }
 
-    fn sort_columns(&self) -> Vec<(&'static str, bool)> {
+    /// `email` is the column that the source has in order.
+    fn sort_columns(&self, email: &'static str) -> Vec<(&'static str, bool)> {
         let column = |order: UserOrder| match order {
             UserOrder::FirstName => "u.first_name",
             UserOrder::LastName => "u.last_name",
-            UserOrder::Email => "u.email",
+            UserOrder::Email => email,
         };
-        self.query.sort.iter().map(|&(order, descends)| (column(order), descends)).chain([("u.email", false)]).collect()
+        self.query.sort.iter().map(|&(order, descends)| (column(order), descends)).chain([(email, false)]).collect()
     }
 }

@@ -1,6 +1,9 @@
 //! Reading one user, and writing users.
 
+mod conditions;
+mod counts;
 mod emails;
+mod holdings;
 mod list;
 
 use std::collections::BTreeMap;
@@ -17,7 +20,11 @@ macro_rules! select {
         concat!(
             "SELECT u.org_id, u.id, u.email, u.first_name, u.last_name, u.role_key, r.name, u.active, \
              CAST(CASE WHEN u.password_hash IS NULL THEN 0 ELSE 1 END AS BIGINT), u.revision, u.login_epoch, \
-             u.token_epoch, u.created_at ",
+             u.token_epoch, u.created_at, u.purpose, \
+             (SELECT string_agg(h.role_key || COALESCE(':' || h.expires_at, ''), ' ') FROM extra_roles h \
+             WHERE h.org_id = u.org_id AND h.user_id = u.id) AS extra_roles, \
+             (SELECT string_agg(h.group_id || COALESCE(':' || h.expires_at, ''), ' ') FROM group_members h \
+             WHERE h.org_id = u.org_id AND h.user_id = u.id) AS memberships ",
             $rest
         )
     };
@@ -39,6 +46,9 @@ pub(super) fn user(row: &mut Row) -> Result<User> {
         login_epoch: row.get()?,
         token_epoch: row.get()?,
         created_at: row.time()?,
+        purpose: row.get()?,
+        extra_roles: holdings::read(row)?,
+        groups: holdings::read(row)?,
     })
 }
 
@@ -85,10 +95,10 @@ impl Writer<'_> {
             let search_key = searchable(&user.first_name, &user.last_name, &user.email);
             let keys = args![search_key, key_if_different(&user.email).as_deref(), id_as_email(&user.id).as_deref()];
             let state = args![&user.role_key, user.active, user.revision, user.login_epoch, user.token_epoch];
-            [names, keys, state, args![user.created_at]].concat()
+            [names, keys, state, args![user.created_at, user.purpose.as_deref()]].concat()
         };
         let head = "INSERT INTO users (org_id, id, email, first_name, last_name, search_key, email_key, id_as_email, \
-                    role_key, active, revision, login_epoch, token_epoch, created_at)";
+                    role_key, active, revision, login_epoch, token_epoch, created_at, purpose)";
         self.insert(head, users.iter().map(row).collect()).await?;
         self.count_holders(users.iter().map(|user| (user.role_key.as_str(), 1)).collect()).await
     }
@@ -136,6 +146,7 @@ impl Writer<'_> {
         let key = id_as_email(&user.id).filter(|key| *key != email_key(&user.email));
         let insert = "INSERT INTO retired_user_ids (org_id, id, id_as_email) VALUES (?, ?, ?)";
         self.run(sql!(insert, &user.org_id, &user.id, key.as_deref())).await?;
+        self.count_members(user.groups.iter().map(|group| (group.key.as_str(), -1)).collect()).await?;
         self.count_holders(vec![(&user.role_key, -1)]).await
     }
 

@@ -39,13 +39,13 @@ pub async fn list_permissions(query: PermissionsQuery) -> Result<PermissionList,
     let (all, finds) = (caller.catalog()?.permissions(), search(&query.q));
     let mut found: Vec<&Permission> =
         all.iter().filter(|each| finds(&format!("{} {}", each.name, each.description))).collect();
-    found.sort_by_key(|each| is_permission(&each.name));
+    found.sort_by_key(|each| caller.is_built_in(&each.name));
     let window = query.page.window(PER_PAGE);
     let page = window.of(found);
     Ok(PermissionList {
         permissions: page.items.iter().map(|permission| listed(caller, permission)).collect(),
         paging: Paging::of(window, &page),
-        has_own: all.iter().any(|each| !is_permission(&each.name)),
+        has_own: all.iter().any(|each| !caller.is_built_in(&each.name)),
         may_add: caller.may(MODIFY_CATALOG, ActionTarget::ORG),
     })
 }
@@ -58,7 +58,7 @@ fn listed(caller: &Caller, permission: &Permission) -> ListedPermission {
         name: permission.name.clone(),
         description: permission.description.clone(),
         attributes: permission.attributes.keys().cloned().collect(),
-        is_built_in: is_permission(&permission.name),
+        is_built_in: caller.is_built_in(&permission.name),
         used_by: RoleName::of_each(caller, roles.by_ref().take(ROLES_SHOWN)),
         more_roles: roles.count(),
     }

@@ -18,7 +18,7 @@ pub async fn load_permission(name: String) -> Result<PermissionDetails, Error> {
     let caller = &use_viewer()?.caller;
     let permission = stored(caller, &name)?.clone();
     let roles = caller.roles().filter(|role| role.substance.grants.iter().any(|grant| grant.pattern().matches(&name)));
-    let may_edit = !is_permission(&name) && caller.may(MODIFY_CATALOG, ActionTarget::ORG);
+    let may_edit = !caller.is_built_in(&name) && caller.may(MODIFY_CATALOG, ActionTarget::ORG);
     Ok(PermissionDetails { permission, used_by: RoleName::of_each(caller, roles), may_edit })
 }
 

@@ -19,7 +19,9 @@ pub async fn load_starts() -> Result<Starts, Error> {
     let caller = &use_viewer()?.caller;
     caller.require_at_all(CREATE_ROLE)?;
     let lacks_permissions = |template: &Template| {
-        caller.template(template).is_ok_and(|new| new.grants.iter().all(|grant| is_permission(&grant.permission_name)))
+        caller
+            .template(template)
+            .is_ok_and(|new| new.grants.iter().all(|grant| caller.is_built_in(&grant.permission_name)))
     };
     Ok(Starts {
         has_reading: !lacks_permissions(&Template::ReadOnly),

@@ -30,11 +30,14 @@ pub fn PlanSteps(plan: Plan) -> impl IntoView {
             </Card>
         }
     });
-    let roles = each(plan.roles, |step| {
-        let reach = (step.action == StepAction::Change).then(|| view! { <Reaches reach=step.review.reach.clone() /> });
+    let groups = plan.groups.into_iter().map(|step| (format!("Group: {}", step.name), step));
+    let steps: Vec<_> = plan.roles.into_iter().map(|step| (step.name.clone(), step)).chain(groups).collect();
+    let roles = each(steps, |(title, step)| {
+        let reach = (step.action == StepAction::Change || step.review.reach.users > 0)
+            .then(|| view! { <Reaches reach=step.review.reach.clone() /> });
         let mark = view! { <StepBadge action=step.action /> };
         view! {
-            <Card title=step.name action=mark.into_any()>
+            <Card title action=mark.into_any()>
                 {reach}
                 <Consequences preview=step.review />
             </Card>

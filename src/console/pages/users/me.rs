@@ -36,10 +36,10 @@ pub async fn load_my_access() -> Result<MyAccess, Error> {
     let (me, now) = (caller.me()?, service.now());
     Ok(MyAccess {
         me: (&me.user).into(),
-        role_description: me.role().description.clone(),
-        grants: RoleGrants::of(caller, me.role()),
+        role_description: me.primary_role().description.clone(),
+        grants: RoleGrants::of(caller, me.primary_role()),
         temporary: me.temporary.iter().map(|each| (each.grant.clone(), now.duration_until(each.expires_at))).collect(),
-        access: EffectiveAccess::of(caller, &me.held_role.policy)?,
+        access: EffectiveAccess::of(caller, &me.held.all.policy())?,
     })
 }
 

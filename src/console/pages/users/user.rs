@@ -30,10 +30,10 @@ pub async fn load_user(user_id: String) -> Result<UserDetails, Error> {
     let viewer = use_viewer()?;
     let (service, caller) = (&viewer.service, &viewer.caller);
     let access = service.user(caller, &user_id).await?;
-    let (user, role) = (&access.user, access.role());
+    let (user, role) = (&access.user, access.primary_role());
     let sees_temporary = caller.may(GET_TEMPORARY, ActionTarget::user_id(&user.id));
-    let policy = if sees_temporary { &access.held_role.policy } else { role.policy() };
-    let shows_access = user.active && (caller.sees_role(role) || caller.is(user));
+    let policy = &if sees_temporary { access.held.all.policy() } else { access.held.roles.policy() };
+    let shows_access = user.active && (access.roles.iter().all(|held| caller.sees_role(&held.role)) || caller.is(user));
     Ok(UserDetails {
         trail: Trail::of(&viewer, &user.id).await?,
         person: user.into(),

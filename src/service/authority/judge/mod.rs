@@ -1,17 +1,23 @@
 //! The one judge. Only it makes a [`Permit`], and only what a permit holds is ever written.
 
-mod lifting;
+mod denies;
+mod groups;
+mod holdings;
+mod lasting;
 mod owners;
 mod people;
 mod roles;
 
-use jiff::Timestamp;
-pub use lifting::refused_moves;
-pub use owners::require_an_owner_after;
-pub use people::require_takeover;
+use std::ops::Range;
 
-use super::caller::{ActionTarget, Caller};
-use super::edit::{Edit, Move, Presence};
+pub use denies::refused_for_denies;
+use jiff::Timestamp;
+pub use owners::require_an_owner_after;
+pub use people::require_standing_behind_link;
+
+use super::caller::Caller;
+use super::edit::{Edit, Presence};
+use super::permission::ActionTarget;
 use crate::model::built_in::{CREATE_KEY, DELETE_KEY, MODIFY_ORG};
 use crate::model::org::Org;
 use crate::model::user::User;
@@ -47,17 +53,24 @@ impl<'a> Permit<'a> {
         }
     }
 
-    /// A permit for many assignments as several, each for at most `size` of them.
-    pub fn in_strides(&self, size: usize) -> Vec<(Self, &'a [Move])> {
-        let Edit::Assignments(moves) = self.edit else { return Vec::new() };
-        let part = |stride| (Self { edit: Edit::Assignments(stride), basis: self.basis.clone() }, stride);
-        moves.chunks(size).map(part).collect()
+    /// A permit for many users' roles as several, each with the positions of the at most `size` users that it is for.
+    pub fn in_strides(&self, size: usize) -> Vec<(Self, Range<usize>)> {
+        let strides = |count: usize| (0..count).step_by(size).map(move |start| start..count.min(start + size));
+        let part = |edit, rows| (Self { edit, basis: self.basis.clone() }, rows);
+        match self.edit {
+            Edit::Assignments(moves) => {
+                strides(moves.len()).map(|rows| part(Edit::Assignments(&moves[rows.clone()]), rows)).collect()
+            }
+            Edit::Holdings(changes) => {
+                strides(changes.len()).map(|rows| part(Edit::Holdings(&changes[rows.clone()]), rows)).collect()
+            }
+            _ => vec![part(self.edit.clone(), 0..1)],
+        }
     }
 }
 
 /// Decides whether `authority` may make `edit`. `db` shows the organization as it is before the edit.
 pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, edit: Edit<'a>) -> Result<Permit<'a>> {
-    let unthinkable = || Error::internal("an edit that its authority can never make");
     let caller = match (authority, &edit) {
         (Authority::Role(caller), _) => caller,
         (Authority::AccountHolder(holder), Edit::Password { user, .. }) if holder.reference() == user.reference() => {
@@ -69,15 +82,39 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
         _ => return Err(unthinkable()),
     };
 
+    require_rights(db, now, caller, &edit).await?;
+    if let Some(lasting) = &caller.0.lasting
+        && lasting::would_outlast_roles(db, now, caller, &edit).await?
+    {
+        require_rights(db, now, lasting, &edit).await.map_err(lasting::explained)?;
+    }
+    owners::require_owners_to_be_people(caller, &edit, now)?;
+    require_an_owner_after(db, caller, &edit).await?;
+
+    let org = caller.org();
+    Ok(Permit { edit, basis: Some((org.id.clone(), org.revision)) })
+}
+
+async fn require_rights(db: &mut Db, now: Timestamp, caller: &Caller, edit: &Edit<'_>) -> Result<()> {
     // The permission, and rank over all that the edit touches.
-    match &edit {
-        Edit::Definition(redefinition) => run_blocking(|| roles::require_redefinition(caller, redefinition))?,
+    match edit {
+        Edit::Definition(redefinition) => run_blocking(|| {
+            roles::require_redefinition(caller, redefinition)?;
+            redefinition
+                .groups
+                .iter()
+                .try_for_each(|change| groups::require_change(caller, change, &redefinition.after))
+        })?,
+        Edit::Renaming(renaming) => caller.require_new_name(renaming.subject(), renaming.name())?,
         Edit::Assignments(moves) => people::require_assignments(caller, moves)?,
+        Edit::Holdings(changes) => holdings::require_changes(caller, changes, now)?,
         Edit::Invitations(invited) => invited.iter().try_for_each(|each| people::require_invitation(caller, each))?,
         Edit::Account { before, after } => people::require_account_edit(caller, before, *after)?,
         Edit::Email { before, after } => people::require_email_change(db, now, caller, before, after).await?,
         Edit::TemporaryGrant(user, grant) => people::require_temporary_grant(caller, user, grant)?,
         Edit::PasswordLink(user, _) => people::require_password_link(db, now, caller, user).await?,
+        Edit::ServiceKey(account, Presence::Added(_)) => people::require_service_key(db, now, caller, account).await?,
+        Edit::ServiceKey(account, Presence::Removed(_)) => caller.require_on_user(DELETE_KEY, account)?,
         Edit::Key(Presence::Added(key)) => {
             caller.require_on_role(CREATE_KEY, caller.definition().keyed(&key.role_key)?)?
         }
@@ -88,9 +125,28 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
         Edit::Password { .. } | Edit::Founding { .. } => return Err(unthinkable()),
     }
     // What must hold for the people whom it reaches, whatever kind of edit it is.
-    lifting::require_cover_of_lifted(db, now, caller, &edit).await?;
-    require_an_owner_after(db, caller, &edit).await?;
+    denies::require_rights_over_denies(db, now, caller, edit).await
+}
 
-    let org = caller.org();
-    Ok(Permit { edit, basis: Some((org.id.clone(), org.revision)) })
+fn unthinkable() -> Error {
+    Error::internal("an edit that its authority can never make")
+}
+
+/// Puts `opening` before a refusal for lack of permission or rank.
+fn introduced(opening: &str, error: Error) -> Error {
+    match error {
+        Error::Forbidden(message) => Error::Forbidden(format!("{opening} {message}")),
+        Error::NotOutranked { message, witness } => {
+            Error::NotOutranked { message: format!("{opening} {message}"), witness }
+        }
+        other => other,
+    }
+}
+
+/// A refusal says which of `count` users it is about.
+fn about_one_of(count: usize, caller: &Caller, user: &User, error: Error) -> Error {
+    match count > 1 && caller.sees_user(user) {
+        true => introduced(&format!("Nobody was changed, because of {}.", user.label()), error),
+        false => error,
+    }
 }

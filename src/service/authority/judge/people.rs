@@ -4,21 +4,25 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
+use super::about_one_of;
 use crate::model::built_in::{
-    ASSIGN_ROLE, CREATE_TEMPORARY, DEACTIVATE_USER, DELETE_TEMPORARY, DELETE_USER, INVITE_USER, RESET_PASSWORD,
-    UPDATE_USER,
+    ASSIGN_ROLE, CREATE_KEY, CREATE_TEMPORARY, DEACTIVATE_USER, DELETE_TEMPORARY, DELETE_USER, INVITE_USER,
+    RESET_PASSWORD, UPDATE_USER,
 };
-use crate::model::rank::Rank;
+use crate::model::holding::distinct_roles;
+use crate::model::rank::{ComparisonContext, Rank};
 use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
 use crate::model::user::User;
 use crate::model::{Error, Result};
 use crate::policy::{Grant, Policy, Side};
-use crate::service::authority::caller::{ActionTarget, Caller};
+use crate::service::authority::caller::Caller;
 use crate::service::authority::edit::{Invited, Move, Presence};
-use crate::service::authority::held_role::within_budget;
-use crate::service::authority::user_access::UserAccess;
+use crate::service::authority::held_access::{holder, within_budget};
+use crate::service::authority::permission::ActionTarget;
 use crate::store::Db;
+
+const BY_LINK: &str = "The link would let you act as this user, who is";
 
 impl Caller {
     pub(in crate::service) fn require_assignment(&self, user: &User, role: &Arc<Role>) -> Result<()> {
@@ -40,26 +44,20 @@ impl Caller {
     }
 }
 
-/// A refusal says which of many users it is about.
 pub fn require_assignments(caller: &Caller, moves: &[Move]) -> Result<()> {
     moves.iter().try_for_each(|(user, role)| {
-        let naming = |message: String| match moves.len() > 1 && caller.sees_user(user) {
-            true => format!("Nobody was changed, because of {}. {message}", user.email),
-            false => message,
-        };
-        caller.require_assignment(user, role).map_err(|error| match error {
-            Error::Forbidden(message) => Error::Forbidden(naming(message)),
-            Error::NotOutranked { message, witness } => Error::NotOutranked { message: naming(message), witness },
-            other => other,
-        })
+        caller.require_assignment(user, role).map_err(|error| about_one_of(moves.len(), caller, user, error))
     })
 }
 
 pub fn require_invitation(caller: &Caller, invited: &Invited) -> Result<()> {
     caller.require_on_role(INVITE_USER, caller.definition().keyed(&invited.user.role_key)?)?;
+    if invited.user.has_holdings() {
+        return Err(Error::internal("an invitation with extra roles or groups"));
+    }
     if invited.has_chosen_id {
         // An application may already keep records under that id.
-        require_takeover(caller, &UserAccess::new(caller.org_snapshot(), invited.user.clone(), Vec::new())?)?;
+        require_all_of(caller, &invited.user, Vec::new(), BY_LINK)?;
     }
     Ok(())
 }
@@ -87,7 +85,7 @@ pub fn require_temporary_grant(caller: &Caller, user: &User, temporary: &Presenc
 /// Equal is enough here: the grant must be covered, not outranked.
 fn require_cover(caller: &Caller, grant: &Grant) -> Result<()> {
     let alone = Policy::new(vec![grant.clone()]);
-    for held in caller.held_roles() {
+    for held in caller.held() {
         if let Rank::FallsShort(example) = held.rank_over(caller.comparison_context(), &alone)? {
             let message =
                 format!("Your role does not cover this grant: it allows {}, and yours does not.", example.text);
@@ -97,10 +95,26 @@ fn require_cover(caller: &Caller, grant: &Grant) -> Result<()> {
     Ok(())
 }
 
+/// Whoever holds a link can become its user, so the issuer must already be allowed all that this very user is.
 pub async fn require_password_link(db: &mut Db, now: Timestamp, caller: &Caller, user: &User) -> Result<()> {
     caller.require_on_user(RESET_PASSWORD, user)?;
-    let temporary = db.live_grants_of(user, now).await?;
-    require_takeover(caller, &UserAccess::new(caller.org_snapshot(), user.clone(), temporary)?)
+    require_all_of(caller, user, db.live_grants_of(user, now).await?, BY_LINK)
+}
+
+/// A link works only while its issuer could issue it again, permissions aside.
+pub async fn require_standing_behind_link(db: &mut Db, issuer: &Caller, user: &User, takes_over: bool) -> Result<()> {
+    let issuer = issuer.0.lasting.as_ref().unwrap_or(issuer);
+    issuer.require_rank_over_user(user)?;
+    match takes_over {
+        true => require_all_of(issuer, user, db.live_grants_of(user, issuer.now()).await?, BY_LINK),
+        false => Ok(()),
+    }
+}
+
+pub async fn require_service_key(db: &mut Db, now: Timestamp, caller: &Caller, account: &User) -> Result<()> {
+    caller.require_on_user(CREATE_KEY, account)?;
+    let opening = "The key would let you act as this service account, which is";
+    require_all_of(caller, account, db.live_grants_of(account, now).await?, opening)
 }
 
 /// The email is what the user signs in with, and what `{self_user_email}` stands for in their grants.
@@ -112,28 +126,24 @@ pub async fn require_email_change(
     after: &User,
 ) -> Result<()> {
     caller.require_on_user(UPDATE_USER, before)?;
-    let access = UserAccess::new(caller.org_snapshot(), after.clone(), db.live_grants_of(before, now).await?)?;
-    require_all_of(caller, &access, "With that email this user would be")
+    require_all_of(caller, after, db.live_grants_of(before, now).await?, "With that email this user would be")
 }
 
-/// Whoever holds a link can become its user, so the issuer must already be allowed all that this very user is.
-pub fn require_takeover(issuer: &Caller, access: &UserAccess) -> Result<()> {
-    require_all_of(issuer, access, "The link would let you act as this user, who is")
-}
-
-/// `opening` starts the refusal, which goes on with "allowed".
-fn require_all_of(issuer: &Caller, access: &UserAccess, opening: &str) -> Result<()> {
-    let user = Side { policy: &access.held_role.policy, holder: Some(&access.held_role.holder) };
-    for held in issuer.held_roles() {
-        let own = Side { policy: held.role.policy(), holder: Some(&held.holder) };
-        let Some(example) = within_budget(issuer.comparison_context(), |context| context.find_uncovered(user, own))?
-        else {
-            continue;
-        };
-        let example = issuer.sees_role(access.role()).then_some(example);
-        let more = example.as_ref().map_or("something", |example| &example.text);
-        let message = format!("{opening} allowed {more}, and you are not.");
-        return Err(Error::NotOutranked { message, witness: example.map(|example| Box::new(example.witness)) });
+/// Each of the user's roles is taken alone, the primary one with the temporary grants. `opening` starts the refusal,
+/// which goes on with "allowed".
+fn require_all_of(issuer: &Caller, user: &User, mut temporary: Vec<TemporaryGrant>, opening: &str) -> Result<()> {
+    let holder = holder(issuer.org(), &user.id, &user.email);
+    for role in distinct_roles(&issuer.definition().held_by(user, issuer.now())?) {
+        let grants = role.policy().grants().iter().cloned().chain(temporary.drain(..).map(|each| each.grant));
+        let theirs = Side { policy: &Policy::new(grants.collect()), holder: Some(&holder) };
+        for held in issuer.held() {
+            let search = |context: ComparisonContext| context.find_uncovered(theirs, held.side());
+            let Some(example) = within_budget(issuer.comparison_context(), search)? else { continue };
+            let example = issuer.sees_role(&role).then_some(example);
+            let more = example.as_ref().map_or("something", |example| &example.text);
+            let message = format!("{opening} allowed {more}, and you are not.");
+            return Err(Error::NotOutranked { message, witness: example.map(|example| Box::new(example.witness)) });
+        }
     }
     Ok(())
 }

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::model::built_in::{CREATE_ROLE, DELETE_ROLE, MODIFY_CATALOG, MODIFY_ROLE};
+use crate::model::built_in::{CREATE_ROLE, DELETE_ROLE, MODIFY_CATALOG, MODIFY_GROUP, MODIFY_ROLE};
 use crate::model::definition::Definition;
+use crate::model::holding::Holdable;
 use crate::model::role::Role;
 use crate::model::words::quoted;
 use crate::model::{Error, Result};
-use crate::service::authority::caller::{ActionTarget, Caller};
+use crate::service::authority::caller::Caller;
 use crate::service::authority::edit::Redefinition;
+use crate::service::authority::permission::ActionTarget;
 
 pub fn require_redefinition(caller: &Caller, redefinition: &Redefinition) -> Result<()> {
     if !redefinition.permissions.is_empty() {
@@ -23,6 +25,20 @@ pub fn require_redefinition(caller: &Caller, redefinition: &Redefinition) -> Res
 }
 
 impl Caller {
+    pub fn require_new_name(&self, subject: &Holdable, name: &str) -> Result<()> {
+        for name in [subject.name(), name] {
+            match subject {
+                Holdable::Role(_) => self.require(MODIFY_ROLE, ActionTarget::role(name))?,
+                Holdable::Group(_) => self.require(MODIFY_GROUP, ActionTarget::group(name))?,
+            }
+        }
+        match subject {
+            Holdable::Role(role) => self.require_rank_over_role(role),
+            Holdable::Group(group) => (self.definition().roles_of_group(group))
+                .try_for_each(|role| self.require_rank(role, || self.role_of_group_in_words(role, group), false)),
+        }
+    }
+
     pub(in crate::service) fn require_new_role(&self, role: &Arc<Role>) -> Result<()> {
         self.require(CREATE_ROLE, ActionTarget::role(&role.name))?;
         self.require_rank(role, || format!("the new role {}", quoted(&role.name)), true)

@@ -23,7 +23,7 @@ pub async fn load_matrix(query: CompareQuery) -> Result<Matrix, Error> {
     let (roles, finds) = (across.of(query.chosen_roles(caller)), search(&query.q));
     let mut found: Vec<_> =
         caller.catalog()?.permissions().iter().enumerate().filter(|(_, each)| finds(&each.name)).collect();
-    found.sort_by_key(|(_, each)| is_permission(&each.name));
+    found.sort_by_key(|(_, each)| caller.is_built_in(&each.name));
     let permissions = down.of(found);
     let extents: Vec<Option<Vec<Extent>>> = roles.items.iter().map(|role| caller.extents(role.policy()).ok()).collect();
     let cells = |position: usize| extents.iter().map(|of_role| Some(of_role.as_ref()?[position])).collect();

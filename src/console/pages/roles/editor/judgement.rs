@@ -17,12 +17,20 @@ pub struct Setting {
     pub catalog: Catalog,
     pub me: Holder,
     pub my_grants: Vec<Grant>,
+    /// The grants of each role alone, if there are several.
+    pub my_roles: Vec<Vec<Grant>>,
     pub is_owner: bool,
     pub bases: Vec<(String, Vec<Grant>)>,
     /// The role as stored, or a blank one.
     pub original: Draft,
     /// Why the stored role's grants may not be changed at all.
     pub locked: Option<String>,
+}
+
+/// The caller's roles, compiled once.
+pub struct Mine {
+    together: Policy,
+    each: Vec<Arc<Policy>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,8 +84,12 @@ impl Setting {
         self.me.in_operator && grant.action == Action::Allow && !stays_home
     }
 
-    /// `mine` is [`Self::my_grants`], compiled once.
-    pub fn judge(&self, draft: &Draft, mine: &Policy) -> Judgement {
+    pub fn compile_mine(&self) -> Mine {
+        let each = self.my_roles.iter().map(|grants| Arc::new(Policy::new(grants.clone()))).collect();
+        Mine { together: Policy::new(self.my_grants.clone()), each }
+    }
+
+    pub fn judge(&self, draft: &Draft, mine: &Mine) -> Judgement {
         let (readings, unreadable) = match draft.readings(&self.catalog) {
             Ok(readings) => (readings, None),
             Err(error) => (Vec::new(), Some(error)),
@@ -105,7 +117,8 @@ impl Setting {
         let remarks: Vec<Remarks> = remarks.collect();
 
         let context = ComparisonContext { scope, catalog: &self.catalog, budget: Budget::QUICK };
-        let caller_rank = CallerRank { context, role: mine.into(), is_owner: self.is_owner };
+        let caller_rank =
+            CallerRank { context, role: (&mine.together).into(), own_roles: &mine.each, is_owner: self.is_owner };
         let verdict = if unreadable.is_some() || own_count < remarks.len() {
             (Tone::Neutral, "Finish the marked grants to see whether you may save this.".into())
         } else {

@@ -122,8 +122,9 @@ pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
     let bases = caller.roles().filter(|base| base.is_base_role);
     Ok(Setting {
         catalog: caller.catalog()?.as_ref().clone(),
-        me: caller.me()?.held_role.holder.clone(),
+        me: caller.me()?.held.holder.clone(),
         my_grants: rank.role.policy.grants().to_vec(),
+        my_roles: rank.own_roles.iter().map(|policy| policy.grants().to_vec()).collect(),
         is_owner: rank.is_owner,
         bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
         original: role.map(|role| stored(caller, role)).unwrap_or_default(),

@@ -7,7 +7,6 @@ use super::draft::Draft;
 use super::judgement::{Judgement, Setting};
 #[cfg(feature = "hydrate")]
 use crate::console::{address::href, browser};
-use crate::policy::Policy;
 
 /// The id of the place where the server's answer shows.
 pub const ANSWER: &str = "answer";
@@ -43,7 +42,7 @@ where
 
 impl State {
     pub fn new(setting: Setting, draft: Draft, answer: Option<Answer>) -> Self {
-        let mine = Policy::new(setting.my_grants.clone());
+        let mine = setting.compile_mine();
         let (setting, draft) = (StoredValue::new(setting), RwSignal::new(draft));
         // Typing a name or trying a request changes nothing that is judged.
         let substance = Memo::new_owning(move |known: Option<Draft>| {

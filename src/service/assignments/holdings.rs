@@ -1,0 +1,200 @@
+//! Giving and taking extra roles and memberships.
+
+use foldhash::HashMap;
+use indexmap::IndexSet;
+use jiff::{SignedDuration, Timestamp};
+
+use crate::model::audit::{Event, Target, kind};
+use crate::model::built_in::{ASSIGN_ROLE, MODIFY_MEMBERS};
+use crate::model::clock::{after, days};
+use crate::model::holding::{Holdable, Holding};
+use crate::model::limits::{EXTRA_ROLES_PER_USER, GROUPS_PER_USER, USERS_PER_ASSIGNMENT};
+use crate::model::user::{User, UserQuery};
+use crate::model::words::{number, quoted};
+use crate::model::{Error, Result, Window};
+use crate::policy::Filter;
+use crate::service::authority::edit::{HoldingStep, HoldingsChange};
+use crate::service::authority::{Authority, Edit, judge};
+use crate::service::change::Change;
+use crate::service::not_found::no_such_user;
+use crate::service::{Caller, Service};
+use crate::store::Db;
+
+const LONGEST: SignedDuration = days(3_660);
+
+/// An extra role or a membership, for some users, all or none.
+#[derive(Clone, Copy, Debug)]
+pub struct HoldingRequest<'a> {
+    pub of: HoldingOf<'a>,
+    pub user_ids: &'a [String],
+    pub action: HoldingAction,
+}
+
+/// By name.
+#[derive(Clone, Copy, Debug)]
+pub enum HoldingOf<'a> {
+    Role(&'a str),
+    Group(&'a str),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum HoldingAction {
+    /// From now, for so long or without an end. For someone who has it, that is the new end.
+    Give(Option<SignedDuration>),
+    Take,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct HoldingOutcome {
+    /// Without those for whom it was already so.
+    pub changed: usize,
+    pub expires_at: Option<Timestamp>,
+}
+
+impl HoldingRequest<'_> {
+    fn expires_at(&self, now: Timestamp) -> Result<Option<Timestamp>> {
+        match self.action {
+            HoldingAction::Give(Some(duration)) if !duration.is_positive() || duration > LONGEST => {
+                Err(Error::invalid(
+                    "duration",
+                    "It lasts more than no time, and at most ten years. For no end, leave it out.",
+                ))
+            }
+            HoldingAction::Give(Some(duration)) => Ok(Some(after(now, duration))),
+            _ => Ok(None),
+        }
+    }
+
+    /// What an entry for a refusal is filed under.
+    fn attempt(&self) -> (&'static str, Target) {
+        let is_given = matches!(self.action, HoldingAction::Give(_));
+        let (kind, target) = match self.of {
+            HoldingOf::Role(name) => (if is_given { kind::GIVE_ROLE } else { kind::TAKE_ROLE }, Target::role(name)),
+            HoldingOf::Group(name) => {
+                (if is_given { kind::ADD_MEMBER } else { kind::REMOVE_MEMBER }, Target::group(name))
+            }
+        };
+        (kind, if let [only] = self.user_ids { Target::user_id(only) } else { target })
+    }
+
+    /// Asking for what is already so takes the same rights as changing it, and is then left out.
+    async fn changes(&self, db: &mut Db, caller: &Caller, now: Timestamp) -> Result<Vec<HoldingsChange>> {
+        let expires_at = self.expires_at(now)?;
+        let is_own = matches!(self.user_ids, [only] if caller.me().is_ok_and(|me| me.user.id == *only));
+        if !is_own {
+            caller.require_at_all(if matches!(self.of, HoldingOf::Role(_)) { ASSIGN_ROLE } else { MODIFY_MEMBERS })?;
+        }
+        let what = match self.of {
+            HoldingOf::Role(name) => Holdable::Role(caller.definition().named(name)?.clone()),
+            HoldingOf::Group(name) => Holdable::Group(caller.definition().group_named(name)?.clone()),
+        };
+        let mut changes = Vec::new();
+        for before in listed_users(db, caller, self.user_ids).await? {
+            let mut after = before.clone();
+            match (self.action, before.holding(&what, now)) {
+                (HoldingAction::Give(_), Some(held)) if held.expires_at == expires_at => {
+                    caller.require_giving(&before, &what)?;
+                    continue;
+                }
+                (HoldingAction::Give(_), _) => after.give(&what, expires_at),
+                (HoldingAction::Take, Some(_)) => after.take(&what),
+                (HoldingAction::Take, None) => return caller.require_taking(&before, &what).and(Err(not_held(&what))),
+            }
+            changes.push(HoldingsChange { before, after });
+        }
+        Ok(changes)
+    }
+}
+
+fn not_held(what: &Holdable) -> Error {
+    let name = quoted(what.name());
+    Error::NotFound(match what {
+        Holdable::Role(_) => format!(
+            "{name} is not an extra role of this user. A primary role is replaced by assigning another, and a group's \
+             role goes with the membership."
+        ),
+        Holdable::Group(_) => format!("This user is not a member of {name}."),
+    })
+}
+
+async fn listed_users(db: &mut Db, caller: &Caller, ids: &[String]) -> Result<Vec<User>> {
+    if !(1..=USERS_PER_ASSIGNMENT).contains(&ids.len()) {
+        return Err(Error::invalid("user_ids", format!("Name from 1 to {} users.", number(USERS_PER_ASSIGNMENT))));
+    }
+    if let Some(id) = ids.iter().find(|id| id.contains('\0')) {
+        return Err(no_such_user(id));
+    }
+    let query = UserQuery { ids: ids.to_vec(), ..UserQuery::default() };
+    let found = db.users(&caller.org().id, &query, &Filter::Always, caller.now(), Window::ALL).await?.items;
+    let mut by_id: HashMap<String, User> = found.into_iter().map(|user| (user.id.clone(), user)).collect();
+    IndexSet::<&String>::from_iter(ids).into_iter().map(|id| by_id.remove(id).ok_or_else(|| no_such_user(id))).collect()
+}
+
+impl Service {
+    pub async fn change_holding(&self, caller: &Caller, request: HoldingRequest<'_>) -> Result<HoldingOutcome> {
+        let (kind, target) = request.attempt();
+        let mut change = self.begin(caller, kind, target).await?;
+        let (caller, now) = (change.caller.clone(), change.audited.now);
+        let result = async {
+            let changes = request.changes(change.db(), &caller, now).await?;
+            apply(&mut change, &changes, &|_| {}).await?;
+            Ok(HoldingOutcome { changed: changes.len(), expires_at: request.expires_at(now)? })
+        }
+        .await;
+        change.finish(result).await
+    }
+
+    /// Each user whom it would change, before and after. It fails as the change would.
+    pub async fn preview_holding(&self, caller: &Caller, request: HoldingRequest<'_>) -> Result<Vec<HoldingsChange>> {
+        caller.require_reach()?;
+        let (mut db, now) = (self.store.reader(), self.now());
+        let changes = request.changes(&mut db, caller, now).await?;
+        judge(&mut db, now, Authority::Role(caller), Edit::Holdings(&changes)).await?;
+        changes.iter().try_for_each(|each| require_within_limits(caller, &each.after, now)).map(|()| changes)
+    }
+}
+
+pub(in crate::service) fn require_within_limits(caller: &Caller, user: &User, now: Timestamp) -> Result<()> {
+    let live = |holdings: &[Holding]| holdings.iter().filter(|holding| holding.is_live(now)).count();
+    let limit = match () {
+        () if live(&user.extra_roles) > EXTRA_ROLES_PER_USER => {
+            format!("have at most {EXTRA_ROLES_PER_USER} extra roles")
+        }
+        () if live(&user.groups) > GROUPS_PER_USER => format!("be in at most {GROUPS_PER_USER} groups"),
+        () => return Ok(()),
+    };
+    let who = if caller.sees_user(user) { user.label() } else { "one of these" };
+    Err(Error::BadRequest(format!("A user can {limit}, and this would be more for {who}.")))
+}
+
+/// Judges and writes. No user occurs twice. `progress` hears how many users are done.
+pub(in crate::service) async fn apply(
+    change: &mut Change,
+    changes: &[HoldingsChange],
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<()> {
+    let (caller, now) = (change.caller.clone(), change.audited.now);
+    let events = |row: usize| {
+        require_within_limits(&caller, &changes[row].after, now)?;
+        Ok(changes[row].steps(caller.definition(), now)?.iter().map(|step| event(&changes[row].before, step)).collect())
+    };
+    change.make_in_strides(Edit::Holdings(changes), events, progress).await
+}
+
+fn event(user: &User, HoldingStep { what, before, after }: &HoldingStep) -> Event {
+    let (who, name) = (user.label(), quoted(what.name()));
+    let (kind, summary) = match (what, before, after) {
+        (Holdable::Role(_), _, None) => (kind::TAKE_ROLE, format!("Took the extra role {name} from {who}.")),
+        (Holdable::Role(_), None, _) => (kind::GIVE_ROLE, format!("Gave {who} the extra role {name}.")),
+        (Holdable::Role(_), ..) => (kind::GIVE_ROLE, format!("Changed when the extra role {name} of {who} ends.")),
+        (Holdable::Group(_), _, None) => (kind::REMOVE_MEMBER, format!("Removed {who} from the group {name}.")),
+        (Holdable::Group(_), None, _) => (kind::ADD_MEMBER, format!("Added {who} to the group {name}.")),
+        (Holdable::Group(_), ..) => (kind::ADD_MEMBER, format!("Changed when {who} leaves the group {name}.")),
+    };
+    let in_words = |holding: &Option<Holding>| match holding.as_ref().map(|holding| holding.expires_at) {
+        None => String::new(),
+        Some(None) => what.name().into(),
+        Some(Some(end)) => format!("{}, until {end:.0}", what.name()),
+    };
+    Event::new(kind, Target::user(user), summary).between(in_words(before), in_words(after))
+}

@@ -1,0 +1,160 @@
+//! Lifting a Deny is giving, and no Deny goes upward.
+//!
+//! Rank over a role settles what the role itself allows. But its Denies also act on its holders' other roles and
+//! temporary grants. Whoever lifts one hands out what it held back, and whoever imposes one acts on the person.
+
+mod inquiry;
+mod shift;
+mod suspects;
+
+use foldhash::HashMap;
+use jiff::Timestamp;
+
+use self::inquiry::{Inquiry, Transition};
+use crate::model::holding::Holders;
+use crate::model::temporary::TemporaryQuery;
+use crate::model::user::UserQuery;
+use crate::model::{Error, Result, Window};
+use crate::policy::{Filter, Grant};
+use crate::service::authority::caller::Caller;
+use crate::service::authority::edit::{Edit, HoldingsChange, Move, Redefinition};
+use crate::service::run_blocking;
+use crate::store::Db;
+
+/// So many people are judged sooner than the roles are searched for suspects.
+const FEW_PEOPLE: usize = 200;
+const PEOPLE_AT_ONCE: Window = Window { offset: 0, limit: 1_000 };
+
+pub async fn require_rights_over_denies(db: &mut Db, now: Timestamp, caller: &Caller, edit: &Edit<'_>) -> Result<()> {
+    match edit {
+        _ if caller.is_owner() => Ok(()),
+        Edit::Definition(redefinition) => require_for_holders(db, now, caller, redefinition).await,
+        Edit::Account { before, after: Some(after) } if after.active && !before.active => {
+            let temporary = live_grants(db, now, caller, vec![before.id.clone()]).await?;
+            Inquiry::new(caller, temporary).require_reactivation(before)
+        }
+        Edit::Assignments(_) | Edit::Holdings(_) => {
+            refusals(db, now, caller, edit, 1).await?.pop().map_or(Ok(()), |(_, error)| Err(error))
+        }
+        // Listed, so that a new kind of edit must say whether it moves a Deny.
+        Edit::Account { .. }
+        | Edit::Renaming(_)
+        | Edit::Invitations(_)
+        | Edit::Email { .. }
+        | Edit::TemporaryGrant(..)
+        | Edit::Key(_)
+        | Edit::ServiceKey(..)
+        | Edit::PasswordLink(..)
+        | Edit::Password { .. }
+        | Edit::OrgName(_)
+        | Edit::SubjectTypes(_)
+        | Edit::Founding { .. } => Ok(()),
+    }
+}
+
+/// Every user, by id, for whom these rules refuse an assignment or a change of holdings: for a preview that marks each.
+pub async fn refused_for_denies(
+    db: &mut Db,
+    now: Timestamp,
+    caller: &Caller,
+    edit: &Edit<'_>,
+) -> Result<Vec<(String, Error)>> {
+    if caller.is_owner() { Ok(Vec::new()) } else { refusals(db, now, caller, edit, usize::MAX).await }
+}
+
+async fn refusals(
+    db: &mut Db,
+    now: Timestamp,
+    caller: &Caller,
+    edit: &Edit<'_>,
+    at_most: usize,
+) -> Result<Vec<(String, Error)>> {
+    let mut transitions = transitions(caller, edit, now)?;
+    transitions.retain(Transition::moves_a_deny);
+    if transitions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let ids = transitions.iter().map(|each| each.user.id.clone()).collect();
+    let mut inquiry = Inquiry::new(caller, live_grants(db, now, caller, ids).await?);
+    let refusal = |each: &Transition| Some((each.user.id.clone(), inquiry.require(each).err()?));
+    Ok(run_blocking(|| transitions.iter().filter_map(refusal).take(at_most).collect()))
+}
+
+fn transitions<'a>(caller: &Caller, edit: &Edit<'a>, now: Timestamp) -> Result<Vec<Transition<'a>>> {
+    let definition = caller.definition();
+    let moved = |(user, role): &'a Move| {
+        let before = definition.held_by(user, now)?;
+        let mut after = before.clone();
+        after[0].role = role.clone();
+        Ok(Transition { user, before, after })
+    };
+    let changed = |HoldingsChange { before, after }: &'a HoldingsChange| {
+        Ok(Transition {
+            user: before,
+            before: definition.held_by(before, now)?,
+            after: definition.held_by(after, now)?,
+        })
+    };
+    match *edit {
+        Edit::Assignments(moves) => moves.iter().map(moved).collect(),
+        Edit::Holdings(changes) => changes.iter().map(changed).collect(),
+        _ => Ok(Vec::new()),
+    }
+}
+
+async fn require_for_holders(db: &mut Db, now: Timestamp, caller: &Caller, edit: &Redefinition) -> Result<()> {
+    let shifts = run_blocking(|| suspects::shifts(caller, edit));
+    if shifts.is_empty() {
+        return Ok(());
+    }
+    let temporary = live_grants(db, now, caller, Vec::new()).await?;
+    let mut searches = Vec::new();
+    if !temporary.is_empty() {
+        searches.push((UserQuery { ids: temporary.keys().cloned().collect(), ..UserQuery::default() }, Filter::Always));
+    }
+    for (shift, reached) in shifts.into_iter().filter(|_| caller.org_snapshot().has_holdings()) {
+        let mut among: Vec<(usize, Holders)> = vec![(db.estimate(&reached).await?, reached)];
+        if among[0].0 > FEW_PEOPLE {
+            for holders in run_blocking(|| suspects::narrowed(caller, edit, &shift))? {
+                among.push((db.estimate(&holders).await?, holders));
+            }
+        }
+        among.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
+        if let Some((1.., fewest)) = among.pop() {
+            let rest = Filter::all(among.iter().map(|(_, holders)| holders.filter()));
+            searches.push((UserQuery { holders: Some(fewest), ..UserQuery::default() }, rest));
+        }
+    }
+
+    let mut inquiry = Inquiry::new(caller, temporary);
+    for (mut query, filter) in searches {
+        loop {
+            let page = db.users(&caller.org().id, &query, &filter, now, PEOPLE_AT_ONCE).await?;
+            run_blocking(|| {
+                page.items.iter().try_for_each(|user| {
+                    let (before, after) =
+                        (caller.definition().held_by(user, now)?, edit.after.still_held_by(user, now));
+                    inquiry.require(&Transition { user, before, after })
+                })
+            })?;
+            let Some(last) = page.items.last().filter(|_| page.has_more) else { break };
+            query.after = Some(query.position_of(last));
+        }
+    }
+    Ok(())
+}
+
+/// By user id. Without `user_ids`, everyone's.
+async fn live_grants(
+    db: &mut Db,
+    now: Timestamp,
+    caller: &Caller,
+    user_ids: Vec<String>,
+) -> Result<HashMap<String, Vec<Grant>>> {
+    let query = TemporaryQuery { user_ids, is_expired: Some(false), ..TemporaryQuery::default() };
+    let mut grants: HashMap<String, Vec<Grant>> = HashMap::default();
+    for each in db.temporary_grants(&caller.org().id, &query, &Filter::Always, now, Window::ALL).await?.items {
+        grants.entry(each.user.user_id).or_default().push(each.grant);
+    }
+    Ok(grants)
+}

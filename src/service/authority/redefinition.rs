@@ -1,0 +1,63 @@
+//! An edit of the catalog, the roles or the groups.
+
+use std::sync::Arc;
+
+use crate::model::catalog::Permission;
+use crate::model::definition::Definition;
+use crate::model::group::Group;
+use crate::model::role::Role;
+
+/// The catalog, the roles and the groups as they would be, and how that differs from the caller's snapshot.
+pub struct Redefinition {
+    pub after: Arc<Definition>,
+    pub permissions: Vec<PermissionChange>,
+    pub roles: Vec<RoleChange>,
+    pub groups: Vec<GroupChange>,
+}
+
+impl Redefinition {
+    pub fn is_empty(&self) -> bool {
+        self.permissions.is_empty() && self.roles.is_empty() && self.groups.is_empty()
+    }
+
+    pub fn deleted_roles(&self) -> impl Iterator<Item = &Arc<Role>> {
+        self.roles.iter().filter(|change| change.after.is_none()).flat_map(|change| &change.before)
+    }
+}
+
+/// A role that is created, changed or deleted.
+pub struct RoleChange {
+    pub before: Option<Arc<Role>>,
+    pub after: Option<Arc<Role>>,
+}
+
+pub struct GroupChange {
+    pub before: Option<Arc<Group>>,
+    pub after: Option<Arc<Group>>,
+}
+
+impl GroupChange {
+    /// The roles that the group loses, as they are in `present`.
+    pub fn taken<'a>(&'a self, present: &'a Definition) -> impl Iterator<Item = &'a Arc<Role>> {
+        roles_only_of(self.before.as_deref(), self.after.as_deref(), present)
+    }
+
+    /// The roles that the group gains, as they are in `next`.
+    pub fn given<'a>(&'a self, next: &'a Definition) -> impl Iterator<Item = &'a Arc<Role>> {
+        roles_only_of(self.after.as_deref(), self.before.as_deref(), next)
+    }
+}
+
+fn roles_only_of<'a>(
+    group: Option<&'a Group>,
+    other: Option<&'a Group>,
+    definition: &'a Definition,
+) -> impl Iterator<Item = &'a Arc<Role>> {
+    let roles = group.into_iter().flat_map(|group| definition.roles_of_group(group));
+    roles.filter(move |role| other.is_none_or(|other| !other.role_keys.contains(&role.key)))
+}
+
+pub struct PermissionChange {
+    pub before: Option<Permission>,
+    pub after: Option<Permission>,
+}
