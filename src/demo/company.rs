@@ -1,4 +1,4 @@
-//! The demo's catalog and roles.
+//! The demo's catalog, roles and groups.
 
 use serde::Deserialize;
 
@@ -16,6 +16,18 @@ const CHANNELS: [&str; 3] = ["chat", "email", "phone"];
 pub struct Company {
     pub permissions: Vec<Permission>,
     pub roles: Vec<Job>,
+    pub groups: Vec<Circle>,
+}
+
+/// A group, and who is in it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Circle {
+    pub name: String,
+    pub description: String,
+    pub roles: Vec<String>,
+    pub from: Vec<String>,
+    pub every: usize,
 }
 
 #[derive(Default, Deserialize)]

@@ -36,6 +36,7 @@ permissions:
       region: *region
       topic: { type: string, suggestions: [volume, satisfaction, revenue] }
   - { name: "Report:ExportReport", description: Download the figures behind a dashboard, attributes: *report }
+  - { name: "Travel:BookTrip", description: Book a business trip, attributes: { region: *region } }
 
 roles:
   - name: Employee
@@ -153,6 +154,9 @@ roles:
       - { permission_name: "Role:AssignRole" }
       - { permission_name: "User:GetUserInfo" }
       - { permission_name: "User:InviteUser" }
+      - { permission_name: "User:GetGroup" }
+      - { permission_name: "User:ModifyGroupMembers" }
+      - { permission_name: "Travel:BookTrip" }
       - { permission_name: "Access:CheckAccess" }
       - { permission_name: "Organization:GetAuditLog" }
       - { permission_name: "Article:GetArticle" }
@@ -163,7 +167,37 @@ roles:
       - permission_name: Billing:RequestRefund
         conditions: { region: { values: [eu, uk] }, tier: { value: 1 } }
 
+  - name: Traveller
+    description: Books business trips.
+    grants:
+      - { permission_name: "Travel:BookTrip" }
+
+  - name: Contractor Limits
+    description: A restriction. Whatever their other roles allow, contractors take no data out and touch no money.
+    grants:
+      - { action: Deny, permission_name: "Conversation:ExportConversation" }
+      - { action: Deny, permission_name: "Report:ExportReport" }
+      - { action: Deny, permission_name: "Billing:*" }
+
   - name: Application
     description: For API keys. Lets Acme's product ask what a user may do.
     grants:
       - { permission_name: "Access:CheckAccess" }
+
+# The members are every `every`th of the staff whose primary role is in `from`.
+groups:
+  - name: Travel
+    description: Everyone who visits customers. The help desk may add and remove anyone.
+    roles: [Traveller]
+    from: [Support Lead, Billing Manager, Knowledge Editor, Analyst]
+    every: 2
+  - name: Finance
+    description: Works with invoices and the revenue figures.
+    roles: [Analyst, Traveller]
+    from: [Billing Manager]
+    every: 1
+  - name: Contractors
+    description: Agency staff on the US desk.
+    roles: [Contractor Limits]
+    from: [Support Agent US]
+    every: 4

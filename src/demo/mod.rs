@@ -3,13 +3,18 @@
 mod company;
 mod people;
 
-use self::company::{Company, allow_in};
+use jiff::SignedDuration;
+
+use self::company::{Circle, Company, allow_in};
 use self::people::{LOGINS, Login, OWNER};
 use crate::auth::Credential;
 use crate::model::clock::days;
-use crate::model::user::{UserQuery, UserRef};
+use crate::model::user::{UserQuery, UserRef, UserState};
 use crate::model::{Error, Result, Window, built_in};
-use crate::service::{Caller, NewKey, NewOrg, NewTemporaryGrant, NewUser, RequestedOrg, Service, UserEdit};
+use crate::service::{
+    Caller, HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewOrg, NewServiceAccount, NewServiceKey,
+    NewTemporaryGrant, NewUser, RequestedOrg, Service, UserEdit,
+};
 
 const ORG: &str = "acme";
 const USERS_PER_WRITE: usize = 5_000;
@@ -27,6 +32,8 @@ pub async fn prepare(service: &Service, size: Size, password: &str) -> Result<Ve
         let founder = Founder::found(service).await?;
         founder.populate(size).await?;
         founder.add_history().await?;
+        founder.add_groups().await?;
+        founder.add_service_account().await?;
         service.complete_demo().await?;
     }
     let mut open = Vec::new();
@@ -80,6 +87,49 @@ impl<'a> Founder<'a> {
             unless_present(self.service.add_users(&self.caller().await?, batch).await)?;
         }
         Ok(())
+    }
+
+    /// And someone who holds a second role for a while.
+    async fn add_groups(&self) -> Result<()> {
+        for Circle { name, description, roles, from, every } in Company::with_roles(0)?.groups {
+            let new = NewGroup { name: name.clone(), description, role_names: roles };
+            unless_present(self.service.create_group(&self.caller().await?, &new).await)?;
+            for role in from {
+                let members: Vec<String> = self.holders(&role).await?.into_iter().step_by(every).collect();
+                self.give(HoldingOf::Group(&name), &members, None).await?;
+            }
+        }
+        let stand_in = Vec::from_iter(self.holders("Knowledge Editor").await?.pop());
+        self.give(HoldingOf::Role("Support Lead"), &stand_in, Some(days(14))).await
+    }
+
+    /// The ids of the active users whose primary role it is.
+    async fn holders(&self, role: &str) -> Result<Vec<String>> {
+        let caller = self.caller().await?;
+        let (role_key, state) = (Some(caller.role(role)?.key.clone()), Some(UserState::Active));
+        let found =
+            self.service.users(&caller, &UserQuery { role_key, state, ..UserQuery::default() }, Window::ALL).await?;
+        Ok(found.items.into_iter().map(|user| user.id).collect())
+    }
+
+    async fn give(&self, of: HoldingOf<'_>, user_ids: &[String], duration: Option<SignedDuration>) -> Result<()> {
+        for user_ids in user_ids.chunks(USERS_PER_WRITE) {
+            let request = HoldingRequest { of, user_ids, action: HoldingAction::Give(duration) };
+            self.service.change_holding(&self.caller().await?, request).await?;
+        }
+        Ok(())
+    }
+
+    async fn add_service_account(&self) -> Result<()> {
+        let (service, caller) = (self.service, self.caller().await?);
+        if !service.users(&caller, &UserQuery::service_accounts(), Window::ALL).await?.items.is_empty() {
+            return Ok(());
+        }
+        let (name, description) = ("Billing service".into(), "Asks who may approve a refund.".into());
+        let new = NewServiceAccount { name, description, role_name: "Application".into() };
+        let account = service.create_service_account(&caller, &new).await?;
+        let key = NewServiceKey { name: "Production".into(), duration: None };
+        service.create_service_key(&caller, &account.id, &key).await.map(drop)
     }
 
     /// A key, some people who have left, and two who need more for a while.

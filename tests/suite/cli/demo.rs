@@ -12,7 +12,10 @@ fn printed_password(demo: &Process) -> &str {
 }
 
 async fn counts(database: &Database) -> [i64; 2] {
-    [database.number("SELECT count(*) FROM users").await, database.number("SELECT count(*) FROM roles").await]
+    [
+        database.number("SELECT count(*) FROM users WHERE purpose IS NULL").await,
+        database.number("SELECT count(*) FROM roles").await,
+    ]
 }
 
 #[tokio::test]
@@ -24,8 +27,10 @@ async fn the_printed_logins_work_and_support_can_give_only_some_roles() {
     for email in LOGINS {
         assert!(demo.greeting.contains(email) && signs_in(&service, email, printed_password(&demo)).await, "{email}");
     }
-    assert_eq!(counts(&database).await, [200, 16]);
-    for (rows, count) in [("users WHERE active = 0", 6), ("api_keys", 1), ("temporary_grants", 2)] {
+    assert_eq!(counts(&database).await, [200, 18]);
+    let ending = ("extra_roles WHERE expires_at IS NOT NULL", 1);
+    let rows = [("users WHERE active = 0", 6), ("api_keys", 1), ("temporary_grants", 2)];
+    for (rows, count) in rows.into_iter().chain([ending, ("user_groups WHERE members > 0", 3), ("service_keys", 1)]) {
         assert_eq!(database.number(&format!("SELECT count(*) FROM {rows}")).await, count, "{rows}");
     }
 
