@@ -131,7 +131,7 @@ struct UserFilter {
 
 /// List users
 ///
-/// The people on whom the caller has `User:GetUserInfo`. Service accounts have a list of their own.
+/// The people on whom the caller has `User:GetUserInfo`. A service account is listed only if `user_id` names it.
 #[utoipa::path(get, path = "/v1/{organization}/user/", tag = "Users", params(UserFilter),
     responses((status = 200, description = "A page of users", body = Users)))]
 async fn list_users(
@@ -140,13 +140,8 @@ async fn list_users(
     Query(filter): Query<UserFilter>,
 ) -> Result<Json<Users>> {
     let sort = paging::sort(&filter.sort_by, &ORDERS)?;
-    let query = UserQuery {
-        ids: filter.user_id,
-        emails: filter.email,
-        kind: Some(UserKind::Person),
-        sort,
-        ..UserQuery::default()
-    };
+    let kind = filter.user_id.is_empty().then_some(UserKind::Person);
+    let query = UserQuery { ids: filter.user_id, emails: filter.email, kind, sort, ..UserQuery::default() };
     find(&service, &caller, query, paging::request(filter.limit, filter.continuation_token)?).await
 }
 

@@ -11,10 +11,12 @@ use crate::harness::{Client, Reply};
 const PUBLIC: &str = "describe_decision_point";
 const SIGN_IN: &str = "sign_in_with_api_key";
 /// Instead of failing, they leave out what the caller may not see.
-const LISTS: [(&str, &str); 6] = [
+const LISTS: [(&str, &str); 8] = [
     ("list_roles", "roles"),
     ("list_users", "users"),
     ("search_users", "users"),
+    ("list_groups", "groups"),
+    ("list_service_accounts", "service_accounts"),
     ("list_api_keys", "api_keys"),
     ("list_temporary_grants", "temporary_permission_grants"),
     ("export_definition", "roles"),

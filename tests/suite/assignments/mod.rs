@@ -1,3 +1,4 @@
 //! Giving people roles and temporary grants.
 
+mod extra_roles;
 mod temporary;

@@ -11,7 +11,7 @@ use super::accounts::signs_in;
 use super::backup::back_up;
 use crate::harness::{Database, ORG, OWNER, PASSWORD, Process};
 
-fn fixtures(extension: &str) -> Vec<PathBuf> {
+pub fn fixtures(extension: &str) -> Vec<PathBuf> {
     let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/releases")).unwrap();
     let paths = folder.map(|entry| entry.unwrap().path());
     let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
@@ -63,7 +63,7 @@ async fn migrate_as_released(database: &Database, schema: i64) -> Result<(), Mig
 }
 
 /// The database that the backup was taken of, on this run's engine, and that today's Remit has not opened.
-async fn as_released(backup: &Path) -> Database {
+pub async fn as_released(backup: &Path) -> Database {
     let (database, (schema, tables)) = (Database::new().await, read(backup));
     migrate_as_released(&database, schema).await.unwrap();
     let literal =

@@ -3,5 +3,5 @@
 mod accounts;
 mod backup;
 mod demo;
-mod fixtures;
+pub mod fixtures;
 mod usage;

@@ -133,6 +133,24 @@ impl Api {
         self.post(&format!("/role/{role}"), json!({"permission_grants": grants})).await.expect(200);
     }
 
+    pub async fn add_group(&self, name: &str, role_names: &[&str], user_ids: &[&str]) {
+        self.post("/group/", json!({"name": name, "role_names": role_names})).await.expect(201);
+        if !user_ids.is_empty() {
+            self.post(&format!("/group/{}/member/", encoded(name)), json!({"user_ids": user_ids})).await.expect(200);
+        }
+    }
+
+    pub async fn give(&self, user_id: &str, role: &str) -> Reply {
+        self.post(&format!("/user/{user_id}/role/"), json!({"role_name": role})).await
+    }
+
+    /// Each as its name, then its group's or how else it is held.
+    pub async fn roles_of(&self, user_id: &str) -> Vec<String> {
+        let roles = self.read(&format!("/user/{user_id}/role/")).await["roles"].as_array().unwrap().clone();
+        let source = |role: &Value| text(if role["group_name"].is_null() { &role["via"] } else { &role["group_name"] });
+        roles.iter().map(|role| format!("{} ({})", text(&role["role_name"]), source(role))).collect()
+    }
+
     /// Lasts 30 days.
     pub async fn key(&self, role: &str) -> Key {
         let created = self.post("/organization/api_key/", json!({"name": role, "role_name": role, "duration": "P30D"}));
@@ -148,6 +166,15 @@ impl Api {
 
 pub fn allow(permission: &str) -> Value {
     json!({"permission_name": permission})
+}
+
+pub fn deny(permission: &str) -> Value {
+    json!({"action": "Deny", "permission_name": permission})
+}
+
+/// `grant`, for one value of `attribute`.
+pub fn when(grant: Value, attribute: &str, value: &str) -> Value {
+    with(grant, json!({"conditions": {attribute: {"type": "Equals", "value": value}}}))
 }
 
 pub fn read_in(region: &str) -> Value {

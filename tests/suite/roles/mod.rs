@@ -1,3 +1,4 @@
 //! Roles.
 
 mod api;
+mod renaming;

@@ -3,6 +3,7 @@
 mod applying;
 mod commands;
 mod fuzz;
+mod groups;
 mod reading;
 
 use remit::internals::model::Result;

@@ -64,7 +64,7 @@ impl OrgState {
             settings: db.org(id).await.unwrap().map(|org| (org.name, org.subject_types)).unwrap(),
             permissions: db.permissions(id).await.unwrap(),
             roles: roles.collect(),
-            users: db.users(id, &UserQuery::default(), &Filter::Always, Window::ALL).await.unwrap().items,
+            users: db.users(id, &UserQuery::default(), &Filter::Always, now, Window::ALL).await.unwrap().items,
             keys: db.keys(id, now).await.unwrap(),
             temporary: db.live_grants(id, now).await.unwrap(),
             audit_head: db.audit_head(id).await.unwrap(),

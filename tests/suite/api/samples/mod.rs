@@ -1,5 +1,7 @@
 //! For every operation, a request that succeeds; and for each status that is an operation's own, one that gets it.
 
+mod people;
+
 use remit::internals::service::{NewKey, NewTemporaryGrant};
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
@@ -77,7 +79,7 @@ pub async fn good(world: &World) -> Vec<Sample> {
         "subject": {"type": "user", "id": "ann"}, "action": {"name": "Read"}, "resource": {"type": "Ticket", "id": "1"},
     });
     let filed = json!([{"name": "Filed", "description": "From a file.", "permission_grants": []}]);
-    vec![
+    let samples = vec![
         sample("list_roles", "GET /role/", none()),
         sample("create_role", "POST /role/", new_role("New", json!([]))),
         sample("modify_role", "POST /role/Agent", json!({"description": "Changed."})),
@@ -114,7 +116,8 @@ pub async fn good(world: &World) -> Vec<Sample> {
         sample("export_definition", "GET /definition", none()),
         sample("apply_definition", "POST /definition", roles_file(filed)),
         sample("read_audit_log", "GET /audit/", none()),
-    ]
+    ];
+    [samples, people::good(world).await].concat()
 }
 
 /// Each fails with its status, as the owner. It uses up the organization's keys, and the temporary grants of `nat`.
@@ -132,7 +135,7 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
         justification, tags, creator_org_id, creator_id, created_at, expires_at FROM temporary_grants, copies \
         WHERE user_id = 'nat'";
     world.app.database.execute(copies).await;
-    vec![
+    let samples = vec![
         (400, sample("create_role", "POST /role/", with(new_role("Heir", json!([])), no_base.clone()))),
         (409, sample("create_role", "POST /role/", new_role(" AGENT ", json!([])))),
         (400, sample("modify_role", "POST /role/Agent", no_base)),
@@ -177,5 +180,6 @@ pub async fn bad(world: &World) -> Vec<(u16, Sample)> {
         (422, sample("delete_permission", "DELETE /permission/%00", none())),
         (422, sample("export_definition", "GET /definition?format=xml", none())),
         (422, sample("read_audit_log", "GET /audit/?since=yesterday", none())),
-    ]
+    ];
+    [samples, people::bad(world).await].concat()
 }

@@ -1,0 +1,4 @@
+//! Groups and their members.
+
+mod api;
+mod taken_names;
