@@ -14,7 +14,10 @@ mod timing;
 mod workload;
 
 use std::hint::black_box;
+use std::sync::Arc;
 
+use remit::internals::model::role::{Role, Substance};
+use remit::internals::model::role_set::{RoleSet, SharedPolicies};
 use remit::internals::policy::{Budget, Comparer, Grant, Policy, Relation, Request, Scope, TooComplex, Value};
 use timing::{fastest, shown};
 use workload::{ORG, Question};
@@ -48,14 +51,18 @@ fn remit(role: &[Grant], questions: &[Question]) -> Engine {
     Engine::new(REMIT, requests.collect(), move |request| policy.allows(&holder, request))
 }
 
+fn naive_decisions(grants: &[Grant], questions: &[Question]) -> Vec<bool> {
+    let allows = |(permission, attributes): &Question| {
+        let attributes = attributes.clone().into_iter().chain([("org_id".into(), ORG.into())]).collect();
+        naive::allows(grants, &workload::holder(), permission, &attributes)
+    };
+    questions.iter().map(allows).collect()
+}
+
 /// Every engine, after checking that each decides as the naive model does.
 fn engines(grants: usize) -> Vec<Engine> {
     let (role, questions) = (workload::role(grants, 1), workload::questions(grants, QUESTIONS));
-    let allows = |(permission, attributes): &Question| {
-        let attributes = attributes.clone().into_iter().chain([("org_id".into(), ORG.into())]).collect();
-        naive::allows(&role, &workload::holder(), permission, &attributes)
-    };
-    let expected: Vec<bool> = questions.iter().map(allows).collect();
+    let expected = naive_decisions(&role, &questions);
     assert!(expected.contains(&true) && expected.contains(&false));
     let engines = [remit(&role, &questions)].into_iter();
     #[cfg(feature = "peers")]
@@ -81,6 +88,31 @@ fn deciding() -> Option<f64> {
     let ratios = [0, 1, 2].map(|size| format!("{:.0}×", whole[size].min(sliced[size]) / own[size]));
     println!("| Cedar's best ÷ {REMIT} | {} | | |", ratios.join(" | "));
     Some(whole[1])
+}
+
+/// Roles of 20 grants each: for different permissions, and, at worst, all for the same five.
+fn deciding_for_several_roles() {
+    let apart: Vec<Vec<Grant>> = workload::role(400, 1).chunks(20).map(Into::into).collect();
+    let overlapping: Vec<Vec<Grant>> = (1..=20).map(|seed| workload::role(20, seed)).collect();
+    let cases = [(&apart[..1], 20), (&apart[..], 400), (&overlapping[..], 20)];
+    let engines = cases.map(|(roles, asked_grants)| {
+        let role = |(key, grants): (usize, &Vec<Grant>)| {
+            let substance = Substance { grants: grants.clone(), ..Substance::default() };
+            Arc::new(Role::new(format!("{key:024}"), String::new(), key.to_string(), false, substance))
+        };
+        let set = RoleSet::new(roles.iter().enumerate().map(role).collect(), &SharedPolicies::default());
+        let (questions, holder) = (workload::questions(asked_grants, QUESTIONS), workload::holder());
+        let requests = questions.iter().map(|(name, attributes)| Request::new(name, ORG, attributes.clone()));
+        let engine = Engine::new(REMIT, requests.collect(), move |request| set.allows(&holder, request));
+        assert_eq!(engine.decisions, naive_decisions(&roles.concat(), &questions));
+        engine
+    });
+    let times = fastest(&engines.each_ref().map(|engine| &*engine.decide_all));
+    println!("\n| One decision | Time | ÷ one role |\n|---|--:|--:|");
+    let names = ["One role", "Twenty roles, for different permissions", "Twenty roles, all for the same five"];
+    for (name, time) in names.iter().zip(&times) {
+        println!("| {name} | {} | {:.2} |", shown(time / QUESTIONS as f64), time / times[0]);
+    }
 }
 
 fn comparing(cedar_decision: Option<f64>) {
@@ -114,4 +146,5 @@ fn comparing(cedar_decision: Option<f64>) {
 
 fn main() {
     comparing(deciding());
+    deciding_for_several_roles();
 }

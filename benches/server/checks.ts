@@ -53,6 +53,8 @@ async function decisions({ url, headers, bodies = [] }: Target): Promise<boolean
 
 async function remitOn(database: Database) {
   const remit = await Remit.demo(database, USERS);
+  // Cerbos is told one role a user.
+  await remit.keepPrimaryRolesOnly();
   const [asked, headers] = [await questions(remit, QUESTIONS), await remit.keyHeaders()];
   const [url, bodies] = [`${remit.url}/v1/${ORG}/access/check`, asked.map(checkBody)];
   const quiet: Target = { name: `Remit on ${database}`, daemon: remit.daemon, url, headers, bodies };

@@ -21,3 +21,24 @@ export function printTable(head: string[], rows: string[][]) {
   const line = (cells: string[]) => `| ${cells.join(" | ")} |`;
   console.log(["", line(head), `|---|${"--:|".repeat(head.length - 1)}`, ...rows.map(line)].join("\n"));
 }
+
+export type Job = (turn: number) => Promise<unknown>;
+
+/** The median time of each job. They take turns, so that they meet the same conditions. A job may time itself. */
+async function medians(jobs: (Job | undefined)[], turns = 40, warmUp = 6): Promise<number[]> {
+  const times = jobs.map((): number[] => []);
+  for (let turn = 0; turn < warmUp + turns; turn++) {
+    for (const [index, job] of jobs.entries()) {
+      let own: unknown;
+      const whole = await milliseconds(async () => (own = await job?.(turn)));
+      times[index]?.push(typeof own === "number" ? own : whole);
+    }
+  }
+  return times.map((each) => median(each.slice(warmUp)));
+}
+
+/** Two jobs' times, and the second's over the first's. */
+export async function row(name: string, jobs: (Job | undefined)[], turns?: number, warmUp?: number): Promise<string[]> {
+  const [first = NaN, second = NaN] = await medians(jobs, turns, warmUp);
+  return [name, ms(first), ms(second), ratio(second / first)];
+}

@@ -1,6 +1,7 @@
 // The benchmarks of a running server. scripts/bench prepares what they need and names the part.
 
 import { checks } from "./checks";
+import { groups } from "./groups";
 import { hardPair } from "./hard-pair";
 import { scale } from "./scale";
 import { stopAll } from "./programs";
@@ -10,6 +11,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   "hard-pair": hardPair,
   scale: () => scale("SQLite"),
   "scale-postgres": () => scale("Postgres"),
+  groups: () => groups("SQLite"),
+  "groups-postgres": () => groups("Postgres"),
 };
 
 const part = PARTS[process.argv[2] ?? ""];

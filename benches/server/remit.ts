@@ -40,26 +40,39 @@ async function start(args: string[]): Promise<[Daemon, string]> {
   return [daemon, await daemon.until(() => /^Listening on (\S+)\n/m.exec(daemon.output)?.[1])];
 }
 
+const tokenOf = (login: string, databaseUrl: string) =>
+  run(setting("REMIT_BINARY"), ["token", "--org", ORG, "--user", `${login}@acme.example`, "--database-url", databaseUrl]);
+
 export class Remit {
   private constructor(
     readonly daemon: Daemon,
     readonly url: string,
     private readonly token: string,
+    private readonly databaseUrl: string,
   ) {}
 
   /** One process makes the demo and another serves it, so that the second's memory is only that of serving. */
-  static async demo(database: Database, users: number, roles = 16): Promise<Remit> {
+  static async demo(database: Database, users: number, roles = 18): Promise<Remit> {
     const url = await emptyDatabase(database);
     const at = ["--database-url", url];
     const [maker] = await start(["demo", "--users", String(users), "--roles", String(roles), ...at]);
     await maker.stop();
-    // Autovacuum would do this within a minute, in the middle of a measurement.
-    if (database === "Postgres") await psql(url, "VACUUM ANALYZE");
-    const token = await run(setting("REMIT_BINARY"), ["token", "--org", ORG, "--user", "owner@acme.example", ...at]);
-    return new Remit(...(await start(["serve", ...at])), token);
+    const remit = new Remit(...(await start(["serve", ...at])), await tokenOf("owner", url), url);
+    await remit.settle();
+    return remit;
   }
 
-  /** As the owner. Text is sent as CSV, and anything else as JSON. */
+  /** The same server, called as that login of the demo. */
+  async as(login: string): Promise<Remit> {
+    return new Remit(this.daemon, this.url, await tokenOf(login, this.databaseUrl), this.databaseUrl);
+  }
+
+  /** Autovacuum would do this within a minute of a large change, in the middle of a measurement. */
+  async settle() {
+    if (this.databaseUrl.startsWith("postgres")) await psql(this.databaseUrl, "VACUUM ANALYZE");
+  }
+
+  /** Text is sent as CSV, and anything else as JSON. */
   async call<T>(path: string, body?: object | string, expected?: number): Promise<T> {
     const [type, text] = typeof body === "object" ? ["application/json", JSON.stringify(body)] : ["text/csv", body];
     const headers = { authorization: `Bearer ${this.token}`, "content-type": type };
@@ -88,6 +101,19 @@ export class Remit {
 
   async assign({ user_id }: User, role: string) {
     await this.call(`/role/${encodeURIComponent(role)}/assign`, { user_id });
+  }
+
+  async keepPrimaryRolesOnly() {
+    await this.call("/definition?prune=true", { ...(await this.call<object>("/definition")), groups: [] });
+    for (const { user_id } of (await this.users()).filter((user) => user.role_name === "Knowledge Editor")) {
+      const { roles } = await this.call<{ roles: { role_name: string }[] }>(`/user/${user_id}/role/`);
+      for (const { role_name } of roles.slice(1)) await this.remove(`/user/${user_id}/role/${encodeURIComponent(role_name)}`);
+    }
+  }
+
+  private async remove(path: string) {
+    const answer = await fetch(`${this.url}/v1/${ORG}${path}`, { method: "DELETE", headers: { authorization: `Bearer ${this.token}` } });
+    if (!answer.ok) throw new Error(`${path} answered ${answer.status}.`);
   }
 
   async user(email: string): Promise<User> {

@@ -2,19 +2,15 @@
 
 import assert from "node:assert/strict";
 
-import { median, milliseconds, ms, printTable, ratio } from "./figures";
+import { type Job, printTable, row } from "./figures";
 import { type Database, type Grant, Remit } from "./remit";
 
 const SIZES = [
   { users: 10_000, roles: 100 },
   { users: 100_000, roles: 1_000 },
 ];
-const WARM_UP = 6;
-const TURNS = 40;
 const IMPORTS = 3;
 const EVERYONE = "Everyone";
-
-type Job = (turn: number) => Promise<unknown>;
 
 async function organization(database: Database, size: (typeof SIZES)[number]) {
   const remit = await Remit.demo(database, size.users, size.roles);
@@ -63,16 +59,6 @@ async function organization(database: Database, size: (typeof SIZES)[number]) {
     assert(applied);
   };
   return { jobs, edit, give };
-}
-
-/** The median time of each job. They take turns, so that they meet the same conditions. */
-async function row(name: string, jobs: (Job | undefined)[], turns = TURNS, warmUp = WARM_UP): Promise<string[]> {
-  const times = jobs.map((): number[] => []);
-  for (let turn = 0; turn < warmUp + turns; turn++) {
-    for (const [index, job] of jobs.entries()) times[index]?.push(await milliseconds(async () => job?.(turn)));
-  }
-  const [small = NaN, large = NaN] = times.map((each) => median(each.slice(warmUp)));
-  return [name, ms(small), ms(large), ratio(large / small)];
 }
 
 export async function scale(database: Database) {
