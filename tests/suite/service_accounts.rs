@@ -123,6 +123,6 @@ async fn the_command_line_exports_plans_and_applies_with_its_key() {
     std::fs::write(world.app.database.folder().join("roles.yaml"), file).unwrap();
     let plan = call(&["plan", "roles.yaml"]).stdout;
     assert!(plan.contains("Create the group “Desk”") && plan.contains("+ Ticket:Read"), "{plan}");
-    call(&["apply", "roles.yaml"]).ok();
+    call(&["apply", "roles.yaml", "--yes"]).ok();
     assert_eq!(world.owner.read("/group/Desk").await["role_names"], json!(["Agent"]));
 }

@@ -10,7 +10,7 @@ fn seen(is_listed: bool) -> Result<()> {
     if is_listed { Ok(()) } else { Err(Error::Forbidden("not listed".into())) }
 }
 
-/// Acts on the user `rita` and the role Reader, or on the role Spare.
+/// Acts on the user `rita` and the role Reader, on the role Spare, or on the group Team.
 async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> Result<()> {
     let service = &app.service;
     let grants = async |caller: &Caller| {
@@ -47,6 +47,25 @@ async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> R
         CREATE_KEY => service.create_key(caller, &new_key("Reader")).await.map(drop),
         GET_KEY => seen(!service.keys(caller).await.unwrap().is_empty()),
         DELETE_KEY => service.delete_key(caller, &service.keys(&app.boss().await).await.unwrap()[0].key.id).await,
+        CREATE_GROUP => {
+            service.create_group(caller, &NewGroup { name: "Team".into(), ..Default::default() }).await.map(drop)
+        }
+        GET_GROUP => {
+            assert_eq!(caller.groups().count() == 1, caller.group("team").is_ok());
+            caller.group("team").map(drop)
+        }
+        MODIFY_GROUP => {
+            let edit = GroupEdit { description: Some("Changed.".into()), ..Default::default() };
+            service.modify_group(caller, "team", &edit).await.map(drop)
+        }
+        MODIFY_MEMBERS => {
+            let (of, user_ids) = (HoldingOf::Group("team"), std::slice::from_ref(&rita.id));
+            service
+                .change_holding(caller, HoldingRequest { of, user_ids, action: HoldingAction::Give(None) })
+                .await
+                .map(drop)
+        }
+        DELETE_GROUP => service.delete_group(caller, "team").await,
         MODIFY_CATALOG => {
             service.create_permission(caller, &Permission { name: "Bill:Pay".into(), ..Default::default() }).await
         }
@@ -67,12 +86,20 @@ async fn each_permission_is_needed_and_is_enough() {
     let (rita, actor) = (app.person("rita", "Reader").await, app.holder_of("actor", &[]).await);
     // What is seen or removed must first exist, and a user is removed last.
     let mut rows: Vec<Permission> = permissions().collect();
-    let late = [GET_TEMPORARY, DELETE_TEMPORARY, GET_KEY, DELETE_KEY, DEACTIVATE_USER, DELETE_USER];
+    let late =
+        [GET_TEMPORARY, DELETE_TEMPORARY, GET_KEY, DELETE_KEY, GET_GROUP, DELETE_GROUP, DEACTIVATE_USER, DELETE_USER];
     rows.sort_by_key(|row| late.iter().position(|name| *name == row.name));
     for Permission { name, attributes, .. } in rows {
         let role_name = if [CREATE_ROLE, MODIFY_ROLE, DELETE_ROLE].contains(&&*name) { "Spare" } else { "Reader" };
-        let on = |attribute: &str| is(if attribute == "user_id" { "rita" } else { role_name });
-        let exactly = |grant: Grant| attributes.keys().fold(grant, |grant, each| grant.when(each, on(each)));
+        let on = |attribute: &str| match attribute {
+            USER_ID => is("rita"),
+            GROUP_NAME => is("Team"),
+            _ => is(role_name),
+        };
+        // An action on a group alone gives no role_name.
+        let is_given = |attribute: &&String| *attribute != "role_name" || !name.ends_with("Group");
+        let exactly =
+            |grant: Grant| attributes.keys().filter(is_given).fold(grant, |grant, each| grant.when(each, on(each)));
         let all_but = [allow("*"), exactly(deny(&name))];
         let only = [allow("Doc:*"), exactly(allow(&name))];
         for (grants, expected) in [(all_but, "forbidden"), (only, "ok")] {

@@ -51,7 +51,7 @@ async fn a_later_start_keeps_the_data_and_follows_the_chosen_password() {
     let first = Process::start(remit(&database).args(["demo", "--users", "4", "--roles", "20"]));
     assert_eq!(counts(&database).await, [4, 20]);
     let owner = first.client().with_token(&database.remit(&["token", "--org", ORG, "--user", LOGINS[0]]).ok());
-    owner.delete("/v1/acme/role/Analyst").await.expect(204);
+    owner.delete("/v1/acme/role/Auditor").await.expect(204);
     let generated = printed_password(&first).to_owned();
     drop(first);
 
