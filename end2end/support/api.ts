@@ -108,6 +108,29 @@ export class Api {
     return (await this.call<{ verify_link: string }>("/user/", user)).verify_link;
   }
 
+  /** The names of all their roles, the primary one first. */
+  async rolesOf(id: string): Promise<string[]> {
+    const { roles } = await this.call<{ roles: { role_name: string }[] }>(`/user/${id}/role/`);
+    return roles.map((role) => role.role_name);
+  }
+
+  async giveExtraRole(id: string, role_name: string, duration?: string): Promise<void> {
+    await this.call(`/user/${id}/role/`, { role_name, duration });
+  }
+
+  async createGroup(name: string, role_names: string[], user_ids: string[] = [], duration?: string): Promise<void> {
+    await this.call("/group/", { name, description: `About ${name}`, role_names });
+    if (user_ids.length) await this.call(`/group/${encodeURIComponent(name)}/member/`, { user_ids, duration });
+  }
+
+  /** With one key, of the same name. Gives the account's id. */
+  async createServiceAccount(name: string, role_name: string, duration: string): Promise<string> {
+    const account = { name, description: `About ${name}`, role_name };
+    const { user_id } = await this.call<{ user_id: string }>("/service_account/", account);
+    await this.call(`/service_account/${user_id}/key/`, { name, duration });
+    return user_id;
+  }
+
   async assign(email: string, role: string): Promise<void> {
     await this.call(`/role/${encodeURIComponent(role)}/assign`, { user_id: (await this.user(email)).user_id });
   }

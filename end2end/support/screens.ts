@@ -168,6 +168,76 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await walk(user, inspect, { "not allowed": "/roles" });
   },
 
+  async "several roles"({ open, api, inspect, names, expectStatus }) {
+    expectStatus(422);
+    const [role, group] = [encodeURIComponent(names.role), encodeURIComponent(names.text)];
+    const uma = (await api.user("user@acme.example")).user_id;
+    await api.createGroup(names.text, [names.role, "Analyst"], ["guest", uma], "P30D");
+    for (const id of ["guest", uma]) await api.giveExtraRole(id, "Billing Manager", "P7D");
+    await api.giveExtraRole(uma, "Knowledge Editor");
+    await walk(await open("admin", USER), inspect, {
+      "user with several roles": USER,
+      "users in a group": `/users?group=${group}`,
+      "give a role": `${USER}/extra-role?role=Support+Lead&duration=24`,
+      "give a role, with a fault": `${USER}/extra-role?role=${role}&last_day=2001-01-01`,
+      "add to a group": `${USER}/group?group=${group}`,
+      "remove from a group": `${USER}/take?group=${group}`,
+      "change email": `${USER}/email`,
+      "role in a group": `/roles/${role}`,
+      "delete a role in a group": `/roles/Analyst/delete?move_to=${role}`,
+      "check across roles": "/check?user=guest&permission=Billing:GetInvoice",
+    });
+    await walk(await open("user", "/me"), inspect, {
+      "my roles": "/me",
+      "give up a role": "/me/give-up?role=Knowledge+Editor",
+    });
+  },
+
+  async groups({ open, api, inspect, names }) {
+    const group = `/groups/${encodeURIComponent(names.text)}`;
+    await api.createGroup(names.text, [names.role, "Analyst"], ["guest"], "P30D");
+    const page = await open("admin", "/groups");
+    await walk(page, inspect, {
+      groups: "/groups",
+      group,
+      "new group": "/new-group",
+      "delete a group": `${group}/delete`,
+      "edit a group": `${group}/edit`,
+    });
+    await field(page, "Support Lead").check();
+    await submit(page, "Continue");
+    await inspect(page, "edit a group, preview");
+    await visit(page, `${group}/rename`);
+    await submit(page, "Preview");
+    await inspect(page, "rename");
+    await visit(page, `${group}/add`);
+    await field(page, "Select all on this page").check();
+    await inspect(page, "add members");
+    await submit(page, "Preview");
+    await inspect(page, "add members, preview");
+    await visit(page, `/users?q=${EMAIL}`);
+    await field(page, "Select all on this page").check();
+    await submit(page, "Add the selected to a group");
+    await inspect(page, "add the selected");
+  },
+
+  async "service accounts"({ open, api, inspect, names }) {
+    const account = `/users/${await api.createServiceAccount(names.text, names.role, "P10D")}`;
+    const page = await open("admin", account);
+    await walk(page, inspect, {
+      "service accounts": "/service-accounts",
+      "new service account": "/new-service-account",
+      "a service account gains": `${account}/extra-role?role=Analyst`,
+      "service account": account,
+    });
+    await fill(page, { "New key's name": "Next" });
+    await submit(page, "Create key");
+    await inspect(page, "a service account's new key");
+    await follow(link(page, "Done"));
+    await follow(link(page, `Revoke: ${names.text}`));
+    await inspect(page, "revoke a service account's key");
+  },
+
   async "checking and comparing"({ open, inspect, names }) {
     const question = new URLSearchParams({
       permission: names.permission,

@@ -55,7 +55,7 @@ test("with several organizations, signing in asks which", async ({ open, server 
 
 test("each login starts at its own work, and is offered only what it may do", async ({ open, expectStatus }) => {
   expectStatus(403);
-  const common = ["Roles", "Users", "Check access", "Compare", "Permissions"];
+  const common = ["Roles", "Users", "Groups", "Check access", "Compare", "Permissions"];
   const owner = await open("owner", "/");
   await expect(title(owner)).toHaveText("Roles");
   await expect(sections(owner)).toHaveText([...common, "Roles file", "API keys", "Audit log", "Settings", "My access"]);

@@ -56,6 +56,10 @@ mod server {
             Self::from("/roles").join(name)
         }
 
+        pub fn group(name: &str) -> Self {
+            Self::from("/groups").join(name)
+        }
+
         pub fn user(id: &str) -> Self {
             Self::from("/users").join(id)
         }

@@ -4,7 +4,10 @@ use leptos::prelude::*;
 use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::path;
 
-use super::pages::{assignments, audit, catalog, checks, import, keys, operations, roles, roles_file, sign_in, users};
+use super::pages::{
+    assignments, audit, catalog, checks, groups, import, keys, operations, roles, roles_file, service_accounts,
+    sign_in, users,
+};
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
 
@@ -16,6 +19,7 @@ pub fn App() -> impl IntoView {
             <FlatRoutes fallback=missing>
                 <Route path=path!("/") view=users::me::HomePage />
                 <Route path=path!("/me") view=users::me::MyAccessPage />
+                <Route path=path!("/me/give-up") view=assignments::take::GiveUpPage />
                 <Route path=path!("/sign-in") view=sign_in::password::SignInPage />
                 <Route path=path!("/set-up") view=sign_in::set_up::SetUpPage />
                 <Route path=path!("/set-password") view=sign_in::set_password::SetPasswordPage />
@@ -23,6 +27,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/roles/:name") view=roles::overview::RolePage />
                 <Route path=path!("/roles/:name/history") view=roles::history::HistoryPage />
                 <Route path=path!("/roles/:name/edit") view=roles::editor::page::EditorPage />
+                <Route path=path!("/roles/:name/rename") view=roles::rename::RenameRolePage />
                 <Route path=path!("/roles/:name/delete") view=roles::delete::DeleteRolePage />
                 <Route path=path!("/new-role") view=roles::new::NewRolePage />
                 <Route path=path!("/new-role/edit") view=roles::editor::page::EditorPage />
@@ -38,10 +43,28 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/users/:user_id/deactivate") view=users::account::DeactivateUserPage />
                 <Route path=path!("/users/:user_id/delete") view=users::account::DeleteUserPage />
                 <Route path=path!("/users/:user_id/temporary-grant") view=assignments::temporary::TemporaryGrantPage />
+                <Route path=path!("/users/:user_id/email") view=users::email::EmailPage />
+                <Route path=path!("/users/:user_id/extra-role") view=assignments::give::GiveRolePage />
+                <Route path=path!("/users/:user_id/group") view=assignments::give::AddToGroupPage />
+                <Route path=path!("/users/:user_id/take") view=assignments::take::TakePage />
                 <Route path=path!("/invite") view=users::invite::InvitePage />
                 <Route path=path!("/assign") view=assignments::refused::AssignmentRefusedPage />
                 <Route path=path!("/assign-many") view=assignments::many::AssignManyPage />
                 <Route path=path!("/import") view=import::page::ImportPage />
+                <Route path=path!("/groups") view=groups::list::GroupsPage />
+                <Route path=path!("/groups/:name") view=groups::group::GroupPage />
+                <Route path=path!("/groups/:name/add") view=groups::add::AddMembersPage />
+                <Route path=path!("/groups/:name/edit") view=groups::edit::EditGroupPage />
+                <Route path=path!("/groups/:name/rename") view=groups::rename::RenameGroupPage />
+                <Route path=path!("/groups/:name/delete") view=groups::delete::DeleteGroupPage />
+                <Route path=path!("/new-group") view=groups::edit::NewGroupPage />
+                <Route path=path!("/assign-group") view=groups::join::JoinPage />
+                <Route path=path!("/service-accounts") view=service_accounts::list::ServiceAccountsPage />
+                <Route path=path!("/new-service-account") view=service_accounts::create::NewServiceAccountPage />
+                <Route
+                    path=path!("/service-accounts/:user_id/keys/:id/revoke")
+                    view=service_accounts::keys::RevokeServiceKeyPage
+                />
                 <Route path=path!("/check") view=checks::can::CanPage />
                 <Route path=path!("/check/who") view=checks::who::WhoPage />
                 <Route path=path!("/keys") view=keys::list::KeysPage />

@@ -99,6 +99,8 @@ pub struct UserQuery {
     /// The [`Role::key`](super::role::Role) of their primary role.
     pub role_key: Option<String>,
     pub holders: Option<Holders>,
+    /// They are among these too. A list is read from `holders`, so the fewer go there.
+    pub also_among: Option<Holders>,
     pub kind: Option<UserKind>,
     pub state: Option<UserState>,
     /// Each with whether it descends. Ties, and an empty list, go by email.

@@ -30,6 +30,16 @@ pub fn LinkButton(
     }
 }
 
+/// One of many alike in a list. `about` tells it from the others, for those who hear it out of its row.
+#[component]
+pub fn RowButton(to: Address, label: &'static str, about: String) -> impl IntoView {
+    view! {
+        <a class="button small" href=to.href() aria-label=format!("{label}: {about}")>
+            {label}
+        </a>
+    }
+}
+
 #[component]
 pub fn Card(
     #[prop(into)] title: String,

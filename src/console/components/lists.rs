@@ -8,6 +8,7 @@ use super::frame::LinkButton;
 use super::icon::{self, Icon};
 use super::options::{Choices, Options};
 use crate::console::address::Address;
+use crate::console::query::search;
 use crate::model::paging::Continued;
 use crate::model::words::number;
 use crate::model::{Page, Window};
@@ -75,6 +76,54 @@ pub fn FilterSelect(
             <Options choices chosen />
         </select>
     }
+}
+
+/// Past this many names they are typed, since listing them all would slow every page.
+const NAMES_LISTED: usize = 50;
+
+/// The names that a filter offers: all of them, or if there are many, those that fit what is typed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FilterNames {
+    names: Vec<String>,
+    pub are_many: bool,
+}
+
+impl FilterNames {
+    pub fn of<'a>(all: impl Iterator<Item = &'a String> + Clone, typed: &str) -> Self {
+        let are_many = all.clone().nth(NAMES_LISTED).is_some();
+        let finds = search(if are_many { typed } else { "" });
+        Self { names: all.filter(|name| finds(name)).take(NAMES_LISTED).cloned().collect(), are_many }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty() && !self.are_many
+    }
+}
+
+#[component]
+pub fn NameFilter(name: &'static str, label: &'static str, offered: FilterNames, chosen: String) -> impl IntoView {
+    let (any, list) = (format!("Any {name}"), format!("{name}-names"));
+    if !offered.are_many {
+        let choices = [(String::new(), any)].into_iter().chain(offered.names.into_iter().map(|it| (it.clone(), it)));
+        return view! { <FilterSelect name label choices chosen /> }.into_any();
+    }
+    let regions = format!("{list} results");
+    view! {
+        <input
+            type="search"
+            name=name
+            list=list.clone()
+            aria-label=label
+            placeholder=any
+            autocomplete="off"
+            value=chosen
+            data-live=regions
+        />
+        <datalist id=list>
+            <Options choices=offered.names.into_iter().map(|name| (name, "")) />
+        </datalist>
+    }
+    .into_any()
 }
 
 /// The part of a page that [`Filters`] redraws.

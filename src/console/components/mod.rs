@@ -5,6 +5,10 @@ pub mod access;
 pub mod assign_form;
 pub mod combobox;
 #[cfg(feature = "ssr")]
+pub mod effects;
+#[cfg(feature = "ssr")]
+pub mod ends;
+#[cfg(feature = "ssr")]
 pub mod fields;
 #[cfg(feature = "ssr")]
 pub mod form;
@@ -14,12 +18,16 @@ pub mod grants;
 pub mod icon;
 #[cfg(feature = "ssr")]
 pub mod lists;
+#[cfg(feature = "ssr")]
+pub mod mentions;
 pub mod notice;
 pub mod options;
 #[cfg(feature = "ssr")]
 pub mod people;
 #[cfg(feature = "ssr")]
 pub mod permissions;
+#[cfg(feature = "ssr")]
+pub mod renaming;
 #[cfg(feature = "ssr")]
 pub mod roles;
 

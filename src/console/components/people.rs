@@ -6,14 +6,19 @@ use serde::{Deserialize, Serialize};
 use super::frame::{Badge, Link};
 use crate::console::address::Address;
 use crate::model::user::User;
+use crate::model::words::{number, some_of};
+use crate::service::Caller;
 
 /// What pages show of a user.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Person {
     pub id: String,
     pub name: String,
-    pub email: String,
+    /// `None` for a service account.
+    pub email: Option<String>,
     pub role_name: String,
+    /// Empty unless made by [`Person::with_roles`].
+    pub other_roles: Vec<String>,
     pub revision: i64,
     pub status: Status,
 }
@@ -27,20 +32,54 @@ pub enum Status {
 
 impl From<&User> for Person {
     fn from(user: &User) -> Self {
-        let status = match (user.active, user.has_password) {
+        let status = match (user.active, user.has_password || user.is_service_account()) {
             (false, _) => Status::Deactivated,
             (true, true) => Status::Active,
             (true, false) => Status::Invited,
         };
-        let (id, email, role_name) = (user.id.clone(), user.email.clone(), user.role_name.clone());
-        Self { id, name: user.display_name(), email, role_name, revision: user.revision, status }
+        let (id, email, role_name) =
+            (user.id.clone(), (!user.is_service_account()).then(|| user.email.clone()), user.role_name.clone());
+        Self {
+            id,
+            name: user.display_name(),
+            email,
+            role_name,
+            other_roles: Vec::new(),
+            revision: user.revision,
+            status,
+        }
     }
 }
 
 impl Person {
+    pub fn with_roles(caller: &Caller, user: &User) -> Self {
+        let mut other_roles: Vec<_> = caller.roles_held_by(user).iter().skip(1).map(|role| role.name.clone()).collect();
+        other_roles.sort_unstable();
+        Self { other_roles, ..user.into() }
+    }
+
+    pub fn is_service_account(&self) -> bool {
+        self.email.is_none()
+    }
+
+    /// What finds them and nobody else.
+    pub fn handle(&self) -> &str {
+        self.email.as_deref().unwrap_or(&self.id)
+    }
+
+    /// What stands under their name.
+    pub fn subtitle(&self) -> String {
+        self.email.clone().unwrap_or_else(|| "Service account".into())
+    }
+
     pub fn address(&self) -> Address {
         Address::user(&self.id)
     }
+}
+
+/// The first few, and how many more they are.
+pub fn some_names<'a>(users: impl IntoIterator<Item = &'a User>) -> String {
+    some_of(&users.into_iter().map(User::display_name).collect::<Vec<_>>())
 }
 
 #[component]
@@ -56,7 +95,7 @@ pub fn Avatar(name: String) -> impl IntoView {
 #[component]
 pub fn PersonLink(person: Person) -> impl IntoView {
     let to = person.address();
-    let email = (person.name != person.email).then(|| view! { <small>{person.email}</small> });
+    let email = Some(person.subtitle()).filter(|text| *text != person.name).map(|text| view! { <small>{text}</small> });
     view! {
         <div class="person">
             <Avatar name=person.name.clone() />
@@ -66,6 +105,18 @@ pub fn PersonLink(person: Person) -> impl IntoView {
             </span>
         </div>
     }
+}
+
+/// The roles beside someone's primary one, in a line under it.
+#[component]
+pub fn OtherRoles(names: Vec<String>) -> impl IntoView {
+    const NAMED: usize = 2;
+    let text = match names.len() {
+        0 => return None,
+        ..=NAMED => format!("+ {}", names.join(", ")),
+        all => format!("+ {} and {} more", names[..NAMED].join(", "), number(all - NAMED)),
+    };
+    Some(view! { <small class="other-roles clamp">{text}</small> })
 }
 
 #[component]

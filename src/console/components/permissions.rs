@@ -1,16 +1,19 @@
 //! How the catalog's permissions are offered, and summed up for a user.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::each;
 use super::frame::{Badge, Muted};
-use super::notice::Folded;
+use super::notice::{Folded, Notice, Tone};
 use super::options::Options;
 use crate::model::Result;
 use crate::model::catalog::{Catalog, Category};
+use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
-use crate::service::{Caller, Extent};
+use crate::service::{Caller, Cancellation, Extent, UserAccess};
 
 /// The names of the catalog's permissions, by category.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,39 +41,60 @@ pub fn PermissionOptions(choices: PermissionChoices, chosen: String) -> impl Int
     }
 }
 
-/// The catalog's permissions that a policy allows. `None` if it is too complex to tell.
+/// The catalog's permissions that someone's roles allow together. `None` if that is too complex to tell.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct EffectiveAccess(Option<Vec<AllowedPermission>>);
+pub struct EffectiveAccess(Option<Vec<ListedPermission>>);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct AllowedPermission {
+struct ListedPermission {
     name: String,
     description: String,
-    is_always: bool,
+    extent: Extent,
+    /// Which role takes from which, in words.
+    cancellation: Option<String>,
 }
 
 impl EffectiveAccess {
-    pub fn of(caller: &Caller, policy: &Policy) -> Result<Self> {
-        let Ok(extents) = caller.extents(policy) else { return Ok(Self(None)) };
-        let allowed = caller.catalog()?.permissions().iter().zip(extents).filter(|(_, it)| *it != Extent::Never);
-        let allowed = allowed.map(|(permission, extent)| AllowedPermission {
-            name: permission.name.clone(),
-            description: permission.description.clone(),
-            is_always: extent == Extent::Always,
+    pub fn of(caller: &Caller, access: &UserAccess, with_temporary: bool) -> Result<Self> {
+        let held = if with_temporary { &access.held.all } else { &access.held.roles };
+        let mut parts: Vec<_> = held.roles().iter().map(|role| (quoted(&role.name), role.policy().clone())).collect();
+        if with_temporary && !access.temporary.is_empty() {
+            let grants = access.temporary.iter().map(|each| each.grant.clone()).collect();
+            parts.push(("a temporary grant".into(), Arc::new(Policy::new(grants))));
+        }
+        let (Ok(extents), Ok(cancellations)) = (caller.extents(&held.policy()), caller.cancellations(&parts)) else {
+            return Ok(Self(None));
+        };
+        let listed = caller.catalog()?.permissions().iter().zip(extents).map(|(permission, extent)| {
+            let cancellation = cancellations.get(&permission.name).map(|Cancellation { allowed_by, denied_by }| {
+                let [allowing, denying] = [allowed_by, denied_by].map(|names| some_of(&Vec::from_iter(names.clone())));
+                let how = if extent == Extent::Never { "denied" } else { "denied in part" };
+                format!("Allowed by {allowing}, but {how} by {denying}.")
+            });
+            let (name, description) = (permission.name.clone(), permission.description.clone());
+            ListedPermission { name, description, extent, cancellation }
         });
-        Ok(Self(Some(allowed.collect())))
+        let mut listed: Vec<_> = listed.filter(|it| it.extent != Extent::Never || it.cancellation.is_some()).collect();
+        // What surprises comes before the list folds.
+        listed.sort_by_key(|each| each.cancellation.is_none());
+        Ok(Self(Some(listed)))
     }
 }
 
 #[component]
 pub fn EffectivePermissions(access: EffectiveAccess) -> impl IntoView {
-    let line = |permission: AllowedPermission| {
-        let (kind, text) = if permission.is_always { ("allow", "Always") } else { ("partly", "Conditional") };
+    let line = |permission: ListedPermission| {
+        let (kind, text) = match permission.extent {
+            Extent::Always => ("allow", "Always"),
+            Extent::Conditional => ("partly", "Conditional"),
+            Extent::Never => ("deny", "Cancelled"),
+        };
         view! {
             <li>
                 <span>
                     <code class="permission">{permission.name}</code>
                     <small>{permission.description}</small>
+                    {permission.cancellation.map(|text| view! { <small class="cancellation">{text}</small> })}
                 </span>
                 <Badge kind text />
             </li>
@@ -78,7 +102,7 @@ pub fn EffectivePermissions(access: EffectiveAccess) -> impl IntoView {
         .into_any()
     };
     match access.0 {
-        None => view! { <Muted text="This role is too complex to sum up." /> }.into_any(),
+        None => view! { <Muted text="This access is too complex to sum up." /> }.into_any(),
         Some(allowed) if allowed.is_empty() => view! { <Muted text="Nothing is allowed." /> }.into_any(),
         Some(allowed) => view! {
             <div class="lines spread">
@@ -87,4 +111,16 @@ pub fn EffectivePermissions(access: EffectiveAccess) -> impl IntoView {
         }
         .into_any(),
     }
+}
+
+/// Says which of Remit's own actions are left to owners, because the organization's permission has the name.
+#[component]
+pub fn TakenNames(names: Vec<String>) -> impl IntoView {
+    each(names, |name| {
+        let text = format!(
+            "Your organization has a permission of its own named {name}, which is also the name of one that Remit has \
+             for groups. Grants of it mean yours, so that action on groups is left to owners until yours is deleted."
+        );
+        view! { <Notice tone=Tone::Warning>{text}</Notice> }
+    })
 }

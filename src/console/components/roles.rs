@@ -9,6 +9,7 @@ use super::each;
 use super::frame::{Link, Muted};
 use super::grants::{Origin, Sentence};
 use crate::console::address::Address;
+use crate::model::built_in::OWNER_ROLE;
 use crate::model::role::Role;
 use crate::model::{Error, Result};
 use crate::policy::Grant;
@@ -58,6 +59,13 @@ impl RoleChoices {
         };
         let mut roles: Vec<_> = caller.roles().map(|role| (role.name.clone(), check(role).err().map(gist))).collect();
         roles.sort_by_key(|(_, refusal)| refusal.is_some());
+        Self(roles)
+    }
+
+    /// For an extra role, or a service account's: the owners' role is never one.
+    pub fn without_owners(caller: &Caller, check: impl Fn(&Arc<Role>) -> Result<()>) -> Self {
+        let Self(mut roles) = Self::of(caller, check);
+        roles.retain(|(name, _)| name != OWNER_ROLE);
         Self(roles)
     }
 

@@ -7,14 +7,16 @@ use axum::routing::{get, post};
 
 use super::forms::{form, nested_form, upload_form};
 use super::{assets, calls, guard, login, pages};
-use crate::console::pages::{assignments, audit, catalog, import, keys, operations, roles, roles_file, sign_in, users};
+use crate::console::pages::{
+    assignments, audit, catalog, groups, import, keys, operations, roles, roles_file, service_accounts, sign_in, users,
+};
 use crate::console::session;
 use crate::service::Service;
 use crate::sheet;
 
 /// Every page that is in neither list needs the admin view.
 const OPEN_PAGES: [&str; 3] = ["/sign-in", "/set-up", "/set-password"];
-const PERSONAL_PAGES: [&str; 2] = ["/", "/me"];
+const PERSONAL_PAGES: [&str; 3] = ["/", "/me", "/me/give-up"];
 
 /// A file, as base64 in a form, with room for the other fields.
 const UPLOAD_BYTES: usize = sheet::MAX_BYTES / 2 * 3;
@@ -26,6 +28,7 @@ pub fn router(service: Service) -> Router {
         .route("/set-up", form(sign_in::set_up::set_up))
         .route("/set-password", form(sign_in::set_password::set_password));
     let personal = pages::router(|path| PERSONAL_PAGES.contains(&path))
+        .route("/me/give-up", form(assignments::take::give_up_holding))
         .route("/me/password", nested_form(users::me::change_password))
         .route("/me/token", nested_form(users::me::create_token));
     let drafts = Router::new()
@@ -43,6 +46,7 @@ pub fn router(service: Service) -> Router {
         .layer(DefaultBodyLimit::max(UPLOAD_BYTES));
     let administrative = pages::router(|path| !OPEN_PAGES.contains(&path) && !PERSONAL_PAGES.contains(&path))
         .route("/roles/{name}/delete", form(roles::delete::delete_role))
+        .route("/roles/{name}/rename", form(roles::rename::rename_role))
         .route("/users", form(users::ticks::keep_ticks))
         .route("/users.csv", get(users::export::export_users))
         .route("/users/{user_id}/name", nested_form(users::name::rename_user))
@@ -52,9 +56,22 @@ pub fn router(service: Service) -> Router {
         .route("/users/{user_id}/delete", form(users::account::delete_user))
         .route("/users/{user_id}/temporary-grant", form(assignments::temporary::give_temporary_grant))
         .route("/users/{user_id}/revoke", nested_form(assignments::temporary::revoke_temporary_grant))
+        .route("/users/{user_id}/email", form(users::email::change_email))
+        .route("/users/{user_id}/extra-role", form(assignments::give::give_holding))
+        .route("/users/{user_id}/group", form(assignments::give::give_holding))
+        .route("/users/{user_id}/take", form(assignments::take::take_holding))
+        .route("/users/{user_id}/key", nested_form(service_accounts::keys::create_service_key))
         .route("/invite", form(users::invite::invite_user))
         .route("/assign", form(assignments::one::confirm_assignment))
         .route("/assign-many", form(assignments::many::assign_many))
+        .route("/assign-group", form(groups::join::add_to_group))
+        .route("/new-group", form(groups::edit::create_group))
+        .route("/groups/{name}/add", form(users::ticks::keep_ticks))
+        .route("/groups/{name}/edit", form(groups::edit::modify_group))
+        .route("/groups/{name}/rename", form(groups::rename::rename_group))
+        .route("/groups/{name}/delete", form(groups::delete::delete_group))
+        .route("/new-service-account", form(service_accounts::create::create_service_account))
+        .route("/service-accounts/{user_id}/keys/{id}/revoke", form(service_accounts::keys::revoke_service_key))
         .route("/new-permission", form(catalog::edit::create_permission))
         .route("/permissions/{name}", form(catalog::edit::modify_permission))
         .route("/permissions/{name}/delete", form(catalog::delete::delete_permission))

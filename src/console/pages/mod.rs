@@ -8,6 +8,8 @@ pub mod catalog;
 #[cfg(feature = "ssr")]
 pub mod checks;
 #[cfg(feature = "ssr")]
+pub mod groups;
+#[cfg(feature = "ssr")]
 pub mod import;
 #[cfg(feature = "ssr")]
 pub mod keys;
@@ -18,6 +20,8 @@ mod prelude;
 pub mod roles;
 #[cfg(feature = "ssr")]
 pub mod roles_file;
+#[cfg(feature = "ssr")]
+pub mod service_accounts;
 #[cfg(feature = "ssr")]
 pub mod sign_in;
 #[cfg(feature = "ssr")]

@@ -23,9 +23,15 @@ const fn section(label: &'static str, icon: &'static str, paths: &'static [&str]
     Section { paths, label, icon, needs }
 }
 
-const ADMINISTRATIVE: [Section; 9] = [
+const ADMINISTRATIVE: [Section; 10] = [
     section("Roles", icon::ROLES, &["/roles", "/new-role"], &[GET_ROLE, CREATE_ROLE]),
-    section("Users", icon::USERS, &["/users", "/invite", "/import", "/assign", "/assign-many"], &[GET_USER]),
+    section(
+        "Users",
+        icon::USERS,
+        &["/users", "/invite", "/import", "/assign", "/assign-many", "/service-accounts", "/new-service-account"],
+        &[GET_USER],
+    ),
+    section("Groups", icon::GROUP, &["/groups", "/new-group", "/assign-group"], &[GET_GROUP, CREATE_GROUP]),
     section("Check access", icon::SEARCH, &["/check"], &[CHECK_ACCESS]),
     section("Compare", icon::COMPARE, &["/compare"], &[GET_ROLE]),
     section("Permissions", icon::LIST, &["/permissions", "/new-permission"], &[]),
@@ -58,6 +64,10 @@ pub fn SideBar() -> impl IntoView {
             </a>
         }
     });
+    let roles = match viewer.caller.roles_held_by(&viewer.user).len() {
+        ..=1 => viewer.user.role_name.clone(),
+        all => format!("{} + {}", viewer.user.role_name, all - 1),
+    };
     Some(view! {
         <header class="side">
             <a class="skip" href="#main">
@@ -75,7 +85,7 @@ pub fn SideBar() -> impl IntoView {
                 <form class="account" method="post" action=href("/sign-out")>
                     <div class="person">
                         <Avatar name=viewer.user.display_name() />
-                        <span>{viewer.user.display_name()}<small>{viewer.user.role_name.clone()}</small></span>
+                        <span>{viewer.user.display_name()}<small>{roles}</small></span>
                     </div>
                     <button class="button small">"Sign out"</button>
                 </form>

@@ -1,14 +1,19 @@
 //! Giving and taking extra roles and memberships.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use indexmap::IndexSet;
 use jiff::{SignedDuration, Timestamp};
 
+use super::effects::{Effects, Tally};
+use super::fingerprint;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{ASSIGN_ROLE, MODIFY_MEMBERS};
 use crate::model::clock::{after, days};
-use crate::model::holding::{Holdable, Holding};
+use crate::model::holding::{Holdable, Holding, distinct_roles};
 use crate::model::limits::{EXTRA_ROLES_PER_USER, GROUPS_PER_USER, USERS_PER_ASSIGNMENT};
+use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::model::words::{number, quoted};
 use crate::model::{Error, Result, Window};
@@ -17,7 +22,7 @@ use crate::service::authority::edit::{HoldingStep, HoldingsChange};
 use crate::service::authority::{Authority, Edit, judge};
 use crate::service::change::Change;
 use crate::service::not_found::no_such_user;
-use crate::service::{Caller, Service};
+use crate::service::{Caller, Service, run_blocking};
 use crate::store::Db;
 
 const LONGEST: SignedDuration = days(3_660);
@@ -51,7 +56,26 @@ pub struct HoldingOutcome {
     pub expires_at: Option<Timestamp>,
 }
 
+/// What a [`HoldingRequest`] would do.
+#[derive(Clone, Debug)]
+pub struct HoldingPreview {
+    /// Without those for whom it is already so.
+    pub changing: Vec<User>,
+    pub expires_at: Option<Timestamp>,
+    pub effects: Effects,
+    /// Tells whether the users and the group are still as they were.
+    pub fingerprint: String,
+}
+
 impl HoldingRequest<'_> {
+    fn fingerprint(&self, caller: &Caller, changes: &[HoldingsChange]) -> String {
+        let revision = match self.of {
+            HoldingOf::Role(name) => caller.definition().find(name).map(|role| role.revision),
+            HoldingOf::Group(name) => caller.definition().find_group(name).map(|group| group.revision),
+        };
+        format!("{}.{}", revision.unwrap_or_default(), fingerprint(changes.iter().map(|change| &change.before)))
+    }
+
     fn expires_at(&self, now: Timestamp) -> Result<Option<Timestamp>> {
         match self.action {
             HoldingAction::Give(Some(duration)) if !duration.is_positive() || duration > LONGEST => {
@@ -130,13 +154,39 @@ async fn listed_users(db: &mut Db, caller: &Caller, ids: &[String]) -> Result<Ve
     IndexSet::<&String>::from_iter(ids).into_iter().map(|id| by_id.remove(id).ok_or_else(|| no_such_user(id))).collect()
 }
 
+impl Caller {
+    /// Every role of the user, the primary one first.
+    pub fn roles_held_by(&self, user: &User) -> Vec<Arc<Role>> {
+        distinct_roles(&self.definition().still_held_by(user, self.now()))
+    }
+
+    /// Whether anyone in the organization can hold more than their primary role.
+    pub fn org_has_holdings(&self) -> bool {
+        self.org_snapshot().has_holdings()
+    }
+}
+
 impl Service {
     pub async fn change_holding(&self, caller: &Caller, request: HoldingRequest<'_>) -> Result<HoldingOutcome> {
+        self.change_holding_as_shown(caller, request, None).await
+    }
+
+    /// `if_shown` is the fingerprint of the preview that the caller saw.
+    pub async fn change_holding_as_shown(
+        &self,
+        caller: &Caller,
+        request: HoldingRequest<'_>,
+        if_shown: Option<&str>,
+    ) -> Result<HoldingOutcome> {
         let (kind, target) = request.attempt();
         let mut change = self.begin(caller, kind, target).await?;
         let (caller, now) = (change.caller.clone(), change.audited.now);
         let result = async {
             let changes = request.changes(change.db(), &caller, now).await?;
+            if if_shown.is_some_and(|shown| shown != request.fingerprint(&caller, &changes)) {
+                let message = "Someone changed a user, the role or the group after the preview. Nothing was changed.";
+                return Err(Error::Stale(message.into()));
+            }
             apply(&mut change, &changes, &|_| {}).await?;
             Ok(HoldingOutcome { changed: changes.len(), expires_at: request.expires_at(now)? })
         }
@@ -144,13 +194,25 @@ impl Service {
         change.finish(result).await
     }
 
-    /// Each user whom it would change, before and after. It fails as the change would.
-    pub async fn preview_holding(&self, caller: &Caller, request: HoldingRequest<'_>) -> Result<Vec<HoldingsChange>> {
+    /// Fails as the change would.
+    pub async fn preview_holding(&self, caller: &Caller, request: HoldingRequest<'_>) -> Result<HoldingPreview> {
         caller.require_reach()?;
         let (mut db, now) = (self.store.reader(), self.now());
         let changes = request.changes(&mut db, caller, now).await?;
         judge(&mut db, now, Authority::Role(caller), Edit::Holdings(&changes)).await?;
-        changes.iter().try_for_each(|each| require_within_limits(caller, &each.after, now)).map(|()| changes)
+        changes.iter().try_for_each(|each| require_within_limits(caller, &each.after, now))?;
+
+        let mut tally = Tally::new(caller, caller.definition());
+        run_blocking(|| changes.iter().for_each(|change| tally.add(&change.before, &change.after)));
+        let changed = |creator: &mut User| {
+            if let Some(change) = changes.iter().find(|change| change.before.id == creator.id) {
+                *creator = change.after.clone();
+            }
+        };
+        let effects = tally.effects(self, self.keys_stopped(caller, caller.org_snapshot(), &changed).await?).await?;
+        let (fingerprint, expires_at) = (request.fingerprint(caller, &changes), request.expires_at(now)?);
+        let changing = changes.into_iter().map(|change| change.before).collect();
+        Ok(HoldingPreview { changing, expires_at, effects, fingerprint })
     }
 }
 

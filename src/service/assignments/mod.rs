@@ -1,5 +1,6 @@
 //! Giving users a role: one, many, or a file's worth, all under the same rules.
 
+pub mod effects;
 pub mod holdings;
 pub mod temporary;
 
@@ -8,16 +9,16 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
+use self::effects::{Effects, Tally};
 use super::authority::edit::Move;
 use super::authority::{Authority, Edit, judge};
 use super::change::Change;
 use super::not_found::no_such_user;
 use super::users::require_revision;
-use super::{Caller, Service};
+use super::{Caller, Service, run_blocking};
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::ASSIGN_ROLE;
 use crate::model::limits::USERS_PER_ASSIGNMENT;
-use crate::model::rank::AccessChange;
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::model::words::{number, quoted};
@@ -51,9 +52,7 @@ impl Selection {
 pub struct AssignmentPreview {
     pub role: Arc<Role>,
     pub selected: Vec<User>,
-    /// By present role: its name, how many leave it, and what they gain and lose if the caller may see both roles.
-    pub groups: Vec<(String, usize, Option<AccessChange>)>,
-    pub stopped_keys: Vec<String>,
+    pub effects: Effects,
 }
 
 impl AssignmentPreview {
@@ -63,9 +62,9 @@ impl AssignmentPreview {
     }
 }
 
-fn fingerprint(users: &[User]) -> String {
+fn fingerprint<'a>(users: impl IntoIterator<Item = &'a User>) -> String {
     let mut hasher = Sha256::new();
-    users.iter().for_each(|user| hasher.update(format!("{}\0{}\0", user.id, user.revision)));
+    users.into_iter().for_each(|user| hasher.update(format!("{}\0{}\0", user.id, user.revision)));
     hex::encode(hasher.finalize())
 }
 
@@ -119,18 +118,12 @@ impl Service {
         let moves = moves_to(&role, &selected);
         judge(&mut self.store.reader(), self.now(), Authority::Role(caller), Edit::Assignments(&moves)).await?;
 
-        let mut leaving: indexmap::IndexMap<&str, usize> = Default::default();
-        moves.iter().for_each(|(user, _)| *leaving.entry(&user.role_key).or_default() += 1);
-        leaving.sort_by(|_, a, _, b| b.cmp(a));
-        let group = |(key, count): (&str, usize)| {
-            let old = caller.definition().keyed(key)?;
-            let may_know = caller.sees_role(old) && caller.sees_role(&role);
-            let access = may_know.then(|| caller.access_change(old.policy(), role.policy()).ok()).flatten();
-            Ok((old.name.clone(), count, access))
-        };
-        let groups = leaving.into_iter().map(group).collect::<Result<_>>()?;
-        let stopped_keys = self.keys_stopped_by_moves(caller, &moves).await?;
-        Ok(AssignmentPreview { role, selected, groups, stopped_keys })
+        let mut tally = Tally::new(caller, caller.definition());
+        run_blocking(|| {
+            moves.iter().for_each(|(user, role)| tally.add(user, &User { role_key: role.key.clone(), ..user.clone() }))
+        });
+        let effects = tally.effects(self, self.keys_stopped_by_moves(caller, &moves).await?).await?;
+        Ok(AssignmentPreview { role, selected, effects })
     }
 
     pub(super) async fn keys_stopped_by_moves(&self, caller: &Caller, moves: &[Move]) -> Result<Vec<String>> {

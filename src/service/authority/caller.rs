@@ -102,6 +102,11 @@ impl Caller {
         self.definition().is_built_in(permission)
     }
 
+    /// The names of built-in permissions under which the organization has one of its own.
+    pub fn taken_names(&self) -> &[String] {
+        &self.definition().taken_names
+    }
+
     pub(in crate::service) fn reference(&self) -> Result<UserRef> {
         Ok(self.me()?.user.reference())
     }

@@ -6,14 +6,16 @@ mod preview;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use jiff::Timestamp;
 
 use self::draft::{GroupEdit, NewGroup};
 use super::roles::draft::Draft;
 use super::roles::rename;
+use super::stale::require_revision;
 use super::{ActionTarget, Caller, Service};
 use crate::model::Result;
 use crate::model::audit::{Target, kind};
-use crate::model::built_in::GET_GROUP;
+use crate::model::built_in::{GET_GROUP, GROUP_NAME, MODIFY_MEMBERS};
 use crate::model::group::Group;
 use crate::model::holding::{Holdable, Holders};
 use crate::model::paging::{Continued, PageRequest, SortValue};
@@ -38,6 +40,23 @@ impl Caller {
     /// Showing more of one than its name needs [`Self::sees_role`].
     pub fn roles_of_group<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a Arc<Role>> + Clone {
         self.definition().roles_of_group(group)
+    }
+
+    /// Whether the caller's permissions and rank let them add anyone at all. Each member is judged when added.
+    pub fn may_add_members(&self, group: &Group) -> bool {
+        self.may_at_all(MODIFY_MEMBERS)
+            && self.filter(MODIFY_MEMBERS).given(GROUP_NAME, &group.name.as_str().into()) != Filter::Never
+            && self.roles_of_group(group).all(|role| self.require_rank_over_role(role).is_ok())
+    }
+
+    /// The groups that the caller may know `user` to be in, by name, each with the end of the membership.
+    pub fn memberships(&self, user: &User) -> Vec<(&Arc<Group>, Option<Timestamp>)> {
+        let live = user.groups.iter().filter(|membership| membership.is_live(self.now()));
+        let groups =
+            live.filter_map(|membership| Some((self.definition().group(&membership.key)?, membership.expires_at)));
+        let mut known: Vec<_> = groups.filter(|(group, _)| self.sees_membership(user, group)).collect();
+        known.sort_by_cached_key(|(group, _)| group.folded_name());
+        known
     }
 
     /// Whether the caller may know that `user` is in `group`.
@@ -124,7 +143,17 @@ impl Service {
 
     /// Its members lose its roles.
     pub async fn delete_group(&self, caller: &Caller, name: &str) -> Result<()> {
-        let plan = |draft: &mut Draft| draft.delete_group(name);
+        self.delete_group_as_seen(caller, name, None).await
+    }
+
+    /// `seen` is the revision that the caller last saw.
+    pub async fn delete_group_as_seen(&self, caller: &Caller, name: &str, seen: Option<i64>) -> Result<()> {
+        let plan = |draft: &mut Draft| {
+            draft.delete_group(name)?;
+            let group = draft.caller.definition().group_named(name)?;
+            draft.stale = require_revision(&group.name, group.revision, seen).err();
+            Ok(())
+        };
         self.redefine(caller, kind::DELETE_GROUP, target(caller, name), plan).await.map(drop)
     }
 }

@@ -8,6 +8,7 @@ pub mod preview;
 pub mod rename;
 pub mod save;
 pub mod templates;
+pub mod together;
 
 use std::sync::Arc;
 

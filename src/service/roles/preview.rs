@@ -15,6 +15,7 @@ use crate::model::words::{quoted, some_of};
 use crate::policy::Policy;
 use crate::service::authority::edit::RoleChange;
 use crate::service::authority::held_access::within_budget;
+use crate::service::authority::judge::own_accounts;
 use crate::service::snapshot::OrgSnapshot;
 use crate::service::{ActionTarget, Caller, Service, run_blocking};
 
@@ -53,11 +54,21 @@ impl Service {
         self.review_one(caller, |draft| draft.modify_as_seen(name, edit)).await
     }
 
+    /// The caller without the Allows of their roles that end, if an edit of `role` would be judged so too.
+    pub async fn lasting_editor_of(&self, caller: &Caller, role: &Role) -> Result<Option<Caller>> {
+        let Some(lasting) = &caller.0.lasting else { return Ok(None) };
+        let accounts = own_accounts(&mut self.store.reader(), self.now(), caller).await?;
+        let mut held = accounts.iter().flat_map(|own| caller.roles_held_by(own));
+        let is_reached = held.any(|own| own.key == role.key || own.substance.base_key.as_ref() == Some(&role.key));
+        Ok(is_reached.then(|| lasting.clone()))
+    }
+
     async fn review_one(&self, caller: &Caller, edit: impl FnOnce(&mut Draft) -> Result<()>) -> Result<RolePreview> {
         caller.require_reach()?;
         let checked = self.checked(caller, edit).await?;
         let Some(change) = checked.roles.first() else { return Ok(RolePreview::default()) };
         let mut review = self.review(caller, &checked, change).await?;
+        review.notes.extend(self.notes_on_other_roles(caller, &checked.after, change).await?);
         review.reach.stopped_keys = self.keys_stopped_by_draft(caller, &checked).await?;
         Ok(review)
     }
@@ -89,6 +100,12 @@ impl Service {
         };
         let mut notes = notes(caller, change);
         notes.extend(run_blocking(|| heir_notes(caller, checked, change, &access))?);
+        if let (Some(before), Some(after)) = (&change.before, &change.after)
+            && before.id != after.id
+        {
+            let holders = caller.org_snapshot().holders_of(checked.after.heirs(after).chain([after]).map(Arc::as_ref));
+            notes.extend(self.keys_empowered_among(caller, &checked.after, holders).await?);
+        }
         Ok(RolePreview { access, notes, reach })
     }
 

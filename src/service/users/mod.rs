@@ -89,6 +89,9 @@ impl Service {
             after.first_name = first_name.unwrap_or(after.first_name);
             after.last_name = last_name.unwrap_or(after.last_name);
             after.active = edit.active.unwrap_or(after.active);
+            if after.is_service_account() && after.first_name.is_empty() {
+                return Err(Error::invalid("first_name", "A service account needs a name."));
+            }
             if after == before {
                 return Ok(());
             }

@@ -189,6 +189,9 @@ impl List<'_> {
         {
             select.and_user_filter(&holders.filter(), now);
         }
+        if let Some(holders) = &query.also_among {
+            select.and_user_filter(&holders.filter(), now);
+        }
         select.and_user_filter(filter, now);
         let columns = self.sort_columns(if matches!(source, Source::Members(_)) { "h.email" } else { "u.email" });
         select.and_after(&columns, query.after.as_ref());

@@ -42,6 +42,7 @@ async fn crawl(client: &Client, base: &str) -> BTreeSet<String> {
 async fn under_a_path_every_link_form_redirect_and_cookie_stays_there() {
     let app = TestApp::new().await;
     let things = things(&app).await;
+    give(&app, HoldingOf::Role("Spare"), &[&things.user, &app.owner.id], None).await;
     let public_url = format!("https://tools.example{BASE}");
     let server =
         Process::start(remit(&app.database).args(["serve", "--rate-limits", "off", "--public-url", &public_url]));

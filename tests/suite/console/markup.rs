@@ -54,7 +54,12 @@ async fn what_users_typed_stays_text() {
     post(&owner, "/settings", &[("name", TEXT)]).await.expect(303);
 
     let key = app.service.keys(&app.caller(&app.owner).await).await.unwrap()[0].key.id.clone();
-    let things = Things { role: heir.clone(), user: "neil".into(), permission: "Doc:Read".into(), key };
+    add_group(&app, TEXT, &[TEXT]).await;
+    let (service_account, service_key) = add_service_account(&app, TEXT, TEXT, TEXT).await;
+    give(&app, HoldingOf::Group(TEXT), &[&service_account, &app.owner.id], Some(1)).await;
+    let (user, permission, group) = ("neil".into(), "Doc:Read".into(), TEXT.into());
+    let things = Things { role: heir.clone(), user, permission, key, group, service_account, service_key };
+    assert_inert(&owner.get(&format!("/users/{}", things.service_account)).await.expect(200), "service account");
     let edit = things.fill("/roles/{name}/edit");
     let editor = owner.get(&edit).await.expect(200);
     let props: Value =
@@ -75,6 +80,7 @@ async fn what_users_typed_stays_text() {
 
     let states = [
         vec![],
+        vec![("group", TEXT)],
         vec![
             ("pick", "neil"),
             ("permission", "Doc:Read"),
@@ -85,7 +91,9 @@ async fn what_users_typed_stays_text() {
             ("restore", "1"),
         ],
         vec![("pick", "neil"), ("to", TEXT), ("template", "support"), ("for", TEXT), ("next", TEXT), ("token", TEXT)],
-        ["q", "find", "role", "roles", "actor", "target", "kind", "user", "from"].map(|name| (name, TEXT)).into(),
+        ["q", "find", "role", "group", "last_day", "roles", "actor", "target", "kind", "user", "from"]
+            .map(|name| (name, TEXT))
+            .into(),
     ];
     let mut showing_it = 0;
     for (pattern, takes_get, takes_post) in routes() {
@@ -125,6 +133,9 @@ async fn what_users_typed_stays_text() {
         ("plan", upload(&owner, "/roles-file", roles_file.to_string().as_bytes()).await.expect(200)),
         ("bad file", upload(&owner, "/roles-file", json!({TEXT: 1}).to_string().as_bytes()).await.expect(422)),
         ("bulk", post(&owner, "/assign-many", &[("user", "1:neil"), ("to", TEXT)]).await.expect(200)),
+        ("join", post(&owner, "/assign-group", &[("user", "1:neil"), ("to_group", TEXT)]).await.expect(200)),
+        ("rename", post(&owner, &things.fill("/groups/{name}/rename"), &[("new_name", &heir)]).await.expect(200)),
+        ("group's roles", post(&owner, &things.fill("/groups/{name}/edit"), &[("role", &heir)]).await.expect(200)),
         ("bad form", post(&owner, "/invite", &[("email", TEXT), ("role_name", TEXT)]).await.expect(422)),
     ] {
         assert_inert(&page, what);

@@ -2,10 +2,13 @@
 
 mod addresses;
 mod drafts;
+mod groups;
+mod holdings;
 mod import;
 mod logins;
 mod markup;
 mod once;
+mod service_accounts;
 mod stale;
 mod surface;
 mod users;
@@ -14,7 +17,9 @@ use jiff::SignedDuration;
 use remit::internals::model::audit::AuditQuery;
 use remit::internals::model::role::FrontendView;
 use remit::internals::model::user::User;
-use remit::internals::service::{NewKey, NewRole};
+use remit::internals::service::{
+    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewRole, NewServiceAccount, NewServiceKey,
+};
 use serde_json::{Value, json};
 
 use crate::harness::{Client, PASSWORD, Reply, TestApp};
@@ -87,6 +92,9 @@ struct Things {
     user: String,
     permission: String,
     key: String,
+    group: String,
+    service_account: String,
+    service_key: String,
 }
 
 const OPEN: [&str; 4] = ["/sign-in", "/sign-out", "/set-up", "/set-password"];
@@ -98,19 +106,75 @@ async fn things(app: &TestApp) -> Things {
     let user = app.add_user("ada@acme.example", "Reader").await;
     let key = NewKey { name: None, role_name: "Reader".into(), duration: SignedDuration::from_hours(24) };
     let key = app.service.create_key(&app.caller(&app.owner).await, &key).await.unwrap().0;
-    Things { role: "Spare".into(), user: user.id, permission: "Doc:Read".into(), key: key.id }
+    add_group(app, "Team", &[]).await;
+    let (service_account, service_key) = add_service_account(app, "Robot", "Reader", "First").await;
+    let (role, permission, group) = ("Spare".into(), "Doc:Read".into(), "Team".into());
+    Things { role, user: user.id, permission, key: key.id, group, service_account, service_key }
+}
+
+async fn add_group(app: &TestApp, name: &str, roles: &[&str]) {
+    let role_names = roles.iter().map(|&role| role.into()).collect();
+    let group = NewGroup { name: name.into(), description: format!("About {name}"), role_names };
+    app.service.create_group(&app.caller(&app.owner).await, &group).await.unwrap();
+}
+
+/// With one key. Gives the ids of both.
+async fn add_service_account(app: &TestApp, name: &str, role_name: &str, key_name: &str) -> (String, String) {
+    let new = NewServiceAccount { name: name.into(), description: name.into(), role_name: role_name.into() };
+    let account = app.service.create_service_account(&app.caller(&app.owner).await, &new).await.unwrap();
+    let key = NewServiceKey { name: key_name.into(), duration: None };
+    let key = app.service.create_service_key(&app.caller(&app.owner).await, &account.id, &key).await.unwrap().0;
+    (account.id, key.id)
+}
+
+/// As the owner, and for so many `hours` or without an end.
+async fn give(app: &TestApp, of: HoldingOf<'_>, user_ids: &[&str], hours: Option<i64>) {
+    let user_ids: Vec<String> = user_ids.iter().map(|&id| id.into()).collect();
+    let action = HoldingAction::Give(hours.map(SignedDuration::from_hours));
+    let request = HoldingRequest { of, user_ids: &user_ids, action };
+    app.service.change_holding(&app.caller(&app.owner).await, request).await.unwrap();
+}
+
+/// The names of all the roles that the user holds now, the primary one first.
+async fn roles_of(app: &TestApp, id: &str) -> Vec<String> {
+    let access = app.service.user(&app.caller(&app.owner).await, id).await.unwrap();
+    access.roles_in_order().iter().map(|held| held.role.name.clone()).collect()
+}
+
+/// What a page's content reads as, without its tags.
+fn words(page: &Reply) -> String {
+    let content = page.text.split_once("<main").map_or("", |(_, rest)| rest);
+    unescaped(&content.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect::<String>())
+}
+
+#[track_caller]
+fn assert_says(page: &Reply, texts: &[&str]) {
+    let words = words(page);
+    for text in texts {
+        assert!(words.contains(text), "no {text:?} in: {words}");
+    }
+}
+
+/// The permissions that a preview lists as `gained`, or as `lost`.
+fn shifts(page: &Reply, side: &str) -> Vec<String> {
+    let start = format!("class=\"shift {side}\"");
+    let lists = page.text.split(&start).skip(1).map(|rest| rest.split("</div>").next().unwrap());
+    let names = lists.flat_map(|list| list.split("class=\"permission\">").skip(1));
+    names.map(|rest| rest.split('<').next().unwrap().to_owned()).collect()
 }
 
 impl Things {
     fn fill(&self, path: &str) -> String {
-        let value = match path.split('/').nth(1).unwrap() {
-            "roles" => &self.role,
-            "users" => &self.user,
-            "permissions" => &self.permission,
-            _ => &self.key,
+        let (named, id) = match path.split('/').nth(1).unwrap() {
+            "roles" => (&self.role, &self.key),
+            "users" => (&self.user, &self.key),
+            "permissions" => (&self.permission, &self.key),
+            "groups" => (&self.group, &self.key),
+            "service-accounts" => (&self.service_account, &self.service_key),
+            _ => (&self.key, &self.key),
         };
-        let encoded = percent_encoding::utf8_percent_encode(value, percent_encoding::NON_ALPHANUMERIC).to_string();
-        path.replace("{name}", &encoded).replace("{user_id}", &encoded).replace("{id}", &encoded)
+        let encoded = percent_encoding::utf8_percent_encode(named, percent_encoding::NON_ALPHANUMERIC).to_string();
+        path.replace("{name}", &encoded).replace("{user_id}", &encoded).replace("{id}", id)
     }
 }
 

@@ -96,8 +96,12 @@ async fn every_page_and_form_needs_a_login_a_permission_and_our_own_origin() {
             ("previewed", "yes"),
             ("id", things.key.as_str()),
         ]);
+        fields.extend([("group", "Team"), ("to_group", "Team"), ("new_name", "Other"), ("step", "save")]);
         fields.extend([("permission", "Doc:Read"), ("justification", "Because it is needed today.")]);
-        fields.push(("user", if path == "/assign-many" { &ticked } else { &things.user }));
+        fields.push((
+            "user",
+            if path.starts_with("/assign-") || path.ends_with("/add") { &ticked } else { &things.user },
+        ));
         fields
     };
 
@@ -175,7 +179,7 @@ async fn odd_values_in_any_field_give_no_server_error() {
     let names = "q role state page sort pick seen find to from restore template for copy move_to user permission given.org_id \
         roles columns actor target kind refused before token next name description email role_name user_id duration revision \
         previewed scope file shown plan draft do id attribute suggestions type once value back current password \
-        sheet encoding user_column first_line turn_to";
+        group to_group last_day new_name step sheet encoding user_column first_line turn_to";
     let long = "é".repeat(2_000);
     for odd in ["", "-1", "0", "4294967295", "9223372036854775807", "9999-12-31", "%", "\0", "\n", "%_\\'\"", &long] {
         for (pattern, takes_get, takes_post) in routes().into_iter().filter(|route| !route.0.starts_with("/sign-")) {

@@ -1,6 +1,6 @@
 //! Giving many users a role: a preview, and then all or nothing.
 
-use super::effects::{AssignmentEffects, Effects};
+use super::effects::{AssignmentEffects, Reassignment};
 use crate::console::failure::only_takes_a_form;
 use crate::console::pages::prelude::*;
 use crate::console::pages::users::filter::UserFilter;
@@ -23,7 +23,7 @@ pub struct AssignManyForm {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum AssignManyStep {
     ChooseRole(RoleChoices),
-    Confirm(Effects),
+    Confirm(Reassignment),
 }
 
 #[server(input = Json)]
@@ -39,7 +39,8 @@ pub async fn assign_many(form: AssignManyForm) -> Result<Outcome<AssignManyStep>
     }
     if form.previewed.is_none() {
         let preview = service.preview_assignment(caller, &selection, &form.to).await?;
-        return Ok(Outcome::Preview(AssignManyStep::Confirm(Effects::from(&preview))));
+        let key = preview.role.key.clone();
+        return Ok(Outcome::Preview(AssignManyStep::Confirm(Reassignment::of(preview, |user| user.role_key != key))));
     }
     let count = service.assign_many(caller, &selection, &form.to).await?;
     Ok(Outcome::done(format!("Gave {} the role {}.", counted(count, "user"), quoted(&form.to)), form.filter.address()))
@@ -69,9 +70,9 @@ pub fn AssignManyPage() -> impl IntoView {
                 </NarrowCard>
             }
             .into_any(),
-            Some(AssignManyStep::Confirm(effects)) => {
-                let label = format!("Assign to {}", counted(effects.changing, "user"));
-                let buttons = match effects.changing {
+            Some(AssignManyStep::Confirm(reassignment)) => {
+                let label = format!("Assign to {}", counted(reassignment.changing(), "user"));
+                let buttons = match reassignment.changing() {
                     0 => view! { <WayBack to=back /> }.into_any(),
                     _ => view! { <Buttons label cancel=back /> }.into_any(),
                 };
@@ -80,8 +81,8 @@ pub fn AssignManyPage() -> impl IntoView {
                         <Form>
                             {selection}
                             <Hidden name="to" value=form.to />
-                            <Hidden name="previewed" value=effects.fingerprint.clone() />
-                            <AssignmentEffects effects />
+                            <Hidden name="previewed" value=reassignment.fingerprint.clone() />
+                            <AssignmentEffects reassignment />
                             {buttons}
                         </Form>
                     </div>

@@ -1,7 +1,11 @@
-//! Giving users a role, or a temporary grant.
+//! Giving users a role, a membership or a temporary grant, and taking it.
 
 #[cfg(feature = "ssr")]
 pub mod effects;
+#[cfg(feature = "ssr")]
+pub mod give;
+#[cfg(feature = "ssr")]
+pub mod holding;
 #[cfg(feature = "ssr")]
 pub mod many;
 pub mod one;
@@ -9,5 +13,7 @@ pub mod one;
 pub mod picker;
 #[cfg(feature = "ssr")]
 pub mod refused;
+#[cfg(feature = "ssr")]
+pub mod take;
 #[cfg(feature = "ssr")]
 pub mod temporary;

@@ -1,12 +1,10 @@
 //! Changing one user's role in their row: pick, and confirm.
 
-use super::effects::ChangeInAccess;
 use crate::console::components::assign_form::{AssignForm, role_button_id};
 use crate::console::failure::for_the_caller;
 use crate::console::pages::prelude::*;
-use crate::model::rank::AccessChange;
 use crate::model::user::User;
-use crate::service::Selection;
+use crate::service::{Effects, Selection};
 
 /// The parameters of [`PickerQuery`].
 pub const STEPS: [&str; 4] = ["pick", "seen", "find", "to"];
@@ -44,8 +42,7 @@ pub struct Offers {
 pub struct Confirmation {
     role_name: String,
     revision: i64,
-    access: Option<AccessChange>,
-    stopped_keys: Vec<String>,
+    effects: Effects,
 }
 
 #[server(input = Json)]
@@ -62,8 +59,7 @@ pub async fn load_picker(query: PickerQuery) -> Result<PickerStep, Error> {
         Ok(preview) => PickerStep::Confirm(Confirmation {
             role_name: preview.role.name.clone(),
             revision,
-            access: preview.groups.into_iter().next().and_then(|(.., access)| access),
-            stopped_keys: preview.stopped_keys,
+            effects: preview.effects,
         }),
         Err(error) => PickerStep::Refused(for_the_caller(error).to_string()),
     })
@@ -215,8 +211,9 @@ fn RoleOffers(offers: Offers) -> impl IntoView {
 
 #[component]
 fn Confirm(person: Person, confirmation: Confirmation) -> impl IntoView {
-    let (Confirmation { role_name, revision, access, stopped_keys }, here) = (confirmation, use_address());
-    let tally = access.as_ref().filter(|access| !access.is_empty()).map(|access| {
+    let (Confirmation { role_name, revision, effects }, here) = (confirmation, use_address());
+    let access = effects.cohorts.first().and_then(|cohort| cohort.access.as_ref());
+    let tally = access.filter(|access| !access.is_empty()).map(|access| {
         let (gained, lost) = (counted(access.gained.len(), "permission"), number(access.lost.len()));
         view! { <small>{format!("Gains access on {gained}, and loses it on {lost}.")}</small> }
     });
@@ -224,8 +221,7 @@ fn Confirm(person: Person, confirmation: Confirmation) -> impl IntoView {
     view! {
         <p>"From "<strong>{person.role_name}</strong>" to "<strong>{role_name.clone()}</strong>{tally}</p>
         <div class="scrolls stack" tabindex="0" role="group" aria-label="What changes">
-            <ChangeInAccess access />
-            <StoppedKeys keys=stopped_keys />
+            <EffectsOnOne effects />
         </div>
         <AssignForm user_id=person.id role_name revision back>
             <button class="button primary" autofocus>

@@ -115,19 +115,22 @@ pub struct GrantChoices {
     person: Person,
     permissions: PermissionChoices,
     attributes: Vec<String>,
+    empowered_keys: Vec<String>,
 }
 
 #[server(input = Json)]
 pub async fn load_grant_choices(user_id: String) -> Result<GrantChoices, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let person = Person::from(&service.user(caller, &user_id).await?.user);
+    let user = service.user(caller, &user_id).await?.user.clone();
+    let person = Person::from(&user);
     caller.require(CREATE_TEMPORARY, ActionTarget::user_id(&person.id))?;
     let catalog = caller.catalog()?;
     let mut attributes: Vec<String> =
         catalog.permissions().iter().flat_map(|each| each.attribute_names()).map(String::from).collect();
     attributes.sort_unstable();
     attributes.dedup();
-    Ok(GrantChoices { person, permissions: catalog.as_ref().into(), attributes })
+    let empowered_keys = service.keys_empowered(caller, &[user]).await?;
+    Ok(GrantChoices { person, permissions: catalog.as_ref().into(), attributes, empowered_keys })
 }
 
 #[server(input = Json)]
@@ -157,7 +160,8 @@ pub async fn give_temporary_grant(form: TemporaryGrantForm) -> Result<Outcome, E
 #[component]
 pub fn TemporaryGrantPage() -> impl IntoView {
     whole_page(async {
-        let GrantChoices { person, permissions, attributes } = load_grant_choices(use_param("user_id")).await?;
+        let GrantChoices { person, permissions, attributes, empowered_keys } =
+            load_grant_choices(use_param("user_id")).await?;
         let ((form, refusal), back) = (use_form::<TemporaryGrantForm>(), person.address());
         let operators = OPERATORS.map(|(operator, value)| (value, words::operator(operator)));
         let intro = "It ends by itself, and never overrides a Deny.";
@@ -196,6 +200,7 @@ pub fn TemporaryGrantPage() -> impl IntoView {
                             value=form.justification
                             hint="At least 10 characters. It goes into the audit log."
                         />
+                        <EmpoweredKeys sentences=empowered_keys />
                         <Buttons label="Give grant" cancel=back />
                     </Form>
                 </NarrowCard>

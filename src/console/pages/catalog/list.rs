@@ -21,6 +21,7 @@ pub struct PermissionList {
     /// Whether the application has added any.
     has_own: bool,
     may_add: bool,
+    taken_names: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +47,7 @@ pub async fn list_permissions(query: PermissionsQuery) -> Result<PermissionList,
         permissions: page.items.iter().map(|permission| listed(caller, permission)).collect(),
         paging: Paging::of(window, &page),
         has_own: all.iter().any(|each| !caller.is_built_in(&each.name)),
+        taken_names: caller.taken_names().to_vec(),
         may_add: caller.may(MODIFY_CATALOG, ActionTarget::ORG),
     })
 }
@@ -68,7 +70,8 @@ fn listed(caller: &Caller, permission: &Permission) -> ListedPermission {
 pub fn PermissionsPage() -> impl IntoView {
     whole_page(async {
         let query: PermissionsQuery = use_query()?;
-        let PermissionList { permissions, paging, has_own, may_add } = list_permissions(query.clone()).await?;
+        let PermissionList { permissions, paging, has_own, may_add, taken_names } =
+            list_permissions(query.clone()).await?;
         let listing = match permissions.is_empty() {
             true => {
                 view! { <EmptyState title="No permission found" advice="Try other words, or add the permission." /> }
@@ -88,6 +91,7 @@ pub fn PermissionsPage() -> impl IntoView {
         Ok(view! {
             <Page title="Permissions" intro actions=add.into_any()>
                 {(!has_own).then(|| view! { <Notice tone=Tone::Neutral>{advice}</Notice> })}
+                <TakenNames names=taken_names />
                 <Filters action="/permissions">
                     <SearchBox name="q" label="Search permissions" value=query.q />
                 </Filters>

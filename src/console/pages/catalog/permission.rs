@@ -11,6 +11,8 @@ pub struct PermissionDetails {
     /// The roles with a grant of their own on it, by name or by wildcard.
     used_by: Vec<RoleName>,
     may_edit: bool,
+    /// Whether it has the name of a built-in permission.
+    is_taken: bool,
 }
 
 #[server(input = Json)]
@@ -19,7 +21,8 @@ pub async fn load_permission(name: String) -> Result<PermissionDetails, Error> {
     let permission = stored(caller, &name)?.clone();
     let roles = caller.roles().filter(|role| role.substance.grants.iter().any(|grant| grant.pattern().matches(&name)));
     let may_edit = !caller.is_built_in(&name) && caller.may(MODIFY_CATALOG, ActionTarget::ORG);
-    Ok(PermissionDetails { permission, used_by: RoleName::of_each(caller, roles), may_edit })
+    let is_taken = caller.taken_names().contains(&name);
+    Ok(PermissionDetails { permission, used_by: RoleName::of_each(caller, roles), may_edit, is_taken })
 }
 
 #[component]
@@ -50,7 +53,7 @@ fn in_words(permission: &Permission) -> String {
 #[component]
 pub fn PermissionPage() -> impl IntoView {
     whole_page(async {
-        let PermissionDetails { permission, used_by, may_edit } = load_permission(use_param("name")).await?;
+        let PermissionDetails { permission, used_by, may_edit, is_taken } = load_permission(use_param("name")).await?;
         let (title, intro) = (permission.name.clone(), permission.description.clone());
         let (form, refusal) = use_sent().unwrap_or((PermissionForm::from(&permission), Refusal::default()));
         let edits = Some(Edited::new(form.seen, permission.revision(), in_words(&permission)));
@@ -67,10 +70,12 @@ pub fn PermissionPage() -> impl IntoView {
             }
             .into_any(),
         };
+        let names = Vec::from_iter(is_taken.then(|| title.clone()));
         let to = Address::permission(&title).join("delete");
         let delete = may_edit.then(|| view! { <LinkButton kind="quiet" to label="Delete" /> });
         Ok(view! {
             <Page title under=("Permissions", "/permissions") intro actions=delete.into_any()>
+                <TakenNames names />
                 <div class="columns">
                     <div class="stack">{main}</div>
                     <UsedByCard roles=used_by />

@@ -38,7 +38,7 @@ pub async fn explain_access(query: CheckQuery) -> Result<Option<CheckAnswer>, Er
     if found.len() > 1 {
         return Ok(Some(CheckAnswer::WhichUser(found.iter().map(Person::from).collect())));
     }
-    let person = found.first().map(Person::from);
+    let person = found.first().map(|user| Person::with_roles(caller, user));
     let user_id = person.as_ref().map_or(typed, |person| &person.id);
     let decision = service.check(caller, Some(user_id), &question, true).await?;
     let explanation = decision.explanation.ok_or_else(|| Error::internal("no explanation"))?;
@@ -46,14 +46,21 @@ pub async fn explain_access(query: CheckQuery) -> Result<Option<CheckAnswer>, Er
         applies: reason.outcome.applies(),
         grant: reason.grant,
         message: reason.message,
-        origin: match reason.source {
-            Source::Role => None,
-            Source::Inherited => Some("inherited".into()),
-            Source::Temporary => Some("temporary".into()),
-        },
+        origin: origin(reason.source, reason.role_name, reason.group_name),
     });
     let (allowed, summary) = (decision.allowed, explanation.summary);
     Ok(Some(CheckAnswer::Decided { person, allowed, summary, reasons: reasons.collect() }))
+}
+
+/// "Approver, through the group Finance, inherited", as far as there is anything to tell apart.
+fn origin(source: Source, role_name: Option<String>, group_name: Option<String>) -> Option<String> {
+    let how = match source {
+        Source::Role => None,
+        Source::Inherited => Some("inherited".into()),
+        Source::Temporary => Some("temporary".into()),
+    };
+    let parts = [role_name, group_name.map(|name| format!("through the group {name}")), how];
+    parts.into_iter().flatten().reduce(|text, part| format!("{text}, {part}"))
 }
 
 #[component]
@@ -73,7 +80,10 @@ fn Explanation(answer: CheckAnswer) -> impl IntoView {
         CheckAnswer::Decided { person, allowed, summary, reasons } => (person, allowed, summary, reasons),
     };
     let who = person.map(|person| {
-        let text = person.role_name.clone();
+        let text = match person.other_roles.len() {
+            0 => person.role_name.clone(),
+            others => format!("{} + {}", person.role_name, counted(others, "role")),
+        };
         view! {
             <div class="card-head">
                 <PersonLink person />
@@ -90,12 +100,12 @@ fn Explanation(answer: CheckAnswer) -> impl IntoView {
 #[component]
 fn Candidates(people: Vec<Person>) -> impl IntoView {
     let candidates = each(people, |person| {
-        let address = use_address().with("user", &person.email);
+        let address = use_address().with("user", person.handle());
         view! {
             <li>
                 <a href=address.href()>
-                    <strong>{person.name}</strong>
-                    <small>{person.email}</small>
+                    <strong>{person.name.clone()}</strong>
+                    <small>{person.subtitle()}</small>
                 </a>
             </li>
         }

@@ -9,6 +9,8 @@ const PER_PAGE: usize = 25;
 pub struct WhoMay {
     /// Each with whether every holder may.
     roles: Vec<(RoleName, bool)>,
+    /// Whether a holder can have other roles, which may deny it.
+    has_holdings: bool,
     people: Vec<Person>,
     paging: Paging,
 }
@@ -20,7 +22,8 @@ pub async fn list_allowed(query: CheckQuery) -> Result<Option<WhoMay>, Error> {
     let allowed = service.who(caller, &question, query.page.request(PER_PAGE)).await?;
     Ok(Some(WhoMay {
         roles: allowed.roles.iter().map(|(role, is_for_all)| (RoleName::of(caller, role), *is_for_all)).collect(),
-        people: allowed.users.items.iter().map(Person::from).collect(),
+        has_holdings: caller.org_has_holdings(),
+        people: allowed.users.items.iter().map(|user| Person::with_roles(caller, user)).collect(),
         paging: Paging::continued(PER_PAGE, &allowed.users),
     }))
 }
@@ -29,10 +32,12 @@ pub async fn list_allowed(query: CheckQuery) -> Result<Option<WhoMay>, Error> {
 pub fn WhoPage() -> impl IntoView {
     whole_page(async {
         let query: CheckQuery = use_query()?;
-        let draw = |WhoMay { roles, people, paging }| {
+        let draw = |WhoMay { roles, has_holdings, people, paging }| {
+            let caveat = "Each role is taken alone here. A Deny in another role of a holder still wins.";
             view! {
                 <Card title="Roles">
                     <AllowedRoles roles />
+                    {has_holdings.then(|| view! { <p class="hint">{caveat}</p> })}
                 </Card>
                 <Card title="Users">
                     <AllowedUsers people paging />
@@ -74,11 +79,11 @@ fn AllowedUsers(people: Vec<Person>, paging: Paging) -> impl IntoView {
         return view! { <Muted text="Nobody whom you may see." /> }.into_any();
     }
     let rows = each(people, |person| {
-        let role_name = person.role_name.clone();
+        let (role_name, names) = (person.role_name.clone(), person.other_roles.clone());
         view! {
             <li>
                 <PersonLink person />
-                <span class="muted">{role_name}</span>
+                <span class="muted roles-beside">{role_name}<OtherRoles names /></span>
             </li>
         }
     });

@@ -1,9 +1,9 @@
 //! Deleting a role, after moving its holders to another.
 
-use crate::console::pages::assignments::effects::{AssignmentEffects, Effects};
+use crate::console::pages::assignments::effects::{AssignmentEffects, Reassignment};
 use crate::console::pages::prelude::*;
-use crate::model::words::tally;
-use crate::service::{Selection, Succession};
+use crate::model::words::{some_of, tally};
+use crate::service::Succession;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -15,9 +15,22 @@ pub struct DeleteRoleForm {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum DeletionStep {
-    InUse { keys: usize, heirs: Vec<String> },
-    ChooseSuccessor { holders: usize, choices: RoleChoices, error: Option<Error> },
-    Confirm { moves: Option<Effects>, may_have_hidden_holders: bool, error: Option<Error> },
+    InUse {
+        keys: usize,
+        heirs: Vec<String>,
+    },
+    ChooseSuccessor {
+        holders: usize,
+        groups: usize,
+        choices: RoleChoices,
+        error: Option<Error>,
+    },
+    Confirm {
+        moves: Option<Box<Reassignment>>,
+        notes: Vec<String>,
+        may_have_hidden_holders: bool,
+        error: Option<Error>,
+    },
 }
 
 /// Gives the role's name as it is stored, too.
@@ -30,21 +43,42 @@ pub async fn preview_role_deletion(name: String, move_to: String) -> Result<(Str
     if reach.keys > 0 || !reach.heirs.is_empty() {
         return Ok((role.name.clone(), DeletionStep::InUse { keys: reach.keys, heirs: reach.heirs }));
     }
+    let (groups, mut notes) = (caller.groups_with(role).count(), Vec::new());
     let (moves, error) = match filled(&move_to) {
         None => (None, None),
-        Some(successor) => match service.preview_assignment(caller, &Selection::holders(role, None), successor).await {
-            Ok(preview) => (Some(Effects::from(&preview)), None),
+        Some(successor) => match service.preview_succession(caller, role, successor).await {
+            Ok(preview) => {
+                let names: Vec<String> =
+                    (preview.groups.iter())
+                        .map(|group| {
+                            if caller.sees_group(group) {
+                                quoted(&group.name)
+                            } else {
+                                "one that you may not see".into()
+                            }
+                        })
+                        .collect();
+                let extra = counted(preview.extra_holders, "user");
+                notes.extend(
+                    (preview.extra_holders > 0)
+                        .then(|| format!("It replaces the extra role of {extra}, and ends when that would have.")),
+                );
+                notes.extend((groups > 0).then(|| {
+                    format!("It takes this role's place in {}: {}.", counted(groups, "group"), some_of(&names))
+                }));
+                (Some(Box::new(Reassignment::of(preview.assignment, |_| true))), None)
+            }
             Err(error) => (None, Some(error)),
         },
     };
-    let step = if holders > 0 && moves.is_none() {
+    let step = if holders + groups > 0 && moves.is_none() {
         let choices = RoleChoices::of(caller, |other| match other.key == role.key {
             true => Err(Error::Conflict(String::new())),
             false => caller.require_rank_over_role(other),
         });
-        DeletionStep::ChooseSuccessor { holders, choices, error }
+        DeletionStep::ChooseSuccessor { holders, groups, choices, error }
     } else {
-        DeletionStep::Confirm { moves, may_have_hidden_holders: !caller.sees_all_holders(role), error }
+        DeletionStep::Confirm { moves, notes, may_have_hidden_holders: !caller.sees_all_holders(role), error }
     };
     Ok((role.name.clone(), step))
 }
@@ -91,9 +125,9 @@ fn Deletion(step: DeletionStep, move_to: String, refusal: Refusal, back: Address
             }
             .into_any()
         }
-        DeletionStep::ChooseSuccessor { holders, choices, error } => view! {
+        DeletionStep::ChooseSuccessor { holders, groups, choices, error } => view! {
             <Form method="get" refusal=or_earlier(error)>
-                <p>{format!("{} must get another role first.", counted(holders, "user"))}</p>
+                <p>{format!("{} must get another role first.", tally(&[(holders, "user"), (groups, "group")]))}</p>
                 <SelectField name="move_to" label="Move its holders to">
                     <RoleOptions choices chosen=move_to />
                 </SelectField>
@@ -101,7 +135,7 @@ fn Deletion(step: DeletionStep, move_to: String, refusal: Refusal, back: Address
             </Form>
         }
         .into_any(),
-        DeletionStep::Confirm { moves, may_have_hidden_holders, error } => {
+        DeletionStep::Confirm { moves, notes, may_have_hidden_holders, error } => {
             let unseen = "If users whom you may not see hold it too, it cannot be deleted and nothing is changed.";
             let label = if moves.is_some() { "Move holders and delete role" } else { "Delete role" };
             let previewed = moves.as_ref().map(|moves| moves.fingerprint.clone()).unwrap_or_default();
@@ -109,7 +143,8 @@ fn Deletion(step: DeletionStep, move_to: String, refusal: Refusal, back: Address
                 <Form refusal=or_earlier(error)>
                     <Hidden name="move_to" value=move_to />
                     <Hidden name="previewed" value=previewed />
-                    {moves.map(|effects| view! { <AssignmentEffects effects /> })}
+                    {moves.map(|moves| view! { <AssignmentEffects reassignment=*moves /> })}
+                    <Bullets lines=notes />
                     {may_have_hidden_holders.then(|| view! { <Notice tone=Tone::Neutral>{unseen}</Notice> })}
                     <p>"The role and its history are deleted for good. The audit log keeps its entries."</p>
                     <Buttons kind="danger" label cancel=back />

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::console::pages::prelude::*;
+use crate::model::holding::Holdable;
 use crate::model::role::Role;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -10,6 +11,7 @@ pub struct RoleHeading {
     pub name: String,
     description: String,
     pub may_edit: bool,
+    may_rename: bool,
     may_copy: bool,
     may_delete: bool,
 }
@@ -20,6 +22,8 @@ impl RoleHeading {
             name: role.name.clone(),
             description: role.description.clone(),
             may_edit: !role.is_owner() && caller.may(MODIFY_ROLE, ActionTarget::role(&role.name)),
+            may_rename: !is_role(&role.name)
+                && caller.require_new_name(&Holdable::Role(role.clone()), &role.name).is_ok(),
             may_copy: caller.may_at_all(CREATE_ROLE),
             may_delete: caller.require_deletable(role).is_ok(),
         }
@@ -31,6 +35,7 @@ pub fn RoleFrame(heading: RoleHeading, children: Children) -> impl IntoView {
     let (address, copy) = (Address::role(&heading.name), Address::from("/new-role/edit").with("copy", &heading.name));
     let actions = view! {
         {heading.may_delete.then(|| view! { <LinkButton kind="quiet" to=address.join("delete") label="Delete" /> })}
+        {heading.may_rename.then(|| view! { <LinkButton kind="quiet" to=address.join("rename") label="Rename" /> })}
         {heading.may_copy.then(|| view! { <LinkButton to=copy label="Copy" /> })}
         {heading.may_edit.then(|| view! { <LinkButton kind="primary" to=address.join("edit") label="Edit" /> })}
     };

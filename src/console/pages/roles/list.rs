@@ -70,7 +70,7 @@ pub fn RolesPage() -> impl IntoView {
         let (roles, paging) = list_roles(query.clone()).await?;
         let may_create = use_viewer()?.caller.may_at_all(CREATE_ROLE);
         let create = may_create.then(|| view! { <LinkButton kind="primary" to="/new-role" label="New role" /> });
-        let intro = "A role is a set of Allow and Deny grants. Each user has exactly one.";
+        let intro = "A role is a set of Allow and Deny grants. Each user has a primary one, and can hold more.";
         Ok(view! {
             <Page title="Roles" intro actions=create.into_any()>
                 <Filters action="/roles">

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::console::pages::prelude::*;
+use crate::model::rank::Rank;
 use crate::model::role::Role;
 use crate::policy::Relation;
 
@@ -10,6 +11,10 @@ use crate::policy::Relation;
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum RelativeRank {
     Yours,
+    /// One of the caller's roles, who has several.
+    AmongYours,
+    /// Below the caller's roles together, but not theirs to hand out.
+    Colleague,
     Below,
     Equal,
     Above,
@@ -19,8 +24,12 @@ pub enum RelativeRank {
 
 impl RelativeRank {
     pub fn of(caller: &Caller, role: &Arc<Role>) -> Self {
-        if caller.me().is_ok_and(|me| me.user.role_key == role.key) {
-            return Self::Yours;
+        let own = caller.me().map(|me| me.roles.as_slice()).unwrap_or_default();
+        if own.iter().any(|held| held.role.key == role.key) {
+            return if own.iter().all(|held| held.role.key == role.key) { Self::Yours } else { Self::AmongYours };
+        }
+        if caller.rank_over(role) == Ok(Rank::Colleague) {
+            return Self::Colleague;
         }
         match caller.relation_to(role) {
             Ok(Relation::Greater) => Self::Below,
@@ -36,6 +45,8 @@ impl RelativeRank {
 pub fn RankBadge(rank: RelativeRank) -> impl IntoView {
     let (kind, text) = match rank {
         RelativeRank::Yours => ("accent", "Your role"),
+        RelativeRank::AmongYours => ("accent", "One of your roles"),
+        RelativeRank::Colleague => ("", "A colleague's"),
         RelativeRank::Below => ("allow", "Below yours"),
         RelativeRank::Equal => ("", "Equal to yours"),
         RelativeRank::Above => ("", "Above yours"),

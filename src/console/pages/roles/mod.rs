@@ -19,3 +19,5 @@ mod marks;
 pub mod new;
 #[cfg(feature = "ssr")]
 pub mod overview;
+#[cfg(feature = "ssr")]
+pub mod rename;

@@ -5,7 +5,8 @@ use super::marks::{HoldersLink, RankBadge, RelativeRank, holders_address};
 use crate::console::pages::prelude::*;
 use crate::model::Window;
 use crate::model::role::FrontendView;
-use crate::model::user::UserQuery;
+use crate::model::role::Role;
+use crate::model::user::User;
 
 const HOLDERS_SHOWN: usize = 8;
 
@@ -30,11 +31,14 @@ struct RoleFacts {
     /// `None` unless it is a base role.
     heirs: Option<Vec<RoleName>>,
     keys: usize,
+    /// Those that have it and that the caller may see.
+    groups: Vec<Mention>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Holders {
-    first: Vec<Person>,
+    /// Each with how they hold it, unless as their primary role.
+    first: Vec<(Person, Option<String>)>,
     has_more: bool,
     may_be_hidden: bool,
 }
@@ -43,10 +47,10 @@ struct Holders {
 pub async fn load_role(name: String) -> Result<RoleOverview, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
     let role = caller.role(&name)?;
-    let query = UserQuery { role_key: Some(role.key.clone()), ..UserQuery::default() };
-    let holders = service.users(caller, &query, Window { offset: 0, limit: HOLDERS_SHOWN }).await?;
+    let holders = service.users(caller, &caller.holding(role), Window { offset: 0, limit: HOLDERS_SHOWN }).await?;
     let (count, reach) = service.holders_and_reach(caller, role).await?;
     let heirs = reach.heirs.iter().filter_map(|heir| caller.role(heir).ok());
+    let groups = caller.groups_with(role).filter(|group| caller.sees_group(group));
     Ok(RoleOverview {
         heading: RoleHeading::of(caller, role),
         refusal: caller.require_rank_over_role(role).err().map(|refusal| refusal.to_string()),
@@ -60,12 +64,25 @@ pub async fn load_role(name: String) -> Result<RoleOverview, Error> {
             base: role.base().map(|base| RoleName::of(caller, base)),
             heirs: role.is_base_role.then(|| RoleName::of_each(caller, heirs)),
             keys: reach.keys,
+            groups: groups.map(|group| Mention::group(caller, group)).collect(),
         },
         holders: Holders {
-            first: holders.items.iter().map(Person::from).collect(),
+            first: holders.items.iter().map(|user| (user.into(), way_of_holding(caller, user, role))).collect(),
             has_more: holders.has_more,
             may_be_hidden: !caller.sees_all_holders(role),
         },
+    })
+}
+
+fn way_of_holding(caller: &Caller, user: &User, role: &Role) -> Option<String> {
+    if user.role_key == role.key {
+        return None;
+    }
+    let group = caller.memberships(user).into_iter().find(|(group, _)| group.role_keys.contains(&role.key));
+    Some(match group {
+        Some((group, _)) => format!("Through the group {}", group.name),
+        None if user.extra_roles.iter().any(|extra| extra.key == role.key) => "As an extra role".into(),
+        None => "Through a group".into(),
     })
 }
 
@@ -95,7 +112,8 @@ pub fn RolePage() -> impl IntoView {
 
 #[component]
 fn AboutCard(role_name: String, facts: RoleFacts) -> impl IntoView {
-    let RoleFacts { id, version, view, rank, holders, base, heirs, keys } = facts;
+    let RoleFacts { id, version, view, rank, holders, base, heirs, keys, groups } = facts;
+    let groups = (!groups.is_empty()).then(|| view! { <Mentions all=groups shown=50 /> });
     let base = base.map(|role| view! { <RoleLink role /> });
     let heirs = heirs.map(|roles| match roles.is_empty() {
         true => "No role yet".into_any(),
@@ -112,6 +130,7 @@ fn AboutCard(role_name: String, facts: RoleFacts) -> impl IntoView {
                 <Fact name="Holders">
                     <HoldersLink role_name count=holders />
                 </Fact>
+                {groups.map(|groups| view! { <Fact name="Groups">{groups}</Fact> })}
                 {base.map(|base| view! { <Fact name="Inherits from">{base}</Fact> })}
                 {heirs.map(|heirs| view! { <Fact name="Base of">{heirs}</Fact> })}
                 {(keys > 0).then(|| view! { <Fact name="API keys">{keys}</Fact> })}
@@ -127,10 +146,11 @@ fn AboutCard(role_name: String, facts: RoleFacts) -> impl IntoView {
 fn HoldersCard(role_name: String, holders: Holders) -> impl IntoView {
     let all =
         holders.has_more.then(|| view! { <LinkButton kind="small" to=holders_address(&role_name) label="See all" /> });
-    let line = |person| {
+    let line = |(person, way): (Person, Option<String>)| {
         view! {
             <li>
                 <PersonLink person />
+                {way.map(|text| view! { <small class="way">{text}</small> })}
             </li>
         }
     };

@@ -1,5 +1,6 @@
 //! What can be done to a user's account.
 
+use super::email::may_change_email;
 use crate::console::pages::prelude::*;
 use crate::model::user::User;
 use crate::service::UserEdit;
@@ -13,6 +14,7 @@ pub struct AccountForm {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AccountActions {
     password_link: bool,
+    email: bool,
     pub reactivate: bool,
     deactivate: bool,
     delete: bool,
@@ -24,7 +26,8 @@ impl AccountActions {
             caller.may(permission, ActionTarget::user(user)) && caller.require_rank_over_user(user).is_ok()
         };
         Self {
-            password_link: may(RESET_PASSWORD) && user.active,
+            password_link: may(RESET_PASSWORD) && user.active && !user.is_service_account(),
+            email: may_change_email(caller, user),
             reactivate: may(DEACTIVATE_USER) && !user.active,
             deactivate: may(DEACTIVATE_USER) && user.active,
             delete: may(DELETE_USER),
@@ -34,14 +37,15 @@ impl AccountActions {
 
 #[component]
 pub fn AccountCard(user: Address, actions: AccountActions) -> impl IntoView {
-    let AccountActions { password_link, reactivate, deactivate, delete } = actions;
+    let AccountActions { password_link, email, reactivate, deactivate, delete } = actions;
     let buttons = view! {
         {password_link.then(|| view! { <ButtonForm action=user.join("password-link") label="Issue password link" /> })}
+        {email.then(|| view! { <LinkButton to=user.join("email") label="Change email" /> })}
         {reactivate.then(|| view! { <ButtonForm action=user.join("reactivate") label="Reactivate" /> })}
         {deactivate.then(|| view! { <LinkButton to=user.join("deactivate") label="Deactivate" /> })}
         {delete.then(|| view! { <LinkButton kind="quiet" to=user.join("delete") label="Delete" /> })}
     };
-    (password_link || reactivate || deactivate || delete).then(|| {
+    (password_link || email || reactivate || deactivate || delete).then(|| {
         view! {
             <Card title="Account">
                 <div class="actions">{buttons}</div>
@@ -67,8 +71,10 @@ pub async fn issue_password_link(form: AccountForm) -> Result<Outcome<PasswordLi
 #[component]
 pub fn PasswordLinkPage(link: PasswordLink) -> impl IntoView {
     let (PasswordLink { person, url }, back) = (link.clone(), link.person.address());
-    let advice =
-        format!("Whoever opens this link sets the password of {}. Pass it on in a way that you trust.", person.email);
+    let advice = format!(
+        "Whoever opens this link sets the password of {}. Pass it on in a way that you trust.",
+        person.handle()
+    );
     view! {
         <Page title="Password link" under=(person.name, back.clone()) revisit=back.clone()>
             <NarrowCard>
@@ -99,8 +105,12 @@ pub async fn deactivate_user(form: AccountForm) -> Result<Outcome, Error> {
 #[server(input = Json)]
 pub async fn delete_user(form: AccountForm) -> Result<Outcome, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
+    let is_program = service.user(caller, &form.user_id).await.is_ok_and(|found| found.user.is_service_account());
     service.delete_user(caller, &form.user_id).await?;
-    Ok(Outcome::done("The user is deleted.", "/users"))
+    Ok(match is_program {
+        true => Outcome::done("The service account is deleted.", "/service-accounts"),
+        false => Outcome::done("The user is deleted.", "/users"),
+    })
 }
 
 /// The user, and the API keys that stop when they leave.
@@ -130,6 +140,11 @@ pub fn DeleteUserPage() -> impl IntoView {
 fn LeavingPage(verb: &'static str, effect: &'static str, for_good: bool) -> impl IntoView {
     whole_page(async move {
         let (person, keys) = preview_leaving(use_param("user_id"), for_good).await?;
+        let (noun, effect) = match (person.is_service_account(), for_good) {
+            (false, _) => ("user", effect),
+            (true, false) => ("service account", "Its keys stop at once. It keeps its roles, and can be reactivated."),
+            (true, true) => ("service account", "It is gone for good, with its keys. The audit log keeps its entries."),
+        };
         let back = person.address();
         Ok(view! {
             <Page title=format!("{verb} {}", person.name) under=(person.name.clone(), back.clone())>
@@ -138,7 +153,7 @@ fn LeavingPage(verb: &'static str, effect: &'static str, for_good: bool) -> impl
                         <PersonLink person />
                         <p>{effect}</p>
                         <StoppedKeys keys />
-                        <Buttons kind="danger" label=format!("{verb} user") cancel=back />
+                        <Buttons kind="danger" label=format!("{verb} {noun}") cancel=back />
                     </Form>
                 </NarrowCard>
             </Page>

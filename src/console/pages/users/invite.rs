@@ -115,8 +115,11 @@ fn ReactivationOffer(former: FormerUser) -> impl IntoView {
 #[component]
 fn InvitedPage(invited: Invited) -> impl IntoView {
     let Invited { person, link } = invited;
-    let text =
-        format!("{} has the role {}. With this link they set their password.", person.email, quoted(&person.role_name));
+    let text = format!(
+        "{} has the role {}. With this link they set their password.",
+        person.handle(),
+        quoted(&person.role_name)
+    );
     view! {
         <Page title=format!("Invited {}", person.name) under=("Users", "/users") revisit="/users">
             <NarrowCard>

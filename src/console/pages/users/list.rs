@@ -1,14 +1,15 @@
 //! The list of users.
 
 use super::filter::UserFilter;
-use super::ticks::{self, AlsoSelected, TickBox, Ticked};
+use super::ticks::{self, AlsoSelected, TickAll, TickBox, Ticked};
 use crate::console::pages::assignments::picker::{PickerStep, RoleButton, STEPS, open_picker};
 use crate::console::pages::prelude::*;
+use crate::console::pages::service_accounts::UserTabs;
+use crate::model::Window;
 use crate::model::paging::Continued;
+use crate::model::user::{UserKind, UserQuery};
 
 const PER_PAGE: usize = 25;
-/// Past this many roles they are typed, since listing them all would slow every page.
-const ROLES_LISTED: usize = 50;
 const STATES: [(&str, &str); 4] =
     [("", "Any status"), ("active", "Not deactivated"), ("invited", "Invited"), ("deactivated", "Deactivated")];
 
@@ -25,36 +26,45 @@ pub struct UsersQuery {
 pub struct UserList {
     people: Vec<Person>,
     paging: Paging,
-    /// Whether the filter's role is unknown, as it is while its name is being typed.
-    lacks_role: bool,
-    /// All of them, or if there are many, those that fit what is typed.
-    role_names: Vec<String>,
-    has_many_roles: bool,
+    /// Whether the filter's role or group is unknown, as it is while its name is being typed.
+    lacks_name: bool,
+    /// Whether the filter's role or group has service accounts too.
+    has_service_accounts: bool,
+    roles: FilterNames,
+    groups: FilterNames,
     may_assign: bool,
     may_invite: bool,
+    may_add_to_group: bool,
     assignable: Option<RoleChoices>,
 }
 
 #[server(input = Json)]
 pub async fn list_users(query: UsersQuery) -> Result<UserList, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let asked = query.filter.query(caller);
-    let page = match &asked {
-        Ok(asked) => service.page_of_users(caller, asked.clone(), query.page.request(PER_PAGE)).await?,
-        Err(_) => Continued { items: Vec::new(), skipped: 0, next: None },
-    };
-    let (has_many_roles, may_assign) = (caller.roles().nth(ROLES_LISTED).is_some(), caller.may_at_all(ASSIGN_ROLE));
-    let finds = search(if has_many_roles { &query.filter.role } else { "" });
-    let roles = caller.roles().filter(|role| finds(&role.name)).take(ROLES_LISTED);
+    let (filter, asked) = (&query.filter, query.filter.query(caller));
+    let (mut page, mut has_service_accounts) = (Continued { items: Vec::new(), skipped: 0, next: None }, false);
+    if let Ok(asked) = &asked {
+        page = service.page_of_users(caller, asked.clone(), query.page.request(PER_PAGE)).await?;
+        if !filter.role.is_empty() || !filter.group.is_empty() {
+            let programs = UserQuery { kind: Some(UserKind::ServiceAccount), ..asked.clone() };
+            has_service_accounts =
+                !service.users(caller, &programs, Window { offset: 0, limit: 1 }).await?.items.is_empty();
+        }
+    }
+    let roles = FilterNames::of(caller.roles().map(|role| &role.name), &filter.role);
+    let groups = FilterNames::of(caller.groups().map(|group| &group.name), &filter.group);
+    let may_assign = caller.may_at_all(ASSIGN_ROLE);
     Ok(UserList {
-        people: page.items.iter().map(Person::from).collect(),
+        people: page.items.iter().map(|user| Person::with_roles(caller, user)).collect(),
         paging: Paging::continued(PER_PAGE, &page),
-        lacks_role: asked.is_err(),
-        role_names: roles.map(|role| role.name.clone()).collect(),
-        has_many_roles,
+        lacks_name: asked.is_err(),
+        has_service_accounts,
         may_assign,
         may_invite: caller.may_at_all(INVITE_USER),
-        assignable: (may_assign && !has_many_roles).then(|| RoleChoices::outranked(caller)),
+        may_add_to_group: caller.may_at_all(MODIFY_MEMBERS) && !groups.is_empty(),
+        assignable: (may_assign && !roles.are_many).then(|| RoleChoices::outranked(caller)),
+        roles,
+        groups,
     })
 }
 
@@ -64,11 +74,10 @@ pub fn UsersPage() -> impl IntoView {
         let query: UsersQuery = use_query()?;
         let list = list_users(query.clone()).await?;
         let picker = open_picker(&list.people).await?;
-        let UserList { people, paging, lacks_role, role_names, has_many_roles, may_assign, may_invite, assignable } =
-            list;
+        let UserList { people, paging, roles, groups, may_assign, may_invite, may_add_to_group, assignable, .. } = list;
         let (posted, here) = (use_outcome::<Ticked>(), use_address().without(&STEPS));
         let revisit = posted.is_some().then(|| here.clone());
-        let Ticked { people: ticked, role_name } = posted.unwrap_or_default();
+        let Ticked { people: ticked, role_name, .. } = posted.unwrap_or_default();
         let (ticked, elsewhere) = ticked.into_iter().partition(|one| people.iter().any(|row| row.id == one.id));
 
         let actions = view! {
@@ -76,13 +85,13 @@ pub fn UsersPage() -> impl IntoView {
             {may_invite.then(|| view! { <LinkButton kind="primary" to="/invite" label="Invite" /> })}
         };
         let (filtered, has_people) = (query.filter.address(), !people.is_empty());
-        let has_bulk = may_assign && has_people;
-        let advice = match lacks_role {
-            true => "Pick the role from the list, or type its whole name.",
+        let has_bulk = (may_assign || may_add_to_group) && has_people;
+        let advice = match list.lacks_name {
+            true => "Pick the role or group from the list, or type its whole name.",
             false => "Try part of a name or an email, or clear the filters.",
         };
         let listing = match has_people {
-            true => view! { <UsersTable people ticked may_assign picker /> }.into_any(),
+            true => view! { <UsersTable people ticked has_ticks=has_bulk may_assign picker /> }.into_any(),
             false => view! { <EmptyState title="Nobody found" advice /> }.into_any(),
         };
         // It follows the filter, so it is redrawn with the results.
@@ -93,19 +102,32 @@ pub fn UsersPage() -> impl IntoView {
                 </p>
             }
         });
-        let UserFilter { q, role, state } = query.filter;
+        let programs = list.has_service_accounts.then(|| {
+            view! {
+                <p class="hint">
+                    <Link to=filtered.at("/service-accounts") label="Service accounts match too" />
+                </p>
+            }
+        });
+        let UserFilter { q, role, group, state } = query.filter;
+        let groups = (!groups.is_empty())
+            .then(|| view! { <NameFilter name="group" label="Group" offered=groups chosen=group /> });
         Ok(view! {
             <Page title="Users" actions=actions.into_any() nostrip:revisit=revisit>
+                <UserTabs />
                 <Filters action="/users">
                     <SearchBox name="q" label="Search by name or email" value=q focus=query.pick.is_none() />
-                    <RoleFilter names=role_names is_typed=has_many_roles chosen=role />
+                    <NameFilter name="role" label="Role" offered=roles chosen=role />
+                    {groups}
                     <FilterSelect name="state" label="Status" choices=STATES chosen=state />
                 </Filters>
                 <AlsoSelected people=elsewhere />
                 <Results>
                     {listing}
                     <Pager address=here what="Users" paging ticks=has_bulk.then_some(ticks::FORM) />
-                    {has_bulk.then(|| view! { <BulkForm filtered assignable chosen=role_name /> })}
+                    {has_bulk
+                        .then(|| view! { <BulkForm filtered may_assign may_add_to_group assignable chosen=role_name /> })}
+                    {programs}
                     {export}
                 </Results>
             </Page>
@@ -117,6 +139,7 @@ pub fn UsersPage() -> impl IntoView {
 fn UsersTable(
     people: Vec<Person>,
     ticked: Vec<Person>,
+    has_ticks: bool,
     may_assign: bool,
     picker: Option<(String, PickerStep)>,
 ) -> impl IntoView {
@@ -124,7 +147,8 @@ fn UsersTable(
     let rows = each(people, |person| {
         let picker = picker.take_if(|(id, _)| *id == person.id).map(|(_, step)| step);
         let (is_ticked, status) = (ticked.iter().any(|one| one.id == person.id), person.status);
-        let tick = may_assign.then(|| {
+        let names = person.other_roles.clone();
+        let tick = has_ticks.then(|| {
             view! {
                 <td class="tick-cell">
                     <TickBox person=person.clone() is_ticked />
@@ -138,7 +162,10 @@ fn UsersTable(
                     <PersonLink person=person.clone() />
                 </td>
                 <td data-label="Role">
-                    <RoleButton person may_assign picker />
+                    <div class="roles-held">
+                        <RoleButton person may_assign picker />
+                        <OtherRoles names />
+                    </div>
                 </td>
                 <td data-label="Status">
                     <StatusBadge status />
@@ -146,16 +173,7 @@ fn UsersTable(
             </tr>
         }
     });
-    let all = may_assign.then(|| {
-        view! {
-            <th scope="col" class="tick-cell">
-                <span class="unseen">"Select"</span>
-                <input type="checkbox" class="with-scripts" data-select-all="" aria-label="Select all on this page" />
-                // Enter on a tick presses its form's first button, which must not be the pager's.
-                <button class="default-button" form=ticks::FORM tabindex="-1" aria-hidden="true"></button>
-            </th>
-        }
-    });
+    let all = has_ticks.then(|| view! { <TickAll /> });
     view! {
         <table class="table users">
             <thead>
@@ -166,34 +184,15 @@ fn UsersTable(
     }
 }
 
-#[component]
-fn RoleFilter(names: Vec<String>, is_typed: bool, chosen: String) -> impl IntoView {
-    if !is_typed {
-        let any = (String::new(), "Any role".to_owned());
-        let choices = [any].into_iter().chain(names.into_iter().map(|name| (name.clone(), name)));
-        return view! { <FilterSelect name="role" label="Role" choices chosen /> }.into_any();
-    }
-    view! {
-        <input
-            type="search"
-            name="role"
-            list="role-names"
-            aria-label="Role"
-            placeholder="Any role"
-            autocomplete="off"
-            value=chosen
-            data-live="role-names results"
-        />
-        <datalist id="role-names">
-            <Options choices=names.into_iter().map(|name| (name, "")) />
-        </datalist>
-    }
-    .into_any()
-}
-
 /// Without the list of roles, the next page asks for one.
 #[component]
-fn BulkForm(filtered: Address, assignable: Option<RoleChoices>, chosen: String) -> impl IntoView {
+fn BulkForm(
+    filtered: Address,
+    may_assign: bool,
+    may_add_to_group: bool,
+    assignable: Option<RoleChoices>,
+    chosen: String,
+) -> impl IntoView {
     let verb = if assignable.is_some() { "Give" } else { "Give a role" };
     let roles = assignable.map(|choices| {
         view! {
@@ -202,9 +201,8 @@ fn BulkForm(filtered: Address, assignable: Option<RoleChoices>, chosen: String) 
             </select>
         }
     });
-    view! {
-        <form class="bulk" id=ticks::FORM method="post" action=href("/assign-many")>
-            <HiddenFields fields=filtered.query() />
+    let assign = may_assign.then(|| {
+        view! {
             <span>{verb}</span>
             {roles}
             <button class="button" name="scope" value="selected">
@@ -213,6 +211,25 @@ fn BulkForm(filtered: Address, assignable: Option<RoleChoices>, chosen: String) 
             <button class="button" name="scope" value="matching">
                 "To everyone matching"
             </button>
+        }
+    });
+    let add = may_add_to_group.then(|| {
+        view! {
+            <button class="button apart" formaction=href("/assign-group") formnovalidate>
+                "Add the selected to a group"
+            </button>
+        }
+    });
+    view! {
+        <form
+            class="bulk"
+            id=ticks::FORM
+            method="post"
+            action=href(if may_assign { "/assign-many" } else { "/assign-group" })
+        >
+            <HiddenFields fields=filtered.query() />
+            {assign}
+            {add}
         </form>
     }
 }

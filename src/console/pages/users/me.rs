@@ -1,7 +1,8 @@
-//! My access: one's own role in plain words, one's password, and a token.
+//! My access: one's own roles in plain words, one's password, and a token.
 
 use jiff::{SignedDuration, Timestamp};
 
+use super::holdings::{GroupsCard, HeldLines, Holdings};
 use crate::console::pages::prelude::*;
 use crate::console::shell::navigation;
 use crate::console::shell::render::see_other;
@@ -25,6 +26,9 @@ pub struct MyAccess {
     me: Person,
     role_description: String,
     grants: RoleGrants,
+    holdings: Holdings,
+    /// Those of each other role, by its name.
+    other_grants: Vec<(String, RoleGrants)>,
     /// Each with the time that it has left.
     temporary: Vec<(Grant, SignedDuration)>,
     access: EffectiveAccess,
@@ -34,12 +38,15 @@ pub struct MyAccess {
 pub async fn load_my_access() -> Result<MyAccess, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
     let (me, now) = (caller.me()?, service.now());
+    let others = caller.roles_held_by(&me.user);
     Ok(MyAccess {
         me: (&me.user).into(),
         role_description: me.primary_role().description.clone(),
         grants: RoleGrants::of(caller, me.primary_role()),
         temporary: me.temporary.iter().map(|each| (each.grant.clone(), now.duration_until(each.expires_at))).collect(),
-        access: EffectiveAccess::of(caller, &me.held.all.policy())?,
+        holdings: Holdings::of(caller, me),
+        other_grants: others.iter().skip(1).map(|role| (role.name.clone(), RoleGrants::of(caller, role))).collect(),
+        access: EffectiveAccess::of(caller, me, true)?,
     })
 }
 
@@ -79,11 +86,29 @@ pub fn MyAccessPage() -> impl IntoView {
         if let Some(token) = use_outcome() {
             return Ok(view! { <TokenPage token /> }.into_any());
         }
-        let MyAccess { me, role_description, grants, temporary, access } = load_my_access().await?;
+        let MyAccess { me, role_description, grants, holdings, other_grants, temporary, access } =
+            load_my_access().await?;
+        let Holdings { roles, groups, .. } = holdings;
+        let other_grants = each(other_grants, |(name, grants)| {
+            view! {
+                <details>
+                    <summary>{format!("The grants of {name}")}</summary>
+                    <GrantsOfRole grants />
+                </details>
+            }
+        });
+        let others = (!roles.is_empty()).then(|| {
+            view! {
+                <Card title="Your other roles">
+                    <HeldLines lines=roles user=None />
+                    {other_grants}
+                </Card>
+            }
+        });
         let temporary = each(temporary, |(grant, left)| {
             view! { <GrantLine grant origin=format!("temporary, {} left", span(left)) /> }
         });
-        let intro = format!("Signed in as {} (user id {}).", me.email, me.id);
+        let intro = format!("Signed in as {} (user id {}).", me.handle(), me.id);
         Ok(view! {
             <Page title="My access" intro>
                 <div class="columns">
@@ -93,6 +118,8 @@ pub fn MyAccessPage() -> impl IntoView {
                             <GrantsOfRole grants />
                             <ul class="lines">{temporary}</ul>
                         </Card>
+                        {others}
+                        <GroupsCard lines=groups user=None may_add=false />
                         <Card title="What you may do">
                             <EffectivePermissions access />
                         </Card>

@@ -1,8 +1,10 @@
 //! Users: their list, their pages, invitations and one's own access.
 
 pub mod account;
+pub mod email;
 pub mod export;
 pub mod filter;
+mod holdings;
 pub mod invite;
 pub mod list;
 pub mod me;

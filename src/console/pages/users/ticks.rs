@@ -36,18 +36,21 @@ impl From<Tick> for String {
 pub struct TicksForm {
     user: Vec<Tick>,
     to: String,
+    #[serde(flatten)]
+    end: EndChoice,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Ticked {
     pub people: Vec<Person>,
     pub role_name: String,
+    pub end: EndChoice,
 }
 
 #[server(input = Json)]
 pub async fn keep_ticks(form: TicksForm) -> Result<Outcome<Ticked>, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    caller.require_at_all(ASSIGN_ROLE)?;
+    caller.require_at_all(ASSIGN_ROLE).or_else(|refusal| caller.require_at_all(MODIFY_MEMBERS).or(Err(refusal)))?;
     if form.user.len() > USERS_PER_ASSIGNMENT {
         return Err(Error::TooLarge(format!("At most {} users can be selected.", number(USERS_PER_ASSIGNMENT))));
     }
@@ -56,7 +59,7 @@ pub async fn keep_ticks(form: TicksForm) -> Result<Outcome<Ticked>, Error> {
     let query = UserQuery { ids: seen.keys().cloned().collect(), ..UserQuery::default() };
     let users = if seen.is_empty() { Vec::new() } else { service.users(caller, &query, Window::ALL).await?.items };
     let people = users.iter().filter_map(|user| Some(Person { revision: *seen.get(&user.id)?, ..user.into() }));
-    Ok(Outcome::Preview(Ticked { people: people.collect(), role_name: form.to }))
+    Ok(Outcome::Preview(Ticked { people: people.collect(), role_name: form.to, end: form.end }))
 }
 
 #[component]
@@ -73,6 +76,19 @@ pub fn TickBox(person: Person, is_ticked: bool) -> impl IntoView {
             aria-label=label
             data-name=person.name
         />
+    }
+}
+
+/// The head of the ticks' column.
+#[component]
+pub fn TickAll() -> impl IntoView {
+    view! {
+        <th scope="col" class="tick-cell">
+            <span class="unseen">"Select"</span>
+            <input type="checkbox" class="with-scripts" data-select-all="" aria-label="Select all on this page" />
+            // Enter on a tick presses its form's first button, which must not be the pager's.
+            <button class="default-button" form=FORM tabindex="-1" aria-hidden="true"></button>
+        </th>
     }
 }
 

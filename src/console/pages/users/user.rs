@@ -1,13 +1,15 @@
-//! One user: their role, what they may do, their temporary grants and their trail.
+//! One user: their roles and groups, what they may do, their temporary grants and their trail.
 
 use jiff::Timestamp;
 
 use super::account::{AccountActions, AccountCard, PasswordLink, PasswordLinkPage};
+use super::holdings::{GroupsCard, HeldLine, HeldLines, Holdings};
 use super::name::{NameCard, StoredName};
 use crate::console::pages::assignments::picker::{PickerStep, RoleButton, open_picker};
 use crate::console::pages::assignments::temporary::{TemporaryGrants, TemporaryGrantsCard};
 use crate::console::pages::audit::trail::{Trail, TrailCard};
 use crate::console::pages::prelude::*;
+use crate::console::pages::service_accounts::keys::{CreatedServiceKeyPage, ServiceKeys, ServiceKeysCard};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UserDetails {
@@ -15,6 +17,10 @@ pub struct UserDetails {
     created_at: Timestamp,
     /// `None` if the caller may not see the role.
     role_description: Option<String>,
+    holdings: Holdings,
+    /// A service account's.
+    purpose: Option<String>,
+    keys: Option<ServiceKeys>,
     access: Option<EffectiveAccess>,
     temporary: TemporaryGrants,
     trail: Option<Trail>,
@@ -32,14 +38,16 @@ pub async fn load_user(user_id: String) -> Result<UserDetails, Error> {
     let access = service.user(caller, &user_id).await?;
     let (user, role) = (&access.user, access.primary_role());
     let sees_temporary = caller.may(GET_TEMPORARY, ActionTarget::user_id(&user.id));
-    let policy = &if sees_temporary { access.held.all.policy() } else { access.held.roles.policy() };
     let shows_access = user.active && (access.roles.iter().all(|held| caller.sees_role(&held.role)) || caller.is(user));
     Ok(UserDetails {
         trail: Trail::of(&viewer, &user.id).await?,
+        keys: ServiceKeys::of(&viewer, user).await?,
+        holdings: Holdings::of(caller, &access),
+        purpose: user.purpose.clone(),
         person: user.into(),
         created_at: user.created_at,
         role_description: caller.sees_role(role).then(|| role.description.clone()),
-        access: shows_access.then(|| EffectiveAccess::of(caller, policy)).transpose()?,
+        access: shows_access.then(|| EffectiveAccess::of(caller, &access, sees_temporary)).transpose()?,
         temporary: TemporaryGrants::of(&viewer, &access),
         name: StoredName::if_editable(caller, user),
         account: AccountActions::of(caller, user),
@@ -54,12 +62,20 @@ pub fn UserPage() -> impl IntoView {
         if let Some(link) = use_outcome::<PasswordLink>() {
             return Ok(view! { <PasswordLinkPage link /> }.into_any());
         }
+        if let Some(created) = use_outcome() {
+            return Ok(view! { <CreatedServiceKeyPage created /> }.into_any());
+        }
         let details = load_user(use_param("user_id")).await?;
         let picker = open_picker(std::slice::from_ref(&details.person)).await?.map(|(_, step)| step);
         let UserDetails { person, created_at, role_description, access, temporary, trail, name, account, .. } = details;
-        let (user, title, intro) = (person.address(), person.name.clone(), person.email.clone());
+        let Holdings { roles, groups, may_give_role, may_add_to_group } = details.holdings;
+        let (user, title, keys) = (person.address(), person.name.clone(), details.keys);
+        let (under, intro) = match details.purpose {
+            Some(purpose) => (("Service accounts", "/service-accounts"), purpose),
+            None => (("Users", "/users"), person.subtitle()),
+        };
         Ok(view! {
-            <Page title under=("Users", "/users") intro>
+            <Page title under intro>
                 <Results>
                     <div class="columns">
                         <div class="stack">
@@ -68,7 +84,11 @@ pub fn UserPage() -> impl IntoView {
                                 description=role_description
                                 may_assign=details.may_assign
                                 picker
+                                others=roles
+                                may_give_role
                             />
+                            <GroupsCard lines=groups user=Some(user.clone()) may_add=may_add_to_group />
+                            {keys.map(|keys| view! { <ServiceKeysCard keys /> })}
                             <TemporaryGrantsCard user=user.clone() grants=temporary />
                             <AccessCard person=person.clone() access may_check=details.may_check />
                             {trail.map(|trail| view! { <TrailCard trail /> })}
@@ -92,22 +112,30 @@ fn RoleCard(
     description: Option<String>,
     may_assign: bool,
     picker: Option<PickerStep>,
+    others: Vec<HeldLine>,
+    may_give_role: bool,
 ) -> impl IntoView {
     let about = description.map(|description| {
         let to = Address::role(&person.role_name);
         view! { <p class="muted">{description}" "<Link to label="See its grants" /></p> }
     });
+    let user = person.address();
+    let give = may_give_role
+        .then(|| view! { <LinkButton kind="small" to=user.join("extra-role") label="Give an extra role" /> });
+    let has_others = !others.is_empty();
     view! {
-        <Card title="Role">
+        <Card title=if has_others { "Roles" } else { "Role" } action=give.into_any()>
+            {has_others.then(|| view! { <h3>"Primary role"</h3> })}
             <RoleButton person may_assign picker />
             {about}
+            <HeldLines lines=others user=Some(user) />
         </Card>
     }
 }
 
 #[component]
 fn AccessCard(person: Person, access: Option<EffectiveAccess>, may_check: bool) -> impl IntoView {
-    let to = Address::from("/check").with("user", &person.email);
+    let to = Address::from("/check").with("user", person.handle());
     let check = may_check.then(|| view! { <LinkButton kind="small" to label="Check access" /> });
     let content = match access {
         Some(access) => view! { <EffectivePermissions access /> }.into_any(),
@@ -115,7 +143,7 @@ fn AccessCard(person: Person, access: Option<EffectiveAccess>, may_check: bool) 
             view! { <Notice tone=Tone::Warning>"This user is deactivated, so every request is denied."</Notice> }
                 .into_any()
         }
-        None => view! { <Muted text="You may not see this user's role." /> }.into_any(),
+        None => view! { <Muted text="You may not see every role of this user." /> }.into_any(),
     };
     view! {
         <Card title="Effective permissions" action=check.into_any()>

@@ -26,7 +26,7 @@ pub fn explained(error: Error) -> Error {
 }
 
 /// The caller's own, and each service account with a live key that the caller made.
-async fn own_accounts(db: &mut Db, now: Timestamp, caller: &Caller) -> Result<Vec<User>> {
+pub async fn own_accounts(db: &mut Db, now: Timestamp, caller: &Caller) -> Result<Vec<User>> {
     let (me, org_id) = (&caller.me()?.user, &caller.org().id);
     let mut accounts = Vec::from_iter((me.org_id == *org_id).then(|| me.clone()));
     for key in db.service_keys(org_id, &[], now).await? {

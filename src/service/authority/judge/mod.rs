@@ -12,6 +12,7 @@ use std::ops::Range;
 
 pub use denies::refused_for_denies;
 use jiff::Timestamp;
+pub use lasting::own_accounts;
 pub use owners::require_an_owner_after;
 pub use people::require_standing_behind_link;
 

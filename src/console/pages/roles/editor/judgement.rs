@@ -16,9 +16,11 @@ use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Operator, 
 pub struct Setting {
     pub catalog: Catalog,
     pub me: Holder,
-    pub my_grants: Vec<Grant>,
-    /// The grants of each role alone, if there are several.
-    pub my_roles: Vec<Vec<Grant>>,
+    pub my_grants: OwnGrants,
+    /// The same without the Allows of their roles that end, if this role reaches the caller and they have such roles.
+    pub my_lasting_grants: Option<OwnGrants>,
+    /// Whether the stored role's Denies can act on other roles of its holders.
+    pub may_limit_others: bool,
     pub is_owner: bool,
     pub bases: Vec<(String, Vec<Grant>)>,
     /// The role as stored, or a blank one.
@@ -27,11 +29,33 @@ pub struct Setting {
     pub locked: Option<String>,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OwnGrants {
+    pub together: Vec<Grant>,
+    /// Those of each role alone, if there are several.
+    pub each: Vec<Vec<Grant>>,
+}
+
 /// The caller's roles, compiled once.
 pub struct Mine {
+    now: Compiled,
+    lasting: Option<Compiled>,
+}
+
+struct Compiled {
     together: Policy,
     each: Vec<Arc<Policy>>,
 }
+
+impl From<&OwnGrants> for Compiled {
+    fn from(own: &OwnGrants) -> Self {
+        let each = own.each.iter().map(|grants| Arc::new(Policy::new(grants.clone()))).collect();
+        Self { together: Policy::new(own.together.clone()), each }
+    }
+}
+
+/// Opens a refusal that rests on [`Setting::my_lasting_grants`].
+pub const WITHOUT_ENDING_ROLES: &str = "This role reaches you, so your roles that end do not count here.";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Remarks {
@@ -85,8 +109,7 @@ impl Setting {
     }
 
     pub fn compile_mine(&self) -> Mine {
-        let each = self.my_roles.iter().map(|grants| Arc::new(Policy::new(grants.clone()))).collect();
-        Mine { together: Policy::new(self.my_grants.clone()), each }
+        Mine { now: (&self.my_grants).into(), lasting: self.my_lasting_grants.as_ref().map(Into::into) }
     }
 
     pub fn judge(&self, draft: &Draft, mine: &Mine) -> Judgement {
@@ -117,20 +140,41 @@ impl Setting {
         let remarks: Vec<Remarks> = remarks.collect();
 
         let context = ComparisonContext { scope, catalog: &self.catalog, budget: Budget::QUICK };
-        let caller_rank =
-            CallerRank { context, role: (&mine.together).into(), own_roles: &mine.each, is_owner: self.is_owner };
         let verdict = if unreadable.is_some() || own_count < remarks.len() {
             (Tone::Neutral, "Finish the marked grants to see whether you may save this.".into())
         } else {
-            self.verdict(draft, caller_rank, &policy)
+            self.verdict(draft, context, mine, &policy)
         };
         Judgement { remarks, unreadable, policy: Arc::new(policy), own_count, verdict }
     }
 
-    fn verdict(&self, draft: &Draft, caller_rank: CallerRank, policy: &Policy) -> (Tone, String) {
-        let rank = caller_rank.over(policy).map(|rank| rank.refusal("this role", true));
+    /// Whether the draft's Denies differ from the stored role's.
+    fn changes_denies(&self, policy: &Policy) -> bool {
+        let stored = self.original.finished_grants(&self.catalog).unwrap_or_default();
+        let stored = stored.iter().chain(self.inherited(&self.original.base));
+        let is_deny = |grant: &&Grant| grant.action == Action::Deny;
+        stored.filter(is_deny).ne(policy.grants().iter().filter(is_deny))
+    }
+
+    fn verdict(&self, draft: &Draft, context: ComparisonContext, mine: &Mine, policy: &Policy) -> (Tone, String) {
+        let refusal = |own: &Compiled| {
+            let rank =
+                CallerRank { context, role: (&own.together).into(), own_roles: &own.each, is_owner: self.is_owner };
+            rank.over(policy).map(|rank| rank.refusal("this role", true))
+        };
+        let rank = match (refusal(&mine.now), &mine.lasting) {
+            (Ok(None), Some(lasting)) => {
+                refusal(lasting).map(|found| Some(format!("{WITHOUT_ENDING_ROLES} {}", found?)))
+            }
+            (rank, _) => rank,
+        };
         match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
             Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),
+            Ok(None) if self.may_limit_others && self.changes_denies(policy) => {
+                let text = "Your role outranks it. But its Denies change, and they act on its holders' other roles too. \
+                            The review will tell whether you may save this.";
+                (Tone::Neutral, text.into())
+            }
             Ok(None) => (Tone::Good, "You may save this: your role outranks it.".into()),
             Ok(Some(_)) if draft.seen.is_some() && same_substance(draft, &self.original, &self.catalog) => {
                 (Tone::Neutral, "You may change only the description: your role does not outrank this one.".into())

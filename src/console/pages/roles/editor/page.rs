@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::Editor;
 use super::calls::{Answer, Saving, review_draft, save};
 use super::draft::{Draft, HIDDEN_BASE, IS_BASE, Seen};
-use super::judgement::Setting;
+use super::judgement::{OwnGrants, Setting, WITHOUT_ENDING_ROLES};
 use crate::console::failure::{for_the_caller, set_status};
 use crate::console::form::once;
 use crate::console::pages::prelude::*;
@@ -116,20 +116,32 @@ pub async fn press_editor_button(form: EditorForm) -> Result<Outcome<OpenDraft>,
 
 #[server(input = Json)]
 pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
-    let caller = &use_viewer()?.caller;
+    let Viewer { service, caller, .. } = &use_viewer()?;
     // The role may be gone by now, and a posted draft must outlive that.
     let (role, rank) = (caller.role(&name).ok(), caller.rank());
+    let lasting = match role {
+        Some(role) => service.lasting_editor_of(caller, role).await?,
+        None => None,
+    };
+    let refusal = |caller: &Caller| Some(caller.require_rank_over_role(role?).err()?.to_string());
     let bases = caller.roles().filter(|base| base.is_base_role);
     Ok(Setting {
         catalog: caller.catalog()?.as_ref().clone(),
         me: caller.me()?.held.holder.clone(),
-        my_grants: rank.role.policy.grants().to_vec(),
-        my_roles: rank.own_roles.iter().map(|policy| policy.grants().to_vec()).collect(),
+        my_grants: own_grants(caller),
+        my_lasting_grants: lasting.as_ref().map(own_grants),
+        may_limit_others: role.is_some() && caller.org_has_holdings(),
         is_owner: rank.is_owner,
         bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
         original: role.map(|role| stored(caller, role)).unwrap_or_default(),
-        locked: role.and_then(|role| caller.require_rank_over_role(role).err()).map(|refusal| refusal.to_string()),
+        locked: refusal(caller).or_else(|| Some(format!("{WITHOUT_ENDING_ROLES} {}", refusal(lasting.as_ref()?)?))),
     })
+}
+
+fn own_grants(caller: &Caller) -> OwnGrants {
+    let rank = caller.rank();
+    let each = rank.own_roles.iter().map(|policy| policy.grants().to_vec()).collect();
+    OwnGrants { together: rank.role.policy.grants().to_vec(), each }
 }
 
 fn stored(caller: &Caller, role: &Role) -> Draft {

@@ -1,0 +1,75 @@
+//! What a change does to people: who gains and loses what, and which keys it touches.
+
+use leptos::prelude::*;
+
+use super::access::{GainedAndLost, StoppedKeys};
+use super::each;
+use super::frame::Muted;
+use super::notice::{Notice, Tone};
+use crate::model::rank::AccessChange;
+use crate::model::words::{counted, number};
+use crate::service::{Cohort, Effects};
+
+/// Past this many, cohorts are only counted.
+const COHORTS_SHOWN: usize = 20;
+const SETS_NAMED: usize = 3;
+
+#[component]
+fn ChangeInAccess(access: Option<AccessChange>) -> impl IntoView {
+    let unknown = "The change in access is not shown: you may not see every role, or they are too complex to compare.";
+    match access {
+        Some(change) => view! { <GainedAndLost change /> }.into_any(),
+        None => view! { <Notice tone=Tone::Neutral>{unknown}</Notice> }.into_any(),
+    }
+}
+
+/// The keys of service accounts that gain access.
+#[component]
+pub fn EmpoweredKeys(sentences: Vec<String>) -> impl IntoView {
+    each(sentences, |text| view! { <Notice tone=Tone::Warning>{text}</Notice> })
+}
+
+#[component]
+pub fn EffectsOnOne(effects: Effects) -> impl IntoView {
+    let access = effects.cohorts.into_iter().next().and_then(|cohort| cohort.access);
+    view! {
+        <EmpoweredKeys sentences=effects.empowered_keys />
+        <ChangeInAccess access />
+        <StoppedKeys keys=effects.stopped_keys />
+    }
+}
+
+/// `joint` stands between how many they are and the roles that they hold now.
+#[component]
+pub fn EffectsOnMany(effects: Effects, #[prop(default = "with")] joint: &'static str) -> impl IntoView {
+    let Effects { cohorts, uncompared, may_reach_others, stopped_keys, empowered_keys, .. } = effects;
+    let rest = uncompared + cohorts.iter().skip(COHORTS_SHOWN).map(|cohort| cohort.count).sum::<usize>();
+    let cohorts = each(cohorts.into_iter().take(COHORTS_SHOWN).enumerate(), |(position, cohort)| {
+        let Cohort { count, role_sets, access } = cohort;
+        let named = role_sets[..role_sets.len().min(SETS_NAMED)].join(", ");
+        let roles = match role_sets.len() {
+            0 => "whom you may not see".into(),
+            ..=SETS_NAMED => format!("{joint} {named}"),
+            all => format!("{joint} {named} or {} more", number(all - SETS_NAMED)),
+        };
+        view! {
+            <details class="group" open=position < 3>
+                <summary>{format!("{} {roles}", counted(count, "user"))}</summary>
+                <ChangeInAccess access />
+            </details>
+        }
+    });
+    let capped = (rest > 0).then(|| {
+        let users = counted(rest, "more user");
+        let text =
+            format!("Not shown: what changes for {users}, whose sets of roles are too many to compare and list.");
+        view! { <Notice tone=Tone::Warning>{text}</Notice> }
+    });
+    view! {
+        <EmpoweredKeys sentences=empowered_keys />
+        {cohorts}
+        {capped}
+        {may_reach_others.then(|| view! { <Muted text="Only users whom you may see are counted." /> })}
+        <StoppedKeys keys=stopped_keys />
+    }
+}

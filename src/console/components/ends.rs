@@ -1,0 +1,99 @@
+//! When an extra role or a membership ends: how that is asked, and shown.
+
+use jiff::{SignedDuration, Timestamp};
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::fields::{SelectField, TextField};
+use super::form::Hidden;
+use super::frame::Time;
+use super::options::Options;
+use crate::console::query::filled;
+use crate::model::clock::{days, midnight};
+use crate::model::{Error, Result};
+use crate::service::HoldingAction;
+
+const HOURS: [(&str, &str); 8] = [
+    ("", "No end"),
+    ("1", "1 hour"),
+    ("8", "8 hours"),
+    ("24", "1 day"),
+    ("168", "7 days"),
+    ("720", "30 days"),
+    ("2160", "90 days"),
+    ("8760", "1 year"),
+];
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EndChoice {
+    /// In hours.
+    duration: String,
+    last_day: String,
+}
+
+impl EndChoice {
+    pub fn giving(&self, now: Timestamp) -> Result<HoldingAction> {
+        let fault = |message: &str| Error::invalid("last_day", message);
+        Ok(HoldingAction::Give(match (filled(&self.duration), filled(&self.last_day)) {
+            (None, None) => None,
+            (Some(_), Some(_)) => return Err(fault("Choose how long it lasts or its last day, not both.")),
+            (Some(hours), None) => {
+                let hours =
+                    hours.parse::<u32>().map_err(|_| Error::invalid("duration", "Choose how long it lasts."))?;
+                Some(SignedDuration::from_hours(hours.into()))
+            }
+            (None, Some(day)) => {
+                let start = midnight(day).ok_or_else(|| fault("The last day needs a date such as 2026-03-31."))?;
+                let left = now.duration_until(start) + days(1);
+                if !left.is_positive() || left > days(3_653) {
+                    return Err(fault("The last day is today or later, and at most ten years away."));
+                }
+                Some(left)
+            }
+        }))
+    }
+}
+
+#[component]
+pub fn EndFields(end: EndChoice) -> impl IntoView {
+    view! {
+        <div class="fields">
+            <SelectField name="duration" label="Lasts">
+                <Options choices=HOURS chosen=end.duration />
+            </SelectField>
+            <TextField name="last_day" label="Or its last day (UTC)" kind="date" value=end.last_day optional=true />
+        </div>
+    }
+}
+
+#[component]
+pub fn HiddenEnd(end: EndChoice) -> impl IntoView {
+    view! {
+        <Hidden name="duration" value=end.duration />
+        <Hidden name="last_day" value=end.last_day />
+    }
+}
+
+/// The close of a sentence: ", until 2026-03-31 12:00 UTC."
+#[component]
+pub fn Until(end: Option<Timestamp>) -> impl IntoView {
+    let Some(at) = end else { return ", with no end.".into_any() };
+    view! {
+        ", until "
+        <Time at />
+        "."
+    }
+    .into_any()
+}
+
+/// After a line's other facts. Nothing if there is no end.
+#[component]
+pub fn Ending(end: Option<Timestamp>) -> impl IntoView {
+    end.map(|at| {
+        view! {
+            " · ends "
+            <Time at />
+        }
+    })
+}

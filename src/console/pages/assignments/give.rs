@@ -1,0 +1,136 @@
+//! Giving one user an extra role or a membership: choose it, see what it does, and confirm.
+
+use super::holding::{HiddenHolding, HoldingForm, NoPreview, ShownHolding};
+use crate::console::pages::groups::choice::{GroupChoices, GroupField};
+use crate::console::pages::prelude::*;
+use crate::model::holding::Holdable;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Giving {
+    person: Person,
+    offer: Offer,
+    /// `None` until something is chosen.
+    preview: Option<Result<ShownHolding>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Offer {
+    Roles(RoleChoices),
+    Groups(GroupChoices),
+}
+
+#[server(input = Json)]
+pub async fn preview_giving(form: HoldingForm, offers_groups: bool) -> Result<Giving, Error> {
+    let viewer = &use_viewer()?;
+    let Viewer { service, caller, .. } = viewer;
+    caller.require_at_all(if offers_groups { MODIFY_MEMBERS } else { ASSIGN_ROLE })?;
+    let user = &service.user(caller, &form.user_id).await?.user;
+    let offer = match offers_groups {
+        true => Offer::Groups(GroupChoices::of(caller)),
+        false => Offer::Roles(RoleChoices::without_owners(caller, |role| {
+            caller.require_giving(user, &Holdable::Role(role.clone()))
+        })),
+    };
+    let preview = match form.is_filled().then(|| form.end.giving(service.now())) {
+        Some(Ok(action)) => Some(form.preview(viewer, action).await),
+        Some(Err(error)) => Some(Err(error)),
+        None => None,
+    };
+    Ok(Giving { person: user.into(), offer, preview })
+}
+
+#[server(input = Json)]
+pub async fn give_holding(form: HoldingForm) -> Result<Outcome, Error> {
+    let viewer = &use_viewer()?;
+    let who = form.carry_out(viewer, form.end.giving(viewer.service.now())?).await?;
+    let verb = if form.is_of_group() { "is now in the group" } else { "now has the extra role" };
+    Ok(Outcome::done(format!("{who} {verb} {}.", quoted(form.name())), form.back()))
+}
+
+#[component]
+pub fn GiveRolePage() -> impl IntoView {
+    let intro = "They keep their other roles. A Deny in any role wins over the Allows of all.";
+    view! { <GivingPage title="Give an extra role" intro offers_groups=false /> }
+}
+
+#[component]
+pub fn AddToGroupPage() -> impl IntoView {
+    view! { <GivingPage title="Add to a group" intro="Members hold the group's roles beside their own." offers_groups=true /> }
+}
+
+#[component]
+fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> impl IntoView {
+    whole_page(async move {
+        let (mut form, refusal) = use_sent_or_query::<HoldingForm>()?;
+        form.user_id = use_param("user_id");
+        let Giving { person, offer, preview } = preview_giving(form.clone(), offers_groups).await?;
+        let (HoldingForm { role, group, end, from, .. }, under) =
+            (form.clone(), (person.name.clone(), person.address()));
+        let choice = match offer {
+            Offer::Groups(choices) => view! { <GroupField name="group" choices chosen=group /> }.into_any(),
+            Offer::Roles(choices) => view! {
+                <SelectField name="role" label="Role" required=true>
+                    <RoleOptions choices chosen=role />
+                </SelectField>
+            }
+            .into_any(),
+        };
+        let step = match preview {
+            Some(Ok(shown)) => view! { <Confirmation who=person.name form shown refusal /> }.into_any(),
+            Some(Err(error)) => view! { <NoPreview error refusal /> }.into_any(),
+            None => view! {
+                <Alerts refusal />
+                <Muted text="Choose one to see what they would gain and lose." />
+            }
+            .into_any(),
+        };
+        Ok(view! {
+            <Page title under intro>
+                <NarrowCard>
+                    <form class="stack" action=use_address().only(&[]).href() data-live="results">
+                        <Hidden name="from" value=from />
+                        {choice}
+                        <EndFields end />
+                        <div class="actions without-scripts">
+                            <Submit label="Preview" />
+                        </div>
+                    </form>
+                    <div aria-live="polite">
+                        <Results>{step}</Results>
+                    </div>
+                </NarrowCard>
+            </Page>
+        })
+    })
+}
+
+#[component]
+fn Confirmation(who: String, form: HoldingForm, shown: ShownHolding, refusal: Refusal) -> impl IntoView {
+    let ShownHolding { is_change, expires_at, effects, fingerprint } = shown;
+    let (name, back) = (form.name().to_owned(), form.back());
+    if !is_change {
+        let verb = if form.is_of_group() { "is already in" } else { "already has" };
+        let text = format!("{who} {verb} {}, with no end. Choose an end to change that.", quoted(&name));
+        return view! {
+            <Alerts refusal />
+            <Notice tone=Tone::Neutral>{text}</Notice>
+            <WayBack to=back />
+        }
+        .into_any();
+    }
+    let verb = if form.is_of_group() { " will be in the group " } else { " will have the extra role " };
+    view! {
+        <Form refusal>
+            <HiddenHolding form fingerprint />
+            <p>
+                <strong>{who}</strong>
+                {verb}
+                <strong>{name}</strong>
+                <Until end=expires_at />
+            </p>
+            <EffectsOnOne effects />
+            <Buttons label="Confirm" cancel=back />
+        </Form>
+    }
+    .into_any()
+}

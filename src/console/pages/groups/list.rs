@@ -1,0 +1,112 @@
+//! The list of groups.
+
+use std::sync::Arc;
+
+use crate::console::pages::prelude::*;
+use crate::model::group::Group;
+
+const PER_PAGE: usize = 50;
+const ROLES_SHOWN: usize = 3;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct GroupsQuery {
+    q: String,
+    page: Number,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GroupList {
+    groups: Vec<ListedGroup>,
+    paging: Paging,
+    has_any: bool,
+    may_create: bool,
+    taken_names: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct ListedGroup {
+    name: String,
+    description: String,
+    roles: Vec<Mention>,
+    members: usize,
+}
+
+#[server(input = Json)]
+pub async fn list_groups(query: GroupsQuery) -> Result<GroupList, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let (finds, window) = (search(&query.q), query.page.window(PER_PAGE));
+    let is_found = |group: &&Arc<Group>| finds(&format!("{} {}", group.name, group.description));
+    let page = window.of(caller.groups().filter(is_found));
+    let counts = service.member_counts(caller, &page.items).await?;
+    let groups = page.items.iter().map(|group| ListedGroup {
+        name: group.name.clone(),
+        description: group.description.clone(),
+        roles: Mention::roles(caller, caller.roles_of_group(group)),
+        members: counts.get(&group.id).copied().unwrap_or(0),
+    });
+    Ok(GroupList {
+        groups: groups.collect(),
+        paging: Paging::of(window, &page),
+        has_any: caller.groups().next().is_some(),
+        may_create: caller.may_at_all(CREATE_GROUP),
+        taken_names: caller.taken_names().to_vec(),
+    })
+}
+
+#[component]
+pub fn GroupsPage() -> impl IntoView {
+    whole_page(async {
+        let query: GroupsQuery = use_query()?;
+        let GroupList { groups, paging, has_any, may_create, taken_names } = list_groups(query.clone()).await?;
+        let create = may_create.then(|| view! { <LinkButton kind="primary" to="/new-group" label="New group" /> });
+        let (title, advice) = match (has_any, may_create) {
+            (true, _) => ("No group found", "Try other words."),
+            (false, true) => ("No groups", "Create one to give a team the same roles, and keep them in step."),
+            (false, false) => ("No groups", "There is none that you may see."),
+        };
+        let listing = match groups.is_empty() {
+            true => view! { <EmptyState title advice /> }.into_any(),
+            false => view! {
+                <Table kind="groups" columns=&["Group", "Roles", "Members"]>
+                    {each(groups, |group| view! { <GroupRow group /> })}
+                </Table>
+            }
+            .into_any(),
+        };
+        let filters = has_any.then(|| {
+            view! {
+                <Filters action="/groups">
+                    <SearchBox name="q" label="Search groups" value=query.q />
+                </Filters>
+            }
+        });
+        Ok(view! {
+            <Page title="Groups" intro="Members hold a group's roles beside their own." actions=create.into_any()>
+                <TakenNames names=taken_names />
+                {filters}
+                <Results>{listing} <Pager address=use_address() what="Groups" paging /></Results>
+            </Page>
+        })
+    })
+}
+
+#[component]
+fn GroupRow(group: ListedGroup) -> impl IntoView {
+    let ListedGroup { name, description, roles, members } = group;
+    let none = roles.is_empty().then(|| view! { <span class="muted">"None"</span> });
+    view! {
+        <tr>
+            <td class="main">
+                <Link to=Address::group(&name) label=name.clone() />
+                <small class="clamp">{description}</small>
+            </td>
+            <td data-label="Roles">
+                <span>{none} <Mentions all=roles shown=ROLES_SHOWN /></span>
+            </td>
+            <td data-label="Members" class="number">
+                {number(members)}
+            </td>
+        </tr>
+    }
+}

@@ -1,0 +1,10 @@
+//! Groups: their list, their pages and their members.
+
+pub mod add;
+pub mod choice;
+pub mod delete;
+pub mod edit;
+pub mod group;
+pub mod join;
+pub mod list;
+pub mod rename;

@@ -1,0 +1,129 @@
+//! The roles that a user holds beside their primary one, and their groups: for their page, and for their own.
+
+use jiff::Timestamp;
+
+use crate::console::pages::prelude::*;
+use crate::model::holding::{Holdable, Via};
+use crate::service::UserAccess;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Holdings {
+    pub roles: Vec<HeldLine>,
+    pub groups: Vec<HeldLine>,
+    pub may_give_role: bool,
+    pub may_add_to_group: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct HeldLine {
+    what: Mention,
+    source: Source,
+    expires_at: Option<Timestamp>,
+    may_change_end: bool,
+    may_take: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Source {
+    Extra,
+    /// `None` for a group that the caller may not see.
+    Through(Option<Mention>),
+    /// With the number of the group's roles.
+    Membership(usize),
+}
+
+impl Holdings {
+    pub fn of(caller: &Caller, access: &UserAccess) -> Self {
+        let user = &access.user;
+        let line = |what, source, expires_at, held: Option<Holdable>| HeldLine {
+            what,
+            source,
+            expires_at,
+            may_change_end: held.as_ref().is_some_and(|held| caller.require_giving(user, held).is_ok()),
+            may_take: held.as_ref().is_some_and(|held| caller.require_taking(user, held).is_ok()),
+        };
+        let roles = access.roles_in_order().into_iter().skip(1).map(|held| {
+            let (source, holdable) = match &held.via {
+                Via::Group(group) => {
+                    (Source::Through(caller.sees_membership(user, group).then(|| Mention::group(caller, group))), None)
+                }
+                _ => (Source::Extra, Some(Holdable::Role(held.role.clone()))),
+            };
+            line(Mention::role(caller, &held.role), source, held.expires_at, holdable)
+        });
+        let groups = caller.memberships(user).into_iter().map(|(group, end)| {
+            let source = Source::Membership(group.role_keys.len());
+            line(Mention::group(caller, group), source, end, Some(Holdable::Group(group.clone())))
+        });
+        let may = |permission| caller.may_at_all(permission) && (caller.is_owner() || !caller.is(user));
+        Self {
+            roles: roles.collect(),
+            groups: groups.collect(),
+            may_give_role: may(ASSIGN_ROLE),
+            may_add_to_group: may(MODIFY_MEMBERS) && caller.groups().next().is_some(),
+        }
+    }
+}
+
+/// `user` is `None` on one's own page, which offers only to give something up.
+#[component]
+pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
+    let line = |HeldLine { what, source, expires_at, may_change_end, may_take }| {
+        let (parameter, giving, taking) = match (&source, &user) {
+            (Source::Membership(_), None) => ("group", "group", "Leave"),
+            (Source::Membership(_), Some(_)) => ("group", "group", "Remove"),
+            (_, None) => ("role", "extra-role", "Give up"),
+            (_, Some(_)) => ("role", "extra-role", "Take"),
+        };
+        let button = |page: Address, label| {
+            view! { <RowButton to=page.with(parameter, &what.name) label about=what.name.clone() /> }
+        };
+        let change = user.as_ref().filter(|_| may_change_end).map(|user| button(user.join(giving), "Change end"));
+        let take =
+            may_take.then(|| button(user.as_ref().map_or("/me/give-up".into(), |user| user.join("take")), taking));
+        let source = match source {
+            Source::Extra => "Extra role".into_any(),
+            Source::Membership(roles) => counted(roles, "role").into_any(),
+            Source::Through(None) => "Through a group that you may not see".into_any(),
+            Source::Through(Some(what)) => view! {
+                "Through the group "
+                <Mentioned what />
+            }
+            .into_any(),
+        };
+        view! {
+            <li>
+                <span>
+                    <Mentioned what />
+                    <small>{source}<Ending end=expires_at /></small>
+                </span>
+                <div class="actions">{change}{take}</div>
+            </li>
+        }
+        .into_any()
+    };
+    (!lines.is_empty()).then(|| {
+        view! {
+            <div class="lines spread held">
+                <Folded items=lines.into_iter().map(line).collect() />
+            </div>
+        }
+    })
+}
+
+/// Nothing where there is no membership to show and none to give.
+#[component]
+pub fn GroupsCard(lines: Vec<HeldLine>, user: Option<Address>, may_add: bool) -> impl IntoView {
+    let add = user.as_ref().filter(|_| may_add).map(|user| {
+        view! { <LinkButton kind="small" to=user.join("group") label="Add to a group" /> }
+    });
+    let none = lines.is_empty().then(|| view! { <Muted text="None." /> });
+    (add.is_some() || none.is_none()).then(|| {
+        view! {
+            <Card title="Groups" action=add.into_any()>
+                {none}
+                <HeldLines lines user />
+            </Card>
+        }
+    })
+}
