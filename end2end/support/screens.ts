@@ -214,6 +214,7 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await field(page, "Select all on this page").check();
     await inspect(page, "add members");
     await submit(page, "Preview");
+    await expect(page.locator("summary").first()).toBeVisible();
     await inspect(page, "add members, preview");
     await visit(page, `/users?q=${EMAIL}`);
     await field(page, "Select all on this page").check();

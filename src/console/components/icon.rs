@@ -18,7 +18,8 @@ mod server {
     pub const ROLES: &str = "M12 3l7 3v5c0 5-3 8.5-7 10-4-1.5-7-5-7-10V6z";
     pub const USERS: &str =
         "M9 4a3.5 3.5 0 100 7 3.5 3.5 0 000-7zM3 20a6 6 0 0112 0M16 4.5a3.5 3.5 0 010 6.2M18 14.8a6 6 0 013 5.2";
-    pub const GROUP: &str = "M12 3.5a3 3 0 100 6 3 3 0 000-6zM6 14a3 3 0 100 6 3 3 0 000-6zM18 14a3 3 0 100 6 3 3 0 000-6zM10.4 9.2l-3 5M13.6 9.2l3 5M9 17h6";
+    pub const GROUP: &str = "M12 3.5a3 3 0 100 6 3 3 0 000-6zM6 14a3 3 0 100 6 3 3 0 000-6z\
+        M18 14a3 3 0 100 6 3 3 0 000-6zM10.4 9.2l-3 5M13.6 9.2l3 5M9 17h6";
     pub const USER: &str = "M12 4a4 4 0 100 8 4 4 0 000-8zM5 21a7 6 0 0114 0";
     pub const SEARCH: &str = "M11 4a7 7 0 100 14 7 7 0 000-14zM16 16l5 5";
     pub const COMPARE: &str = "M4 4h16v16H4zM4 10h16M10 4v16";

@@ -93,7 +93,10 @@ impl Service {
         let unknown = unknown.sum::<usize>() + effects.uncompared;
         notes.extend((unknown > 0).then(|| {
             let who = counted(unknown, "user");
-            format!("The changed Denies may act on the other roles of {who}, which are hidden from you or too many to compare.")
+            format!(
+                "The changed Denies may act on the other roles of {who} too. Those are hidden from you, or too \
+                 many to compare."
+            )
         }));
         Ok(notes)
     }

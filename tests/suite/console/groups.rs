@@ -139,3 +139,16 @@ async fn a_permission_of_ones_own_under_a_built_in_name_is_pointed_out() {
         async |client: &Client| client.get("/groups/Desk").await.expect(200).text.contains("/groups/Desk/delete");
     assert!(offers(&owner).await && !offers(&admin).await);
 }
+
+#[tokio::test]
+async fn someone_who_cannot_be_added_is_named_and_the_selection_is_kept() {
+    let (app, _) = with_desk().await;
+    add_group(&app, "Writers", &["Editor"]).await;
+    let admin = sign_in(&app, &app.person("al", "DefaultAdministratorRole").await).await;
+    let offered = attributes(&admin.get("/groups/Writers/add").await.text, "<input", "form=\"bulk\"", "id");
+    assert!(offered.contains(&"tick.ada".into()) && !offered.contains(&"tick.al".into()), "{offered:?}");
+    let both = [("user", "2:ada"), ("user", "1:al"), ("to_group", "Writers")];
+    let refused = post(&admin, "/assign-group", &both).await.expect(403);
+    assert_says(&refused, &["because of al@acme.example"]);
+    assert_eq!(attributes(&refused.text, "<input", " checked", "value"), ["2:ada", "1:al"]);
+}

@@ -37,6 +37,7 @@ async fn an_extra_role_is_previewed_given_until_its_end_and_taken() {
     form.send(&owner).await.expect(303);
     assert_eq!(last_change(&app).await, given);
     assert_says(&owner.get("/users/ada").await, &["now has the extra role “Editor”", "Extra role · ends "]);
+    assert_says(&owner.get("/users/ada/extra-role?role=Editor").await, &["They have it now, until ", "with no end."]);
     assert_says(&owner.get("/users?role=Editor").await, &["ada@acme.example", "+ Editor"]);
     assert_says(&owner.get("/roles/Editor").await, &["As an extra role"]);
 
@@ -130,7 +131,8 @@ async fn taking_a_role_shows_the_keys_that_would_stop() {
     let maker = app.holder_of("maker", &[allow(CREATE_KEY)]).await;
     give(&app, HoldingOf::Role("Editor"), &["maker"], None).await;
     app.service.create_key(&app.caller(&maker).await, &new_key("Reader")).await.unwrap();
-    assert_says(&owner.get("/users/maker/take?role=Editor").await, &["This stops 1 API key: the API key “For Reader”"]);
+    let preview = owner.get("/users/maker/take?role=Editor").await;
+    assert_says(&preview, &["This stops 1 API key: the API key “For Reader”"]);
 }
 
 #[tokio::test]

@@ -1,5 +1,7 @@
 //! Giving one user an extra role or a membership: choose it, see what it does, and confirm.
 
+use jiff::Timestamp;
+
 use super::holding::{HiddenHolding, HoldingForm, NoPreview, ShownHolding};
 use crate::console::pages::groups::choice::{GroupChoices, GroupField};
 use crate::console::pages::prelude::*;
@@ -9,6 +11,8 @@ use crate::model::holding::Holdable;
 pub struct Giving {
     person: Person,
     offer: Offer,
+    /// When what is chosen ends, if they have it already and it does.
+    present_end: Option<Timestamp>,
     /// `None` until something is chosen.
     preview: Option<Result<ShownHolding>>,
 }
@@ -36,7 +40,12 @@ pub async fn preview_giving(form: HoldingForm, offers_groups: bool) -> Result<Gi
         Some(Err(error)) => Some(Err(error)),
         None => None,
     };
-    Ok(Giving { person: user.into(), offer, preview })
+    let chosen = match form.is_of_group() {
+        true => caller.group(&form.group).cloned().map(Holdable::Group),
+        false => caller.role(&form.role).cloned().map(Holdable::Role),
+    };
+    let present_end = chosen.ok().and_then(|what| user.holding(&what, service.now())?.expires_at);
+    Ok(Giving { person: user.into(), offer, present_end, preview })
 }
 
 #[server(input = Json)]
@@ -55,7 +64,8 @@ pub fn GiveRolePage() -> impl IntoView {
 
 #[component]
 pub fn AddToGroupPage() -> impl IntoView {
-    view! { <GivingPage title="Add to a group" intro="Members hold the group's roles beside their own." offers_groups=true /> }
+    let intro = "Members hold the group's roles beside their own.";
+    view! { <GivingPage title="Add to a group" intro offers_groups=true /> }
 }
 
 #[component]
@@ -63,7 +73,7 @@ fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> 
     whole_page(async move {
         let (mut form, refusal) = use_sent_or_query::<HoldingForm>()?;
         form.user_id = use_param("user_id");
-        let Giving { person, offer, preview } = preview_giving(form.clone(), offers_groups).await?;
+        let Giving { person, offer, present_end, preview } = preview_giving(form.clone(), offers_groups).await?;
         let (HoldingForm { role, group, end, from, .. }, under) =
             (form.clone(), (person.name.clone(), person.address()));
         let choice = match offer {
@@ -75,6 +85,11 @@ fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> 
             }
             .into_any(),
         };
+        let present = present_end.map(|end| {
+            view! {
+                <p class="muted">"They have it now"<Until end=Some(end) /></p>
+            }
+        });
         let step = match preview {
             Some(Ok(shown)) => view! { <Confirmation who=person.name form shown refusal /> }.into_any(),
             Some(Err(error)) => view! { <NoPreview error refusal /> }.into_any(),
@@ -96,7 +111,7 @@ fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> 
                         </div>
                     </form>
                     <div aria-live="polite">
-                        <Results>{step}</Results>
+                        <Results>{present} {step}</Results>
                     </div>
                 </NarrowCard>
             </Page>

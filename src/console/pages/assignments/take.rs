@@ -57,6 +57,7 @@ fn TakingPage(is_own: bool) -> impl IntoView {
             true => (("My access".to_owned(), Address::from("/me")), "You".into(), "/me".into()),
             false => ((who.clone(), Address::user(&form.user_id)), who, form.back()),
         };
+        let for_good = "Unless you are an owner, only someone else can give it back.";
         let name = form.name().to_owned();
         let content = match preview {
             Ok(ShownHolding { effects, fingerprint, .. }) => view! {
@@ -69,7 +70,7 @@ fn TakingPage(is_own: bool) -> impl IntoView {
                         "."
                     </p>
                     <EffectsOnOne effects />
-                    {is_own.then(|| view! { <Muted text="Unless you are an owner, only someone else can give it back." /> })}
+                    {is_own.then(|| view! { <Muted text=for_good /> })}
                     <Buttons label="Confirm" cancel=back />
                 </Form>
             }

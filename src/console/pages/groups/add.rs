@@ -17,9 +17,15 @@ pub struct CandidatesQuery {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Candidates {
     group_name: String,
-    /// Each with whether they are a member already.
-    people: Vec<(Person, bool)>,
+    people: Vec<Candidate>,
     paging: Paging,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Candidate {
+    person: Person,
+    is_member: bool,
+    may_add: bool,
 }
 
 #[server(input = Json)]
@@ -30,8 +36,11 @@ pub async fn list_candidates(name: String, query: CandidatesQuery) -> Result<Can
     let found = UserQuery { search: query.q, ..UserQuery::default() };
     let page = service.page_of_users(caller, found, query.page.request(PER_PAGE)).await?;
     let held = Holdable::Group(group.clone());
-    let people =
-        page.items.iter().map(|user| (Person::with_roles(caller, user), user.holding(&held, service.now()).is_some()));
+    let people = page.items.iter().map(|user| Candidate {
+        person: Person::with_roles(caller, user),
+        is_member: user.holding(&held, service.now()).is_some(),
+        may_add: caller.require_giving(user, &held).is_ok(),
+    });
     Ok(Candidates {
         group_name: group.name.clone(),
         people: people.collect(),
@@ -47,7 +56,7 @@ pub fn AddMembersPage() -> impl IntoView {
         let (posted, here, back) = (use_outcome::<Ticked>(), use_address(), Address::group(&group_name));
         let revisit = posted.is_some().then(|| here.clone());
         let Ticked { people: ticked, end, .. } = posted.unwrap_or_default();
-        let (ticked, elsewhere) = ticked.into_iter().partition(|one| people.iter().any(|(row, _)| row.id == one.id));
+        let (ticked, elsewhere) = ticked.into_iter().partition(|one| people.iter().any(|row| row.person.id == one.id));
         let listing = match people.is_empty() {
             true => view! { <EmptyState title="Nobody found" advice="Try part of a name or an email." /> }.into_any(),
             false => view! { <CandidatesTable people ticked /> }.into_any(),
@@ -72,10 +81,11 @@ pub fn AddMembersPage() -> impl IntoView {
 }
 
 #[component]
-fn CandidatesTable(people: Vec<(Person, bool)>, ticked: Vec<Person>) -> impl IntoView {
-    let rows = each(people, |(person, is_member)| {
+fn CandidatesTable(people: Vec<Candidate>, ticked: Vec<Person>) -> impl IntoView {
+    let rows = each(people, |Candidate { person, is_member, may_add }| {
         let (is_ticked, status) = (ticked.iter().any(|one| one.id == person.id), person.status);
         let (role_name, names) = (person.role_name.clone(), person.other_roles.clone());
+        let tick = may_add.then(|| view! { <TickBox person=person.clone() is_ticked /> });
         let status = match is_member {
             true => view! { <Badge kind="accent" text="Member" /> }.into_any(),
             false => view! { <StatusBadge status /> }.into_any(),
@@ -83,7 +93,7 @@ fn CandidatesTable(people: Vec<(Person, bool)>, ticked: Vec<Person>) -> impl Int
         view! {
             <tr>
                 <td class="tick-cell">
-                    <TickBox person=person.clone() is_ticked />
+                    {tick}
                 </td>
                 <td class="main">
                     <PersonLink person />

@@ -166,9 +166,8 @@ fn GroupFields(description: String, chosen: Vec<String>, offer: RoleOffer) -> im
             {kept}
         }
     });
-    let locked = has_locked.then(|| {
-        view! { <p class="hint">"Some roles are locked: you do not outrank them, or may not assign them to everyone."</p> }
-    });
+    let why = "Some roles are locked: you do not outrank them, or may not assign them to everyone.";
+    let locked = has_locked.then(|| view! { <p class="hint">{why}</p> });
     let roles = (!is_empty).then(|| {
         view! {
             <fieldset>

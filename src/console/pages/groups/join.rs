@@ -6,7 +6,7 @@ use super::choice::{GroupChoices, GroupField};
 use crate::console::failure::only_takes_a_form;
 use crate::console::pages::prelude::*;
 use crate::console::pages::users::filter::UserFilter;
-use crate::console::pages::users::ticks::Tick;
+use crate::console::pages::users::ticks::{Tick, load_ticked};
 use crate::service::{Effects, HoldingOf, HoldingRequest};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -76,16 +76,16 @@ pub fn JoinPage() -> impl IntoView {
         let under = (if form.from == "group" { form.to_group.clone() } else { "Users".into() }, back.clone());
         let JoinForm { user, to_group, end, from, filter, .. } = form;
         let filter = filter.address();
-        let selection = view! {
+        let way_back = view! {
             <Hidden name="from" value=from />
             <HiddenFields fields=filter.query() />
-            {each(user, |tick| view! { <Hidden name="user" value=tick /> })}
         };
         let revisit = back.clone();
         let content = match use_outcome::<Option<Joining>>().flatten() {
             Some(joining) => view! {
                 <Form>
-                    {selection}
+                    {way_back}
+                    {each(user, |tick| view! { <Hidden name="user" value=tick /> })}
                     <HiddenEnd end />
                     <Confirmation group=to_group selected joining back />
                 </Form>
@@ -97,11 +97,11 @@ pub fn JoinPage() -> impl IntoView {
             }
             .into_any(),
             None => {
-                let choices = load_group_choices().await?;
+                let (choices, people) = (load_group_choices().await?, load_ticked(user).await?);
                 view! {
                     <Form refusal>
-                        {selection}
-                        <p><strong>{counted(selected, "user")}</strong>" selected."</p>
+                        {way_back}
+                        <Selected people />
                         <GroupField name="to_group" choices chosen=to_group />
                         <EndFields end />
                         <Buttons label="Preview" cancel=back />
@@ -116,6 +116,28 @@ pub fn JoinPage() -> impl IntoView {
             </Page>
         })
     })
+}
+
+/// Still as ticks, so that someone who stands in the way can be left out.
+#[component]
+fn Selected(people: Vec<Person>) -> impl IntoView {
+    let legend = format!("{} selected", counted(people.len(), "user"));
+    let ticks = each(people, |person| {
+        let (name, subtitle) = (person.name.clone(), Some(person.subtitle()).filter(|text| *text != person.name));
+        let value = String::from(Tick { user_id: person.id, revision: person.revision });
+        view! {
+            <label class="tick">
+                <input type="checkbox" name="user" value=value checked />
+                <span>{name}{subtitle.map(|text| view! { <small>{text}</small> })}</span>
+            </label>
+        }
+    });
+    view! {
+        <fieldset>
+            <legend>{legend}</legend>
+            <div class="ticks">{ticks}</div>
+        </fieldset>
+    }
 }
 
 #[component]

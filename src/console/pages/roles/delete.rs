@@ -58,14 +58,15 @@ pub async fn preview_role_deletion(name: String, move_to: String) -> Result<(Str
                             }
                         })
                         .collect();
-                let extra = counted(preview.extra_holders, "user");
+                let (new, extra) = (quoted(&preview.assignment.role.name), counted(preview.extra_holders, "user"));
                 notes.extend(
                     (preview.extra_holders > 0)
-                        .then(|| format!("It replaces the extra role of {extra}, and ends when that would have.")),
+                        .then(|| format!("{new} replaces it as an extra role of {extra}, with the same end.")),
                 );
-                notes.extend((groups > 0).then(|| {
-                    format!("It takes this role's place in {}: {}.", counted(groups, "group"), some_of(&names))
-                }));
+                notes.extend(
+                    (groups > 0)
+                        .then(|| format!("{new} replaces it in {}: {}.", counted(groups, "group"), some_of(&names))),
+                );
                 (Some(Box::new(Reassignment::of(preview.assignment, |_| true))), None)
             }
             Err(error) => (None, Some(error)),
@@ -143,8 +144,8 @@ fn Deletion(step: DeletionStep, move_to: String, refusal: Refusal, back: Address
                 <Form refusal=or_earlier(error)>
                     <Hidden name="move_to" value=move_to />
                     <Hidden name="previewed" value=previewed />
-                    {moves.map(|moves| view! { <AssignmentEffects reassignment=*moves /> })}
                     <Bullets lines=notes />
+                    {moves.map(|moves| view! { <AssignmentEffects reassignment=*moves /> })}
                     {may_have_hidden_holders.then(|| view! { <Notice tone=Tone::Neutral>{unseen}</Notice> })}
                     <p>"The role and its history are deleted for good. The audit log keeps its entries."</p>
                     <Buttons kind="danger" label cancel=back />

@@ -48,8 +48,8 @@ pub fn EmailPage() -> impl IntoView {
         let edits =
             Some(Edited::new(form.seen, person.revision, format!("The email is now {}.", quoted(person.handle()))));
         let back = person.address();
-        let effect = "Their logins, tokens and open links end, and they sign in with the new email. Grants about “the \
-                      user's own email” then mean the new one.";
+        let effect = "Their logins, tokens and open links end, and they sign in with the new email. Grants about \
+                      “the user's own email” then mean the new one.";
         Ok(view! {
             <Page title="Change email" under=(person.name, back.clone())>
                 <NarrowCard>

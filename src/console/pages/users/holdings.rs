@@ -81,6 +81,8 @@ pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
         let change = user.as_ref().filter(|_| may_change_end).map(|user| button(user.join(giving), "Change end"));
         let take =
             may_take.then(|| button(user.as_ref().map_or("/me/give-up".into(), |user| user.join("take")), taking));
+        let is_binding = user.is_none() && !may_take && !matches!(source, Source::Through(_));
+        let binding = is_binding.then_some(" · has a Deny, so only someone else can take it");
         let source = match source {
             Source::Extra => "Extra role".into_any(),
             Source::Membership(roles) => counted(roles, "role").into_any(),
@@ -95,7 +97,7 @@ pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
             <li>
                 <span>
                     <Mentioned what />
-                    <small>{source}<Ending end=expires_at /></small>
+                    <small>{source}<Ending end=expires_at />{binding}</small>
                 </span>
                 <div class="actions">{change}{take}</div>
             </li>

@@ -109,6 +109,8 @@ pub fn UsersPage() -> impl IntoView {
                 </p>
             }
         });
+        let bulk =
+            has_bulk.then(|| view! { <BulkForm filtered may_assign may_add_to_group assignable chosen=role_name /> });
         let UserFilter { q, role, group, state } = query.filter;
         let groups = (!groups.is_empty())
             .then(|| view! { <NameFilter name="group" label="Group" offered=groups chosen=group /> });
@@ -125,8 +127,7 @@ pub fn UsersPage() -> impl IntoView {
                 <Results>
                     {listing}
                     <Pager address=here what="Users" paging ticks=has_bulk.then_some(ticks::FORM) />
-                    {has_bulk
-                        .then(|| view! { <BulkForm filtered may_assign may_add_to_group assignable chosen=role_name /> })}
+                    {bulk}
                     {programs}
                     {export}
                 </Results>

@@ -38,14 +38,15 @@ pub struct MyAccess {
 pub async fn load_my_access() -> Result<MyAccess, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
     let (me, now) = (caller.me()?, service.now());
-    let others = caller.roles_held_by(&me.user);
+    let mut others = caller.roles_held_by(&me.user).split_off(1);
+    others.sort_by(|a, b| a.folded_name.cmp(&b.folded_name));
     Ok(MyAccess {
         me: (&me.user).into(),
         role_description: me.primary_role().description.clone(),
         grants: RoleGrants::of(caller, me.primary_role()),
         temporary: me.temporary.iter().map(|each| (each.grant.clone(), now.duration_until(each.expires_at))).collect(),
         holdings: Holdings::of(caller, me),
-        other_grants: others.iter().skip(1).map(|role| (role.name.clone(), RoleGrants::of(caller, role))).collect(),
+        other_grants: others.iter().map(|role| (role.name.clone(), RoleGrants::of(caller, role))).collect(),
         access: EffectiveAccess::of(caller, me, true)?,
     })
 }

@@ -49,17 +49,23 @@ pub struct Ticked {
 
 #[server(input = Json)]
 pub async fn keep_ticks(form: TicksForm) -> Result<Outcome<Ticked>, Error> {
-    let Viewer { service, caller, .. } = &use_viewer()?;
+    let caller = &use_viewer()?.caller;
     caller.require_at_all(ASSIGN_ROLE).or_else(|refusal| caller.require_at_all(MODIFY_MEMBERS).or(Err(refusal)))?;
-    if form.user.len() > USERS_PER_ASSIGNMENT {
+    let people = load_ticked(form.user).await?;
+    Ok(Outcome::Preview(Ticked { people, role_name: form.to, end: form.end }))
+}
+
+/// Each at the revision that the list showed.
+#[server(input = Json)]
+pub async fn load_ticked(ticks: Vec<Tick>) -> Result<Vec<Person>, Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    if ticks.len() > USERS_PER_ASSIGNMENT {
         return Err(Error::TooLarge(format!("At most {} users can be selected.", number(USERS_PER_ASSIGNMENT))));
     }
-    let seen: foldhash::HashMap<String, i64> =
-        form.user.into_iter().map(|tick| (tick.user_id, tick.revision)).collect();
+    let seen: foldhash::HashMap<String, i64> = ticks.into_iter().map(|tick| (tick.user_id, tick.revision)).collect();
     let query = UserQuery { ids: seen.keys().cloned().collect(), ..UserQuery::default() };
     let users = if seen.is_empty() { Vec::new() } else { service.users(caller, &query, Window::ALL).await?.items };
-    let people = users.iter().filter_map(|user| Some(Person { revision: *seen.get(&user.id)?, ..user.into() }));
-    Ok(Outcome::Preview(Ticked { people: people.collect(), role_name: form.to, end: form.end }))
+    Ok(users.iter().filter_map(|user| Some(Person { revision: *seen.get(&user.id)?, ..user.into() })).collect())
 }
 
 #[component]

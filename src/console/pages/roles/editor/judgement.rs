@@ -171,8 +171,8 @@ impl Setting {
         match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
             Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),
             Ok(None) if self.may_limit_others && self.changes_denies(policy) => {
-                let text = "Your role outranks it. But its Denies change, and they act on its holders' other roles too. \
-                            The review will tell whether you may save this.";
+                let text = "Your role outranks it. But its Denies change, and they act on its holders' other roles \
+                            too. The review will tell whether you may save this.";
                 (Tone::Neutral, text.into())
             }
             Ok(None) => (Tone::Good, "You may save this: your role outranks it.".into()),
