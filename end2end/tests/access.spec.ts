@@ -50,7 +50,7 @@ test("the matrix says always, conditional or never, with filters and pages", BOT
   const page = await open("support", "/compare");
   await expect(page.getByRole("columnheader")).toHaveCount(11);
   await follow(link(page.getByRole("navigation", { name: "Pages of roles" }), "Next"));
-  await expect(page.getByRole("columnheader").last()).toHaveText("Support Lead");
+  await expect(page.getByRole("columnheader").last()).toHaveText("Traveller");
 
   await filter(page, { "Roles, with commas between": "analyst, lead", Permissions: "report" });
   await expect(page.getByRole("columnheader")).toHaveText(["Permission", "Analyst", "Support Lead"]);

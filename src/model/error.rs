@@ -20,7 +20,12 @@ pub enum Error {
     #[error("{0}")]
     Forbidden(String),
     #[error("{message}")]
-    NotOutranked { message: String, witness: Option<Box<Witness>> },
+    NotOutranked {
+        message: String,
+        /// The browser shows only the message, and its bundle is smaller without the code that reads this.
+        #[cfg_attr(feature = "hydrate", serde(skip))]
+        witness: Option<Box<Witness>>,
+    },
     #[error("These roles are too complex to compare, so nothing was changed. Use fewer overlapping conditions.")]
     TooComplex,
     #[error("{0}")]

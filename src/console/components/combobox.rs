@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::each;
 
-const MOST_SHOWN: usize = 50;
+const MOST_SHOWN: usize = 60;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Choice {

@@ -49,7 +49,7 @@ pub fn EffectsOnMany(effects: Effects, #[prop(default = "with")] joint: &'static
         let named = role_sets[..role_sets.len().min(SETS_NAMED)].join(", ");
         let roles = match role_sets.len() {
             0 => "whom you may not see".into(),
-            ..=SETS_NAMED => format!("{joint} {named}"),
+            1..=SETS_NAMED => format!("{joint} {named}"),
             all => format!("{joint} {named} or {} more", number(all - SETS_NAMED)),
         };
         view! {

@@ -113,7 +113,7 @@ pub fn OtherRoles(names: Vec<String>) -> impl IntoView {
     const NAMED: usize = 2;
     let text = match names.len() {
         0 => return None,
-        ..=NAMED => format!("+ {}", names.join(", ")),
+        1..=NAMED => format!("+ {}", names.join(", ")),
         all => format!("+ {} and {} more", names[..NAMED].join(", "), number(all - NAMED)),
     };
     Some(view! { <small class="other-roles clamp">{text}</small> })

@@ -34,6 +34,7 @@ pub struct Assignment {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a request has one, never a list of them")]
 pub enum Selection {
     /// Ids, each with the revision that the caller last saw.
     Users(Vec<(String, i64)>),

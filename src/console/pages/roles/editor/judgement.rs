@@ -17,8 +17,8 @@ pub struct Setting {
     pub catalog: Catalog,
     pub me: Holder,
     pub my_grants: OwnGrants,
-    /// The same without the Allows of their roles that end, if this role reaches the caller and they have such roles.
-    pub my_lasting_grants: Option<OwnGrants>,
+    /// The same without the Allows of their roles that end, or empty unless they have such and this role reaches them.
+    pub my_lasting_grants: OwnGrants,
     /// Whether the stored role's Denies can act on other roles of its holders.
     pub may_limit_others: bool,
     pub is_owner: bool,
@@ -29,29 +29,17 @@ pub struct Setting {
     pub locked: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct OwnGrants {
-    pub together: Vec<Grant>,
-    /// Those of each role alone, if there are several.
-    pub each: Vec<Vec<Grant>>,
-}
+/// Those of all the caller's roles together, then those of each alone if there are several.
+pub type OwnGrants = Vec<Vec<Grant>>;
 
 /// The caller's roles, compiled once.
 pub struct Mine {
-    now: Compiled,
-    lasting: Option<Compiled>,
+    now: Vec<Arc<Policy>>,
+    lasting: Vec<Arc<Policy>>,
 }
 
-struct Compiled {
-    together: Policy,
-    each: Vec<Arc<Policy>>,
-}
-
-impl From<&OwnGrants> for Compiled {
-    fn from(own: &OwnGrants) -> Self {
-        let each = own.each.iter().map(|grants| Arc::new(Policy::new(grants.clone()))).collect();
-        Self { together: Policy::new(own.together.clone()), each }
-    }
+fn compiled(own: &OwnGrants) -> Vec<Arc<Policy>> {
+    own.iter().map(|grants| Arc::new(Policy::new(grants.clone()))).collect()
 }
 
 /// Opens a refusal that rests on [`Setting::my_lasting_grants`].
@@ -109,7 +97,7 @@ impl Setting {
     }
 
     pub fn compile_mine(&self) -> Mine {
-        Mine { now: (&self.my_grants).into(), lasting: self.my_lasting_grants.as_ref().map(Into::into) }
+        Mine { now: compiled(&self.my_grants), lasting: compiled(&self.my_lasting_grants) }
     }
 
     pub fn judge(&self, draft: &Draft, mine: &Mine) -> Judgement {
@@ -157,16 +145,14 @@ impl Setting {
     }
 
     fn verdict(&self, draft: &Draft, context: ComparisonContext, mine: &Mine, policy: &Policy) -> (Tone, String) {
-        let refusal = |own: &Compiled| {
-            let rank =
-                CallerRank { context, role: (&own.together).into(), own_roles: &own.each, is_owner: self.is_owner };
+        let refusal = |own: &[Arc<Policy>]| {
+            let [together, own_roles @ ..] = own else { return Ok(None) };
+            let rank = CallerRank { context, role: together.as_ref().into(), own_roles, is_owner: self.is_owner };
             rank.over(policy).map(|rank| rank.refusal("this role", true))
         };
-        let rank = match (refusal(&mine.now), &mine.lasting) {
-            (Ok(None), Some(lasting)) => {
-                refusal(lasting).map(|found| Some(format!("{WITHOUT_ENDING_ROLES} {}", found?)))
-            }
-            (rank, _) => rank,
+        let rank = match refusal(&mine.now) {
+            Ok(None) => refusal(&mine.lasting).map(|found| Some(format!("{WITHOUT_ENDING_ROLES} {}", found?))),
+            rank => rank,
         };
         match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
             Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),

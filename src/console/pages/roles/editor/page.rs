@@ -129,7 +129,7 @@ pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
         catalog: caller.catalog()?.as_ref().clone(),
         me: caller.me()?.held.holder.clone(),
         my_grants: own_grants(caller),
-        my_lasting_grants: lasting.as_ref().map(own_grants),
+        my_lasting_grants: lasting.as_ref().map(own_grants).unwrap_or_default(),
         may_limit_others: role.is_some() && caller.org_has_holdings(),
         is_owner: rank.is_owner,
         bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
@@ -140,8 +140,8 @@ pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
 
 fn own_grants(caller: &Caller) -> OwnGrants {
     let rank = caller.rank();
-    let each = rank.own_roles.iter().map(|policy| policy.grants().to_vec()).collect();
-    OwnGrants { together: rank.role.policy.grants().to_vec(), each }
+    let each = rank.own_roles.iter().map(|policy| policy.grants().to_vec());
+    [rank.role.policy.grants().to_vec()].into_iter().chain(each).collect()
 }
 
 fn stored(caller: &Caller, role: &Role) -> Draft {
