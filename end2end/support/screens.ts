@@ -208,6 +208,7 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await submit(page, "Continue");
     await inspect(page, "edit a group, preview");
     await visit(page, `${group}/rename`);
+    await fill(page, { "New name": names.role });
     await submit(page, "Preview");
     await inspect(page, "rename");
     await visit(page, `${group}/add`);

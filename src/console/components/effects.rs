@@ -46,11 +46,14 @@ pub fn EffectsOnMany(effects: Effects, #[prop(default = "with")] joint: &'static
     let rest = uncompared + cohorts.iter().skip(COHORTS_SHOWN).map(|cohort| cohort.count).sum::<usize>();
     let cohorts = each(cohorts.into_iter().take(COHORTS_SHOWN).enumerate(), |(position, cohort)| {
         let Cohort { count, role_sets, access } = cohort;
-        let named = role_sets[..role_sets.len().min(SETS_NAMED)].join(", ");
-        let roles = match role_sets.len() {
-            0 => "whom you may not see".into(),
-            1..=SETS_NAMED => format!("{joint} {named}"),
-            all => format!("{joint} {named} or {} more", number(all - SETS_NAMED)),
+        let roles = match role_sets.split_last() {
+            None => "whom you may not see".into(),
+            Some((only, [])) => format!("{joint} {only}"),
+            Some((last, first)) if first.len() < SETS_NAMED => format!("{joint} {} or {last}", first.join(", ")),
+            Some(_) => {
+                let (named, rest) = role_sets.split_at(SETS_NAMED);
+                format!("{joint} {} or {} more", named.join(", "), number(rest.len()))
+            }
         };
         view! {
             <details class="group" open=position < 3>

@@ -9,8 +9,8 @@ use super::frame::{Muted, NarrowCard};
 use super::notice::{Notice, Tone};
 use crate::console::address::Address;
 use crate::console::form::posted::{Refusal, rename_fields, use_outcome, use_sent};
-use crate::model::Error;
 use crate::model::words::{counted, quoted, some_of};
+use crate::model::{Error, Result};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -23,8 +23,12 @@ pub struct RenameForm {
 }
 
 impl RenameForm {
-    pub fn is_confirmed(&self) -> bool {
-        self.previewed.as_ref() == Some(&self.new_name)
+    /// Whether the preview was of this very name. It fails if that is no new one.
+    pub fn is_confirmed(&self, present_name: &str) -> Result<bool> {
+        if self.new_name.trim() == present_name {
+            return Err(Error::invalid("new_name", "This is its name already."));
+        }
+        Ok(self.previewed.as_ref() == Some(&self.new_name))
     }
 }
 

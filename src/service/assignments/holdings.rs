@@ -191,6 +191,12 @@ impl Service {
             Ok(HoldingOutcome { changed: changes.len(), expires_at: request.expires_at(now)? })
         }
         .await;
+        if let (true, [only]) = (result.as_ref().is_err_and(Error::is_refusal), request.user_ids)
+            && !only.contains('\0')
+        {
+            // So that the refusal's entry names them, if they exist, and not only their id.
+            _ = change.user(only).await;
+        }
         change.finish(result).await
     }
 

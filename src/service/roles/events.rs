@@ -23,7 +23,8 @@ pub fn group_event(change: &GroupChange, present: &Definition, next: &Definition
     };
     let lines = |group: &Group, definition: &Definition| {
         let roles = definition.roles_of_group(group).map(|role| format!("Role: {}", role.name));
-        [format!("Description: {}", group.description)].into_iter().chain(roles).collect()
+        let description = (!group.description.is_empty()).then(|| format!("Description: {}", group.description));
+        description.into_iter().chain(roles).collect()
     };
     let event = Event::new(kind, Target::group(&group.name), format!("{verb} the group {}.", quoted(&group.name)));
     let before = change.before.as_ref().map(|group| lines(group, present));

@@ -50,7 +50,7 @@ async fn a_groups_roles_change_after_a_preview_and_not_over_someone_elses_save()
     app.define(new_role("Blind", &[deny(READ)])).await;
     let path = "/groups/Desk/edit";
     let preview = post(&owner, path, &[("seen", "1"), ("role", "Blind")]).await.expect(200);
-    assert_says(&preview, &["It gets “Blind”. This reaches 2 members.", "2 users with Reader, Editor"]);
+    assert_says(&preview, &["It gets “Blind”. This reaches 2 members.", "2 users with Reader or Editor"]);
     assert_eq!(shifts(&preview, "lost"), [READ]);
     let back = FilledForm::of(&preview, path, &[("step", "back")]).send(&owner).await.expect(200);
     assert_eq!(attributes(&back.text, "<input", " checked", "value"), ["Blind"]);
@@ -151,4 +151,14 @@ async fn someone_who_cannot_be_added_is_named_and_the_selection_is_kept() {
     let refused = post(&admin, "/assign-group", &both).await.expect(403);
     assert_says(&refused, &["because of al@acme.example"]);
     assert_eq!(attributes(&refused.text, "<input", " checked", "value"), ["2:ada", "1:al"]);
+}
+
+#[tokio::test]
+async fn the_log_names_a_refused_member_and_leaves_out_an_empty_description() {
+    let (app, owner) = with_desk().await;
+    post(&owner, "/users/ada/take", &[("group", "Desk"), ("previewed", "old")]).await.expect(412);
+    post(&owner, "/new-group", &[("name", "Bare")]).await.expect(303);
+    let events: Vec<_> = app.entries(2).await.into_iter().map(|entry| entry.event).collect();
+    assert_eq!((events[0].summary.as_str(), events[0].after.as_str()), ("Created the group “Bare”.", ""));
+    assert_eq!((events[1].refused, events[1].target.label.as_str()), (true, "ada@acme.example"));
 }

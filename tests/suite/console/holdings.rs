@@ -171,6 +171,7 @@ async fn renaming_a_role_first_names_the_roles_that_follow() {
     let (app, owner) = with_ada().await;
     app.define(new_role("Giver", &[allow(ASSIGN_ROLE).when("role_name", crate::harness::office::is("Reader"))])).await;
     let path = "/roles/Reader/rename";
+    assert_says(&FilledForm::on(&owner, path, path, &[]).await.send(&owner).await.expect(422), &["its name already"]);
     let taken = FilledForm::on(&owner, path, path, &[("new_name", "editor")]).await.send(&owner).await.expect(422);
     assert_eq!(attributes(&taken.text, "<input", "aria-invalid", "value"), ["editor"]);
     let preview = FilledForm::of(&taken, path, &[("new_name", "Viewer")]).send(&owner).await.expect(200);

@@ -16,9 +16,9 @@ pub async fn load_group_name(name: String) -> Result<(String, i64), Error> {
 #[server(input = Json)]
 pub async fn rename_group(form: RenameForm) -> Result<Outcome<Followers>, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    if !form.is_confirmed() {
-        let followers =
-            service.preview_renaming(caller, Holdable::Group(caller.group(&form.name)?.clone()), &form.new_name);
+    let group = caller.group(&form.name)?;
+    if !form.is_confirmed(&group.name)? {
+        let followers = service.preview_renaming(caller, Holdable::Group(group.clone()), &form.new_name);
         return Ok(Outcome::Preview(Followers(followers.await.map_err(at_the_new_name)?)));
     }
     let edit = GroupEdit { name: Some(form.new_name), if_revision: form.seen, ..GroupEdit::default() };

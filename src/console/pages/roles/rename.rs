@@ -15,9 +15,9 @@ pub async fn load_role_name(name: String) -> Result<(String, i64), Error> {
 #[server(input = Json)]
 pub async fn rename_role(form: RenameForm) -> Result<Outcome<Followers>, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    if !form.is_confirmed() {
-        let followers =
-            service.preview_renaming(caller, Holdable::Role(caller.role(&form.name)?.clone()), &form.new_name);
+    let role = caller.role(&form.name)?;
+    if !form.is_confirmed(&role.name)? {
+        let followers = service.preview_renaming(caller, Holdable::Role(role.clone()), &form.new_name);
         return Ok(Outcome::Preview(Followers(followers.await.map_err(at_the_new_name)?)));
     }
     let role = service.rename_role(caller, &form.name, &form.new_name, form.seen).await.map_err(at_the_new_name)?;
