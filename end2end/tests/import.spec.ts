@@ -146,3 +146,44 @@ test("the export imports back with no change, and a formula stays text", BOTH, a
   await expect(rows(page)).toHaveText([/^202/]);
   await expect(button(page, "Previous")).toBeVisible();
 });
+
+test("groups are read and strangers invited once that is asked for", BOTH, async ({ open, api }) => {
+  await api.call("/group/", { name: "Night; shift" });
+  await api.call("/group/", { name: "Book club" });
+  await api.call("/group/Book%20club/member/", { user_ids: [(await api.user(UMA)).user_id] });
+  const page = await open("owner", "/import");
+  const file = `Email,First name,Last name,Role,Groups\n${UMA},,,Employee,"""Night; shift"""\nkim@test.example,Kim,Lee,Employee,Book club\n`;
+  await upload(page, "people.csv", file, "Preview");
+  await expect(page.getByText('Column E ("Groups") was not read')).toBeVisible();
+  await expect(page.getByText("0 changes, 1 unchanged, 1 error.")).toBeVisible();
+
+  await submit(page, "Invite");
+  await submit(page, "Add");
+  await expect(rows(page)).toHaveText([/ChangeJoins “Night; shift”$/, /InviteAs Kim LeeJoins “Book club”$/]);
+  await submit(page, "Replace");
+  await expect(page.getByText(/This takes away \d+ memberships? that/)).toBeVisible();
+  await expect(rows(page).first()).toContainText("Leaves “Book club”");
+
+  await submit(page, "Change what is read");
+  await expect(field(page, "Groups")).toHaveValue("replace:E");
+  await expect(field(page, "Invite the people who are not users yet")).toBeChecked();
+  await submit(page, "Preview");
+  await submit(page, "Apply 2 changes");
+  await follow(link(page, "see who has none"));
+  await expect(page).toHaveURL(/state=invited/);
+  const { members } = await api.call<{ members: { email: string }[] }>("/group/Book%20club/member/");
+  expect(members.map((member) => member.email)).toEqual(["kim@test.example"]);
+
+  await page.goto("/users");
+  const exported = await download(link(page, "Export this list as CSV"));
+  expect(exported).toMatch(/\nkim@test.example,Kim,Lee,Employee,.*,Book club\r\n/);
+});
+
+test("the upload can ask for invitations at once", BOTH, async ({ open, api }) => {
+  const page = await open("owner", "/import");
+  await field(page, "Invite the people who are not users yet").check();
+  await upload(page, "people.csv", "Email,Role\nkim@test.example,Employee\n", "Preview");
+  await expect(page.getByText("1 change (with 1 invitation), 0 unchanged, 0 errors.")).toBeVisible();
+  await submit(page, "Apply 1 change");
+  expect(await api.roleOf("kim@test.example")).toBe("Employee");
+});

@@ -1,4 +1,4 @@
-//! Assigning roles from a spreadsheet.
+//! Giving roles and groups from a spreadsheet.
 
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
@@ -15,7 +15,7 @@ use super::http::parameters::{Query, flag};
 use crate::model::words::counted;
 use crate::model::{Error, Result};
 use crate::service::{ImportReport, RowOutcome, Service};
-use crate::sheet::{Choice, MAX_BYTES};
+use crate::sheet::{Choice, ListChoice, ListMode, MAX_BYTES};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(import_assignments)]
@@ -42,6 +42,23 @@ struct ImportOptions {
     /// The line of the first person, from 1. Without it, reading starts under the header.
     #[param(minimum = 1)]
     first_line: Option<u32>,
+    /// Reads the column of extra roles. `add` gives those that it lists; `replace` also takes the others away, all of
+    /// them for an empty cell. Without it, the column is not read.
+    #[param(inline)]
+    extra_roles: Option<ListMode>,
+    /// The same for the column of groups. A group that the caller may not see is never added or removed.
+    #[param(inline)]
+    groups: Option<ListMode>,
+    /// The column of extra roles, by its capital letters or its heading. Needed if the header does not say.
+    extra_roles_column: Option<String>,
+    /// The column of groups, likewise.
+    groups_column: Option<String>,
+    /// Leaves primary roles as they are, even if the file has a column of them. Needs `extra_roles` or `groups`.
+    #[serde(deserialize_with = "flag")]
+    keep_roles: bool,
+    /// Invites each person whose email is no user's, without a password link. Needs `User:InviteUser`.
+    #[serde(deserialize_with = "flag")]
+    invite: bool,
 }
 
 #[derive(Serialize)]
@@ -55,7 +72,8 @@ struct ImportRefusal {
 /// Assign roles from a spreadsheet
 ///
 /// The body is a CSV, XLSX, XLS or ODS file of up to 20 MiB, with a column of emails or user ids and a column of roles.
-/// Each row follows the rules of one assignment, and one bad row applies nothing.
+/// When asked to, it also reads extra roles and groups, and invites people. Each row follows the rules of the single
+/// calls that it stands for, and one bad row applies nothing.
 #[utoipa::path(post, path = "/v1/{organization}/assignment/import", tag = "Roles", params(ImportOptions),
     request_body(content(
         (String = "text/csv"),
@@ -79,9 +97,13 @@ async fn import_assignments(
     if is_form {
         return Err(Error::invalid("file", "Send the file itself as the body, not a form that holds it."));
     }
-    let ImportOptions { dry_run, sheet, encoding, user_column, role_column, role, first_line } = options;
+    let lists = [(options.extra_roles, options.extra_roles_column), (options.groups, options.groups_column)];
+    let lists = lists.map(|(mode, column)| ListChoice { mode, column });
+    let ImportOptions {
+        dry_run, sheet, encoding, user_column, role_column, role, first_line, keep_roles, invite, ..
+    } = options;
     let first_line = first_line.map(|line| line as usize);
-    let choice = Choice { sheet, encoding, user_column, role_column, role, first_line };
+    let choice = Choice { sheet, encoding, user_column, role_column, role, first_line, keep_roles, lists, invite };
     let reading = service.read_sheet(&caller, &file, &choice).await?;
     drop(file);
     if dry_run {

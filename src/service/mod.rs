@@ -39,7 +39,7 @@ pub use catalog::PermissionEdit;
 pub use checks::explanation::Source;
 pub use checks::{Decision, Question, Term};
 pub use groups::draft::{GroupEdit, NewGroup};
-pub use import::{ImportReport, ImportRow, RowOutcome};
+pub use import::{ImportReport, ImportRow, ListAction, ListChange, RowOutcome};
 use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};
 pub use operations::backup_file::is_backup;

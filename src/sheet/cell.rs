@@ -45,14 +45,19 @@ impl Cell<'_> {
         names.has_role(&self.value().0)
     }
 
+    /// The text as it was typed, however long, and what the file says is wrong with it.
+    pub fn written(&self) -> (&str, Option<&'static str>) {
+        let text = self.text.trim_matches(is_padding);
+        (unguard(text), self.fault.or(is_error_value(text).then_some("a formula's error")))
+    }
+
     /// The cleaned text, and what is wrong with it.
     pub fn value(&self) -> (String, Option<String>) {
         if self.is_too_long() {
             return (String::new(), Some(format!("holds more than {MAX_CHARS} characters")));
         }
-        let text = self.text.trim_matches(is_padding);
-        let fault = self.fault.or(is_error_value(text).then_some("a formula's error"));
-        let visible: String = unguard(text).chars().filter(|c| !ZERO_WIDTH_SPACES.contains(c)).collect();
+        let (text, fault) = self.written();
+        let visible: String = text.chars().filter(|c| !ZERO_WIDTH_SPACES.contains(c)).collect();
         let visible = if visible.is_ascii() { visible } else { visible.nfc().collect() };
         let cleaned = visible.split_whitespace().collect::<Vec<_>>().join(" ");
         // Postgres cannot even look up a NUL, and a terminal would obey the others.
@@ -106,6 +111,11 @@ pub(super) fn column_number(letters: &str) -> Option<usize> {
 
 pub(super) fn cell_in<'c, 'a>(cells: &'c [Cell<'a>], column: usize) -> Option<&'c Cell<'a>> {
     cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &cells[index])
+}
+
+/// A header's cell, as a message names its column.
+pub(super) fn titled(cell: &Cell) -> String {
+    format!("{} (\"{}\")", column_name(cell.column), shortened(cell.text.trim().chars()))
 }
 
 /// The start of a row, to quote in a message.

@@ -114,7 +114,7 @@ impl CodePage {
         (*best, None)
     }
 
-    /// The words that it turns into a role, a user's email or a heading, each with its index.
+    /// The words that it turns into a role, a group, a user's email or a heading, each with its index.
     fn known_words(self, words: &[&[u8]], names: &dyn Names) -> Vec<(usize, String)> {
         let known = |(index, word): (usize, &&[u8])| {
             let cell = Cell { column: 0, text: self.decode(word).0, fault: None };
@@ -123,7 +123,9 @@ impl CodePage {
             // Headings compare without their symbols, which would let any garbled reading match.
             let is_heading =
                 !text.contains(|c: char| !c.is_ascii() && !c.is_alphabetic()) && Heading::of(&cell).is_some();
-            (is_user || names.has_role(&text)).then_some((index, text)).or(is_heading.then(|| (index, String::new())))
+            (is_user || names.has_role(&text) || names.has_group(&text))
+                .then_some((index, text))
+                .or(is_heading.then(|| (index, String::new())))
         };
         words.iter().enumerate().filter_map(known).collect()
     }

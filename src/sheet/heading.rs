@@ -4,6 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::cell::Cell;
+use super::list::List;
 
 /// No heading is longer, so longer cells are not worth normalizing.
 const MAX_HEADING_BYTES: usize = 100;
@@ -122,6 +123,35 @@ impl Heading {
             Self::UserId => "user id",
             Self::User => "user",
             Self::Role => "role",
+        }
+    }
+}
+
+/// A heading that makes no row a header, and whose column is read only when asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Optional {
+    List(List),
+    FirstName,
+    LastName,
+    WholeName,
+}
+
+impl Optional {
+    pub fn of(cell: &Cell) -> Option<Self> {
+        if cell.text.len() > MAX_HEADING_BYTES {
+            return None;
+        }
+        let before_bracket = cell.text.split('[').next().unwrap_or_default();
+        match key(before_bracket).trim_start_matches("user") {
+            "extraroles" | "extrarole" | "additionalroles" | "otherroles" => Some(Self::List(List::ExtraRoles)),
+            "groups" | "group" | "groupname" | "groupnames" | "memberof" | "gruppen" | "groupes" | "grupos" => {
+                Some(Self::List(List::Groups))
+            }
+            "firstname" | "givenname" | "forename" | "vorname" | "prenom" => Some(Self::FirstName),
+            "lastname" | "surname" | "familyname" | "nachname" | "nom" => Some(Self::LastName),
+            "name" if Heading::of(cell).is_some() => None,
+            "name" | "fullname" | "displayname" | "employeename" => Some(Self::WholeName),
+            _ => None,
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Where a sheet keeps its people and their roles: as its header says, or as the caller chose.
 
-use super::cell::{Cell, cell_in, column_name, column_number, excerpt, shortened};
+use super::cell::{Cell, cell_in, column_name, column_number, excerpt, shortened, titled};
 use super::head::{Head, MAX_TITLE_ROWS, Row};
 use super::heading::{Certainty, Heading};
+use super::optional::OptionalColumns;
 use super::{Choice, Doubt, Names};
 
 const CHOOSE_COLUMNS: &str = "Name the columns in user_column= and role_column=, by letter or by heading.";
@@ -13,11 +14,12 @@ pub(super) struct Layout {
     pub first_line: usize,
     /// The caller named that line, so whoever is above it is left out on purpose.
     pub is_first_line_chosen: bool,
-    /// At least one that names the user, and the role unless there is one for all.
+    /// At least one that names the user, and the role unless there is one for all or only lists are read.
     pub columns: Vec<(Heading, usize)>,
     /// Where to look for an address when those that name the user are empty.
     pub spare_columns: Vec<usize>,
     pub role_for_all: Option<String>,
+    pub optional: OptionalColumns,
 }
 
 pub(super) struct Header {
@@ -114,14 +116,17 @@ pub(super) struct Survey<'a> {
     /// As chosen.
     pub user_column: Option<usize>,
     pub role_column: Option<usize>,
+    pub list_columns: [Option<usize>; 2],
 }
 
 impl<'a> Survey<'a> {
     pub fn of(head: &'a Head, choice: &Choice, names: &dyn Names) -> Result<Self, Doubt> {
         let above = &head.rows
             [..choice.first_line.map_or(head.rows.len(), |line| head.rows.len() - head.rows_from(line).len())];
-        let (mut named, mut columns) = (None::<&Row>, [None; 2]);
-        for (column, written) in columns.iter_mut().zip([&choice.user_column, &choice.role_column]) {
+        let (mut named, mut columns) = (None::<&Row>, [None; 4]);
+        let [extra_roles, groups] = choice.lists.each_ref().map(|list| &list.column);
+        for (column, written) in columns.iter_mut().zip([&choice.user_column, &choice.role_column, extra_roles, groups])
+        {
             let Some(written) = written else { continue };
             *column = column_number(written).filter(|&column| column < head.width());
             if column.is_none() {
@@ -129,7 +134,7 @@ impl<'a> Survey<'a> {
                 (named, *column) = (Some(row), Some(found));
             }
         }
-        let [user_column, role_column] = columns;
+        let [user_column, role_column, list_columns @ ..] = columns;
         // Half a header can be a person after all: one whose id is "user", or whose role is "Role".
         let is_person = |row: &Row| row.cells.iter().any(|cell| Heading::of(cell).is_none() && cell.is_role(names));
         let recognized = find_header(above).filter(|(strength, row)| *strength > Strength::UserOnly || !is_person(row));
@@ -143,8 +148,9 @@ impl<'a> Survey<'a> {
             };
             header = head.rows.iter().rfind(|row| row.line < first_line).filter(is_over_people);
         }
-        let headings = header.map(|header| Headings::of(header, head)).unwrap_or_default();
-        Ok(Self { header, first_line, headings, user_column, role_column })
+        let mut headings = header.map(|header| Headings::of(header, head)).unwrap_or_default();
+        headings.roles.retain(|each| !list_columns.contains(&Some(each.cell.column)));
+        Ok(Self { header, first_line, headings, user_column, role_column, list_columns })
     }
 }
 
@@ -181,7 +187,8 @@ impl Layout {
         let Some(first_row) = head.rows.first() else {
             return Err(Doubt { cause: "The file is empty.".into(), remedy: "It needs a row for each person." });
         };
-        let Survey { header, first_line, headings, user_column, role_column } = Survey::of(head, choice, names)?;
+        let Survey { header, first_line, headings, user_column, role_column, list_columns } =
+            Survey::of(head, choice, names)?;
         let line = header.map_or(first_row.line, |header| header.line);
         let Headings { users, roles, spares } = &headings;
 
@@ -202,17 +209,21 @@ impl Layout {
         };
         let has_user = !columns.is_empty();
         match role_column {
-            _ if choice.role.is_some() => {}
+            _ if choice.role.is_some() || choice.keep_roles => {}
             Some(column) => columns.push((Heading::Role, column)),
             None => columns.extend(distinct(line, roles)?),
         }
         let role = columns.iter().find(|(heading, _)| *heading == Heading::Role).map(|&(_, column)| column);
 
-        let (cause, remedy) = match (has_user, role.is_some() || choice.role.is_some()) {
+        let reads_lists = choice.lists.iter().any(|list| list.mode.is_some());
+        let (cause, remedy) = match (has_user, role.is_some() || choice.role.is_some() || reads_lists) {
             (true, true) if columns.iter().filter(|&&(_, column)| Some(column) == role).count() > 1 => {
                 ("The users and their roles cannot be in the same column.".into(), CHOOSE_COLUMNS)
             }
             (true, true) => {
+                let mut optional = OptionalColumns::find(header, list_columns, choice, names)?;
+                optional.forget_unread(|column| columns.iter().any(|&(_, used)| used == column));
+                require_own_columns(&optional, &columns)?;
                 return Ok(Self {
                     header: header.map(|row| Header { line: row.line, cells: row.cells.clone() }),
                     first_line,
@@ -220,8 +231,13 @@ impl Layout {
                     spare_columns: spares.iter().filter(|_| is_as_headed).map(|spare| spare.cell.column).collect(),
                     columns,
                     role_for_all: choice.role.clone(),
+                    optional,
                 });
             }
+            (true, false) if choice.keep_roles => (
+                "With primary roles kept and no extra roles or groups read, there is nothing to import.".into(),
+                "Add extra_roles= or groups=.",
+            ),
             (true, false) => (
                 format!("The role column is missing: line {line} has no heading such as \"Role\"."),
                 "Add one, name its column in role_column=, or give everyone the same role with role=.",
@@ -267,8 +283,16 @@ impl Layout {
     }
 }
 
-fn titled(cell: &Cell) -> String {
-    format!("{} (\"{}\")", column_name(cell.column), shortened(cell.text.trim().chars()))
+fn require_own_columns(optional: &OptionalColumns, columns: &[(Heading, usize)]) -> Result<(), Doubt> {
+    let mut used: Vec<usize> = columns.iter().map(|&(_, column)| column).collect();
+    for (list, column, _) in optional.read_lists() {
+        if used.contains(&column) {
+            let cause = format!("Column {} cannot hold the {}s and something else.", column_name(column), list.noun());
+            return Err(Doubt { cause, remedy: "Give each its own column." });
+        }
+        used.push(column);
+    }
+    Ok(())
 }
 
 fn distinct(line: usize, found: &[Headed]) -> Result<Vec<(Heading, usize)>, Doubt> {

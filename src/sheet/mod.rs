@@ -13,6 +13,8 @@ mod formula;
 mod head;
 mod heading;
 mod layout;
+mod list;
+mod optional;
 mod outline;
 mod ragged;
 mod table;
@@ -24,6 +26,7 @@ use std::time::Duration;
 pub use audit::{audit_csv_header, audit_csv_line, audit_json_line};
 pub use code_page::code_page_names;
 pub use export::{BOM, csv_line};
+pub use list::{List, ListMode, Listed, list_cell};
 pub use outline::{Outline, outline};
 use serde::Serialize;
 pub use text::{line_breaks, unicode_encoding};
@@ -56,11 +59,27 @@ pub struct Choice {
     pub role: Option<String>,
     /// The line of the first person.
     pub first_line: Option<usize>,
+    /// Read no primary roles, even if a column has them.
+    pub keep_roles: bool,
+    /// For each [`List`].
+    pub lists: [ListChoice; 2],
+    /// Read what it takes to invite someone.
+    pub invite: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ListChoice {
+    /// Without one, the list is not read.
+    pub mode: Option<ListMode>,
+    /// Its letters or heading, if the header does not say.
+    pub column: Option<String>,
 }
 
 /// The organization's own names, which settle what a file leaves open.
 pub trait Names {
     fn has_role(&self, name: &str) -> bool;
+    fn has_group(&self, name: &str) -> bool;
+    fn has_groups(&self) -> bool;
     /// Asked only about the [`possible_emails`].
     fn has_email(&self, email: &str) -> bool;
 }
@@ -72,6 +91,10 @@ pub struct Reading {
     pub notes: Vec<Note>,
     /// The column does not say which it holds, so an entry's `email` can be an id with an `@`.
     pub emails_may_be_ids: bool,
+    /// For each [`List`]: the letters of its column if there is one, and how it was read if it was.
+    pub lists: [ListChoice; 2],
+    /// Whether people who are not users are to be invited.
+    pub invite: bool,
 }
 
 /// One row under the header. A cell or column that is absent gives an empty string.
@@ -82,7 +105,19 @@ pub struct Entry {
     pub email: String,
     pub user_id: String,
     pub role_name: String,
+    /// For each [`List`].
+    pub lists: [Vec<Listed>; 2],
+    pub newcomer: Newcomer,
     /// Why the row's cells cannot be trusted.
+    pub problem: Option<String>,
+}
+
+/// What matters only if the row's person is invited.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Newcomer {
+    pub first_name: String,
+    pub last_name: String,
+    /// Why the names or the id cannot be trusted.
     pub problem: Option<String>,
 }
 

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::cell::{Cell, cell_in, column_name, shortened};
 use super::head::{Head, Row};
 use super::layout::{Layout, Survey};
-use super::{Choice, MAX_TIME, Names, SheetError, Source};
+use super::optional::offered;
+use super::{Choice, List, ListChoice, ListMode, MAX_TIME, Names, SheetError, Source};
 
 const SHOWN_COLUMNS: usize = 200;
 const ROWS_ABOVE: usize = 3;
@@ -39,6 +40,10 @@ pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outli
     }
     let survey = Survey::of(&head, choice, names).or_else(|_| Survey::of(&head, &Choice::default(), names))?;
     let (user_column, role_column) = guess_columns(&head, &survey, names);
+    let has_roles = choice.role.is_some() || survey.role_column.is_some() || !survey.headings.roles.is_empty();
+    let lists = guess_lists(&survey, choice, has_roles, names);
+    let reads_lists = lists.iter().any(|(mode, _)| mode.is_some());
+    let keep_roles = choice.keep_roles || (reads_lists && !has_roles);
 
     let start = head.rows.len() - head.rows_from(survey.first_line).len();
     let rows = &head.rows[start.saturating_sub(ROWS_ABOVE)..head.rows.len().min(start + ROWS_OF_PEOPLE)];
@@ -46,6 +51,7 @@ pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outli
     let filled: BTreeSet<usize> = filled.collect();
     let mut columns: Vec<usize> =
         filled.into_iter().take(SHOWN_COLUMNS).chain(user_column).chain(role_column).collect();
+    columns.extend(lists.iter().filter_map(|&(_, column)| column));
     columns.sort_unstable();
     columns.dedup();
     let text = |row: &Row, column| cell_in(&row.cells, column).map(|cell| shortened(cell.value().0.chars()));
@@ -60,9 +66,12 @@ pub fn outline(bytes: &[u8], choice: &Choice, names: &dyn Names) -> Result<Outli
             sheet,
             encoding: encoding.map(Into::into),
             user_column: user_column.map(column_name),
-            role_column: role_column.filter(|_| choice.role.is_none()).map(column_name),
+            role_column: role_column.filter(|_| choice.role.is_none() && !keep_roles).map(column_name),
             role: choice.role.clone(),
             first_line: Some(survey.first_line),
+            keep_roles,
+            lists: lists.map(|(mode, column)| ListChoice { mode, column: column.map(column_name) }),
+            invite: choice.invite,
         },
     })
 }
@@ -76,4 +85,18 @@ fn guess_columns(head: &Head, survey: &Survey, names: &dyn Names) -> (Option<usi
     let user = user.or_else(|| head.column_with_most(|cell| cell.is_address()));
     let could_be_id = |cell: &Cell| Some(cell.column) != role && !cell.text.trim().contains(' ');
     (user.or_else(|| head.column_with_most(could_be_id)), role)
+}
+
+/// How each list is read, and its column. A file with lists and no roles can only be meant for its lists.
+fn guess_lists(
+    survey: &Survey,
+    choice: &Choice,
+    has_roles: bool,
+    names: &dyn Names,
+) -> [(Option<ListMode>, Option<usize>); 2] {
+    let is_open = !has_roles && choice.lists.iter().all(|list| list.mode.is_none());
+    List::ALL.map(|list| {
+        let column = survey.list_columns[list as usize].or_else(|| offered(survey.header, list, names));
+        (choice.lists[list as usize].mode.or((is_open && column.is_some()).then_some(ListMode::Add)), column)
+    })
 }

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cell::shortened;
+use super::cell::{column_name, shortened};
 use super::heading::Heading;
 use super::layout::Layout;
 use super::{Entry, Names};
@@ -15,6 +15,8 @@ pub(super) struct Ragged<'a> {
     delimiter: char,
     role_column: Option<usize>,
     last_column: usize,
+    /// The last column in which an empty cell takes something away.
+    whole_list: Option<usize>,
     /// The cells of the header, or of the first row if there is none, and whether spaces follow its delimiters.
     top: Option<(usize, bool)>,
     narrowest: usize,
@@ -24,9 +26,20 @@ pub(super) struct Ragged<'a> {
 
 impl<'a> Ragged<'a> {
     pub fn new(layout: &Layout, delimiter: u8, names: &'a dyn Names) -> Self {
-        let last_column = layout.columns.iter().map(|&(_, column)| column).max().unwrap_or(0);
+        let last_column =
+            layout.columns.iter().map(|&(_, column)| column).chain(layout.optional.read_columns()).max().unwrap_or(0);
+        let whole_list = layout.optional.whole_lists().max();
         let (delimiter, role_column) = (char::from(delimiter), layout.column(Heading::Role));
-        Self { names, delimiter, role_column, last_column, top: None, narrowest: usize::MAX, padded: Vec::new() }
+        Self {
+            names,
+            delimiter,
+            role_column,
+            last_column,
+            whole_list,
+            top: None,
+            narrowest: usize::MAX,
+            padded: Vec::new(),
+        }
     }
 
     /// The first record given is the one that the others must match.
@@ -51,6 +64,10 @@ impl<'a> Ragged<'a> {
         self.narrowest = self.narrowest.min(record.len());
         if is_filled_from(width) || (is_longer && width > 2 && splits_prose()) {
             entry.problem = Some(self.too_many_cells());
+        } else if let Some(column) = self.whole_list.filter(|&column| record.len() <= column) {
+            let letters = column_name(column);
+            entry.problem =
+                Some(format!("The row ends before column {letters}. For an empty list, give it an empty cell."));
         } else if let Some(role) = self.split_role(record, raw, is_longer) {
             entry.problem = Some(format!(
                 "The role could be \"{}\" or \"{}\". Put the one that is meant in double quotes.",

@@ -4,11 +4,12 @@ use super::cell::{Cell, address, cell_in, column_name, excerpt, identifier, list
 use super::filler::is_filler;
 use super::heading::Heading;
 use super::layout::Layout;
-use super::{Entry, MAX_BYTES, MAX_ROWS, Names, Note, NoteKind, Reading, SheetError};
+use super::{Entry, ListChoice, MAX_BYTES, MAX_ROWS, Names, Note, NoteKind, Reading, SheetError};
 use crate::model::words::counted;
 
 /// A workbook can repeat one long text in every row at no cost in size.
 const MAX_KEPT_BYTES: usize = 3 * MAX_BYTES;
+const MAX_LISTED: usize = 1_000_000;
 const LINES_IN_A_NOTE: usize = 5;
 
 /// Some lines, of which a note names the first.
@@ -43,12 +44,13 @@ pub(super) struct Table<'a> {
     /// Rows whose address came from a spare column, and the first such column.
     from_spare: (Lines, Option<usize>),
     kept_bytes: usize,
+    listed: usize,
 }
 
 impl<'a> Table<'a> {
     pub fn new(layout: Layout, names: &'a dyn Names) -> Self {
         let (above, fillers, from_spare) = Default::default();
-        Self { layout, entries: Vec::new(), names, above, fillers, from_spare, kept_bytes: 0 }
+        Self { layout, entries: Vec::new(), names, above, fillers, from_spare, kept_bytes: 0, listed: 0 }
     }
 
     /// Takes a row's cells that are not blank, and says whether they were read as a person.
@@ -61,8 +63,10 @@ impl<'a> Table<'a> {
         let is_above = line < self.layout.first_line;
         if is_above {
             let is_id = !entry.user_id.is_empty() && !entry.user_id.contains(' ') && !entry.user_id.ends_with(':');
+            let is_listed = self.layout.optional.read_lists().next().is_some() && self.has_address(cells);
+            let is_person = is_listed || ((is_id || entry.email.contains('@')) && has_role());
             // Sorting a sheet can put its header among the people.
-            if self.layout.is_first_line_chosen || !(is_id || entry.email.contains('@')) || !has_role() {
+            if self.layout.is_first_line_chosen || !is_person {
                 self.above.add(line, cells);
                 return require_room(self.above.count, line).and(Ok(false));
             }
@@ -76,13 +80,26 @@ impl<'a> Table<'a> {
 
         require_room(self.entries.len() + 1, line)?;
         let texts = [&entry.email, &entry.user_id, &entry.role_name].into_iter().chain(&entry.problem);
-        self.kept_bytes += texts.map(String::len).sum::<usize>();
+        let optional = self.layout.optional.read_columns().filter_map(|column| cell_in(cells, column));
+        self.kept_bytes += texts.map(String::len).chain(optional.map(|cell| cell.text.len())).sum::<usize>();
         if self.kept_bytes > MAX_KEPT_BYTES {
             let limit = MAX_KEPT_BYTES >> 20;
             return Err(SheetError::TooLarge(format!("Line {line} is past the limit of {limit} MiB of text.")));
         }
+        let id = self.layout.column(Heading::UserId).and_then(|column| cell_in(cells, column));
+        self.layout.optional.fill(&mut entry, cells, id, self.names);
+        self.listed += entry.lists.iter().map(Vec::len).sum::<usize>();
+        if self.listed > MAX_LISTED {
+            let message = format!("Line {line} is past the limit of 1,000,000 extra roles and groups. Split the file.");
+            return Err(SheetError::TooLarge(message));
+        }
         self.entries.push(entry);
         Ok(!is_above)
+    }
+
+    /// Whether the column that names the user holds an address and nothing else.
+    fn has_address(&self, cells: &[Cell]) -> bool {
+        self.layout.columns.first().and_then(|&(_, column)| cell_in(cells, column)).is_some_and(Cell::is_address)
     }
 
     fn entry(&self, line: usize, cells: &[Cell]) -> Entry {
@@ -132,7 +149,12 @@ impl<'a> Table<'a> {
             of_rows,
         ];
         let emails_may_be_ids = layout.column(Heading::User).is_some();
-        Ok(Reading { entries, notes: notes.into_iter().flatten().collect(), emails_may_be_ids })
+        let notes = notes.into_iter().flatten().chain(layout.optional.unread_notes(|column| layout.describe(column)));
+        let lists = layout.optional.lists.map(|found| ListChoice {
+            mode: found.and_then(|(_, mode)| mode),
+            column: found.map(|(column, _)| column_name(column)),
+        });
+        Ok(Reading { entries, notes: notes.collect(), emails_may_be_ids, lists, invite: layout.optional.invites })
     }
 }
 
@@ -161,6 +183,10 @@ fn fill(entry: &mut Entry, heading: Heading, cell: &Cell) {
 }
 
 fn unread_roles(layout: &Layout) -> Option<Note> {
+    if layout.role_for_all.is_none() && layout.column(Heading::Role).is_none() {
+        let message = "No column was read for roles, so everyone keeps their primary role.".into();
+        return Some(Note { kind: NoteKind::Columns, message });
+    }
     let is_role = |cell: &&Cell| Heading::of(cell).is_some_and(|(heading, _)| heading == Heading::Role);
     let cell = layout.header.as_ref().filter(|_| layout.role_for_all.is_some())?.cells.iter().find(is_role)?;
     let message = format!("Everyone gets the same role, so column {} was not read.", layout.describe(cell.column));

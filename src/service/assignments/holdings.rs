@@ -25,7 +25,7 @@ use crate::service::not_found::no_such_user;
 use crate::service::{Caller, Service, run_blocking};
 use crate::store::Db;
 
-const LONGEST: SignedDuration = days(3_660);
+pub(in crate::service) const LONGEST: SignedDuration = days(3_660);
 
 /// An extra role or a membership, for some users, all or none.
 #[derive(Clone, Copy, Debug)]

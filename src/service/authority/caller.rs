@@ -53,6 +53,8 @@ pub struct Known {
     /// By the key of a role, or the keys of several.
     pub ranks: Mutex<HashMap<String, Result<Rank>>>,
     has_reach: OnceLock<bool>,
+    pub has_denies: OnceLock<bool>,
+    pub sees_all_groups: OnceLock<bool>,
 }
 
 impl Clone for Known {

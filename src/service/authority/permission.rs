@@ -7,7 +7,7 @@ use crate::model::role::Role;
 use crate::model::user::User;
 use crate::model::words::quoted;
 use crate::model::{Error, Result};
-use crate::policy::{Filter, ROLE_NAME, Request};
+use crate::policy::{Action, Filter, ROLE_NAME, Request};
 
 /// What an action is about: the attributes of a built-in permission.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,8 +73,16 @@ impl Caller {
 
     /// Whether a Deny applies, whatever the Allows say.
     pub(in crate::service) fn is_denied(&self, permission: &str, about: ActionTarget) -> bool {
-        let request = about.request(permission, &self.org().id);
-        self.held().any(|held| held.roles.denies(&held.holder, &request))
+        self.has_denies() && {
+            let request = about.request(permission, &self.org().id);
+            self.held().any(|held| held.roles.denies(&held.holder, &request))
+        }
+    }
+
+    /// Without any, a change of many users need not go through each one's roles.
+    fn has_denies(&self) -> bool {
+        let search = || self.held().any(|held| held.roles.policy().grants_that(Action::Deny).next().is_some());
+        *self.0.known.has_denies.get_or_init(search)
     }
 
     pub fn may(&self, permission: &str, about: ActionTarget) -> bool {
@@ -89,7 +97,10 @@ impl Caller {
             others.iter().any(|held| as_if_primary(&held.role))
         };
         self.allows(&about.request(permission, &self.org().id))
-            && !about.described.filter(|user| user.has_holdings()).is_some_and(is_denied_by_another_role)
+            && !about
+                .described
+                .filter(|user| user.has_holdings() && self.has_denies())
+                .is_some_and(is_denied_by_another_role)
     }
 
     /// The things on which the caller's grants allow `permission`.
@@ -158,6 +169,7 @@ impl Caller {
     }
 
     pub fn sees_group(&self, group: &Group) -> bool {
-        self.may(GET_GROUP, ActionTarget::group(&group.name))
+        let sees_all = || !self.definition().is_taken(GET_GROUP) && self.filter(GET_GROUP) == Filter::Always;
+        *self.0.known.sees_all_groups.get_or_init(sees_all) || self.may(GET_GROUP, ActionTarget::group(&group.name))
     }
 }

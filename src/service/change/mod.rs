@@ -42,7 +42,17 @@ impl Change {
         events: impl Fn(usize) -> Result<Vec<Event>>,
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<()> {
-        for (permit, rows) in self.judge(edit).await?.in_strides(STRIDE) {
+        let permit = self.judge(edit).await?;
+        self.write_in_strides(permit, events, progress).await
+    }
+
+    pub async fn write_in_strides(
+        &mut self,
+        permit: Permit<'_>,
+        events: impl Fn(usize) -> Result<Vec<Event>>,
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<()> {
+        for (permit, rows) in permit.in_strides(STRIDE) {
             self.write(permit).await?;
             for row in rows.clone() {
                 events(row)?.into_iter().for_each(|event| self.record(event));

@@ -26,8 +26,7 @@ use crate::policy::Filter;
 impl Caller {
     /// The groups that the caller may see, by name.
     pub fn groups(&self) -> impl Iterator<Item = &Arc<Group>> + Clone {
-        let sees_all = !self.definition().is_taken(GET_GROUP) && self.filter(GET_GROUP) == Filter::Always;
-        self.definition().groups().filter(move |group| sees_all || self.sees_group(group))
+        self.definition().groups().filter(|group| self.sees_group(group))
     }
 
     pub fn group(&self, name: &str) -> Result<&Arc<Group>> {

@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 use foldhash::HashSet;
 use tokio::sync::Semaphore;
 
-use crate::model::built_in::ASSIGN_ROLE;
+use crate::model::built_in::{ASSIGN_ROLE, INVITE_USER, MODIFY_MEMBERS};
 use crate::model::names::{email_key, line};
 use crate::model::user::UserQuery;
 use crate::model::{Error, Result, Window};
 use crate::policy::Filter;
 use crate::service::{Caller, Service, run_blocking};
-use crate::sheet::{self, Choice, Names, Outline, Reading, SheetError};
+use crate::sheet::{self, Choice, List, ListChoice, Names, Outline, Reading, SheetError};
 
 /// A file can take much memory while it is read, so they take turns.
 static READING: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(1));
@@ -26,8 +26,28 @@ impl Names for OrgNames<'_> {
         self.caller.definition().find(name).is_some()
     }
 
+    fn has_group(&self, name: &str) -> bool {
+        self.caller.definition().find_group(name).is_some_and(|group| self.caller.sees_group(group))
+    }
+
+    fn has_groups(&self) -> bool {
+        self.caller.groups().next().is_some()
+    }
+
     fn has_email(&self, email: &str) -> bool {
         self.emails.contains(&email_key(email))
+    }
+}
+
+impl Caller {
+    /// Turns away someone who could do none of what is asked for. Each row is judged by itself.
+    pub(super) fn require_importing(&self, lists: &[ListChoice; 2], invite: bool) -> Result<()> {
+        let adds_members = lists[List::Groups as usize].mode.is_some() && self.may_at_all(MODIFY_MEMBERS);
+        match invite {
+            true => self.require_at_all(INVITE_USER),
+            false if adds_members => Ok(()),
+            false => self.require_at_all(ASSIGN_ROLE),
+        }
     }
 }
 
@@ -41,7 +61,6 @@ impl Service {
         self.open_sheet(caller, file, choice, sheet::outline).await
     }
 
-    /// For a caller who could assign at all.
     async fn open_sheet<T>(
         &self,
         caller: &Caller,
@@ -49,7 +68,7 @@ impl Service {
         choice: &Choice,
         read: fn(&[u8], &Choice, &dyn Names) -> std::result::Result<T, SheetError>,
     ) -> Result<T> {
-        caller.require_at_all(ASSIGN_ROLE)?;
+        caller.require_importing(&choice.lists, choice.invite)?;
         require_sound(choice)?;
         let _turn = READING.acquire().await.map_err(Error::internal)?;
         let query = UserQuery { emails: run_blocking(|| sheet::possible_emails(file)), ..UserQuery::default() };
@@ -72,12 +91,27 @@ impl Service {
 }
 
 fn require_sound(choice: &Choice) -> Result<()> {
-    let Choice { sheet: _, encoding: _, user_column, role_column, role, first_line } = choice;
+    let Choice { sheet: _, encoding: _, user_column, role_column, role, first_line, keep_roles, lists, invite: _ } =
+        choice;
     for (field, text) in [("user_column", user_column), ("role_column", role_column), ("role", role)] {
         text.as_deref().map(line).transpose().map_err(|cause| Error::invalid(field, cause))?;
     }
     if role.is_some() && role_column.is_some() {
         return Err(Error::invalid("role", "Give either a column of roles or one role for all, not both."));
+    }
+    for (list, ListChoice { mode, column }) in List::ALL.into_iter().zip(lists) {
+        let (parameter, Some(column)) = (list.parameter(), column) else { continue };
+        let field = format!("{parameter}_column");
+        line(column).map_err(|cause| Error::invalid(&field, cause))?;
+        if mode.is_none() {
+            return Err(Error::invalid(
+                &field,
+                format!("Say how to read it, with {parameter}=add or {parameter}=replace."),
+            ));
+        }
+    }
+    if *keep_roles && (role.is_some() || role_column.is_some()) {
+        return Err(Error::invalid("keep_roles", "Either keep the primary roles or give new ones, not both."));
     }
     if *first_line == Some(0) {
         return Err(Error::invalid("first_line", "Lines are counted from 1."));

@@ -70,10 +70,10 @@ impl Service {
     pub async fn invite(&self, caller: &Caller, new: NewUser) -> Result<Invitation> {
         let mut change = self.begin(caller, kind::INVITE_USER, Target::user_id(&new.email)).await?;
         let result = async {
-            let invited = invited(&change, new)?;
+            let invited = invited(&change.caller, new, change.audited.now)?;
             let (link, address) = self.new_link(&invited.user, Some(&change.caller), invited.has_chosen_id)?;
             let user = invited.user.clone();
-            add(&mut change, &[Invited { link: Some(link), ..invited }]).await?;
+            add(&mut change, &[Invited { link: Some(link), ..invited }], &|_| {}).await?;
             Ok(Invitation { user, link: address })
         }
         .await;
@@ -84,33 +84,39 @@ impl Service {
     pub async fn add_users(&self, caller: &Caller, new: Vec<NewUser>) -> Result<()> {
         let mut change = self.begin(caller, kind::INVITE_USER, Target::org(&caller.org().id)).await?;
         let result = async {
-            let invited: Vec<Invited> = new.into_iter().map(|new| invited(&change, new)).collect::<Result<_>>()?;
-            add(&mut change, &invited).await
+            let invited: Vec<Invited> =
+                new.into_iter().map(|new| invited(&change.caller, new, change.audited.now)).collect::<Result<_>>()?;
+            add(&mut change, &invited, &|_| {}).await
         }
         .await;
         change.finish(result).await
     }
 }
 
-fn invited(change: &Change, new: NewUser) -> Result<Invited> {
+pub(in crate::service) fn invited(caller: &Caller, new: NewUser, now: Timestamp) -> Result<Invited> {
     let mut faults = Faults::default();
     let new = new.tidied(&mut faults);
     faults.finish()?;
-    let (role, has_chosen_id) = (change.caller.definition().named(&new.role_name)?, new.id.is_some());
-    Ok(Invited { user: new.into_user(&change.caller.org().id, role, change.audited.now)?, has_chosen_id, link: None })
+    let (role, has_chosen_id) = (caller.definition().named(&new.role_name)?, new.id.is_some());
+    Ok(Invited { user: new.into_user(&caller.org().id, role, now)?, has_chosen_id, link: None })
 }
 
-async fn add(change: &mut Change, invited: &[Invited]) -> Result<()> {
+/// Judges and writes. `progress` hears how many users are done.
+pub(in crate::service) async fn add(
+    change: &mut Change,
+    invited: &[Invited],
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<()> {
     if invited.is_empty() {
         return Ok(());
     }
     let permit = change.judge(Edit::Invitations(invited)).await?;
     let users: Vec<&User> = invited.iter().map(|each| &each.user).collect();
     require_free_names(change, &users).await?;
-    change.write(permit).await?;
-    for user in users {
+    let event = |row: usize| {
+        let user = users[row];
         let summary = format!("Invited {} as {}.", user.email, quoted(&user.role_name));
-        change.record(Event::new(kind::INVITE_USER, Target::user(user), summary).between("", in_words(user)));
-    }
-    Ok(())
+        Ok(vec![Event::new(kind::INVITE_USER, Target::user(user), summary).between("", in_words(user))])
+    };
+    change.write_in_strides(permit, event, progress).await
 }

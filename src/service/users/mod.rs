@@ -2,7 +2,7 @@
 
 mod email;
 pub mod invite;
-mod taken;
+pub(super) mod taken;
 
 use std::sync::Arc;
 

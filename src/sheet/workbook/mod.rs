@@ -201,6 +201,13 @@ impl<'a> Workbook<'a> {
                 "Line {line} has a formula without a result. Open the workbook and save it again."
             )));
         }
+        for column in table.layout.optional.read_lists().map(|(_, column, _)| column) {
+            let uncalculated = self.format.unseen(self.sheet, column)?.uncalculated;
+            for entry in table.entries.iter_mut().filter(|entry| uncalculated.contains(entry.line)) {
+                entry.problem =
+                    Some("A list is a formula without a result. Open the workbook and save it again.".into());
+            }
+        }
         let mut hidden = Lines::default();
         for entry in table.entries.iter().filter(|entry| unseen.hidden.contains(entry.line)) {
             hidden.add(entry.line, &[]);

@@ -99,8 +99,7 @@ impl Styles {
         if tokens[..] == [Token::Value] || text.trim().is_empty() {
             return (text, None);
         }
-        let start = &text[..text.floor_char_boundary(8 * MAX_CHARS)];
-        match around(tokens, start) {
+        match (text.len() <= 8 * MAX_CHARS).then(|| around(tokens, &text)).flatten() {
             Some(shown) => (shown.into(), None),
             None => (text, Some(UNREADABLE)),
         }

@@ -166,7 +166,8 @@ impl OpenCell {
                 self.append(if self.text.is_empty() { "" } else { "\n" });
             }
             // Runs of space count as one anyway.
-            Node::Open("s" | "tab" | "line-break", _) if self.is_in_paragraph => self.append(" "),
+            Node::Open("s" | "tab", _) if self.is_in_paragraph => self.append(" "),
+            Node::Open("line-break", _) if self.is_in_paragraph => self.append("\n"),
             Node::Text(text) if self.is_in_paragraph && depth > self.depth => self.append(text),
             _ => {}
         }
@@ -193,7 +194,9 @@ impl OpenCell {
                 if fault.is_some() || is_abridged || is_grouped { (digits, fault) } else { (or(&None), None) }
             }
         };
-        Cell { column: 0, text, fault }
+        // A list may be longer than other cells, and must not be read in part.
+        let cut_short = (text.len() > 4 * MAX_CHARS).then_some("more than the 4 KiB that are read of an ODS cell");
+        Cell { column: 0, text, fault: fault.or(cut_short) }
     }
 }
 

@@ -5,6 +5,7 @@ mod formats;
 mod fuzz;
 mod layout;
 mod limits;
+mod lists;
 mod ods;
 mod ragged;
 mod text;
@@ -38,6 +39,14 @@ const ACME: Org = Org(&["Editor", "Viewer", "Sales", "Sales, EMEA"]);
 impl Names for Org<'_> {
     fn has_role(&self, name: &str) -> bool {
         self.0.iter().any(|own| !own.contains('@') && fold(own) == fold(name))
+    }
+
+    fn has_group(&self, name: &str) -> bool {
+        self.has_role(name)
+    }
+
+    fn has_groups(&self) -> bool {
+        !self.0.is_empty()
     }
 
     fn has_email(&self, email: &str) -> bool {

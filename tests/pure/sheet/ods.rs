@@ -22,6 +22,11 @@ fn team_and(rows: &str) -> Vec<u8> {
     pack(&content(&format!("<table:table table:name=\"Staff\">{}{rows}</table:table>", team.collect::<String>())))
 }
 
+pub fn of<const N: usize>(rows: [[&str; 2]; N]) -> Vec<u8> {
+    let rows = rows.map(|texts| row("", &texts.map(|text| cell("", text)).concat())).concat();
+    pack(&content(&format!("<table:table table:name=\"Staff\">{rows}</table:table>")))
+}
+
 pub fn team() -> Vec<u8> {
     team_and("")
 }

@@ -141,3 +141,77 @@ async fn an_encoding_is_named_when_it_is_guessed_and_asked_for_when_it_cannot_be
     let preview = it.preview(&asked, &[("encoding", "Windows-1250")]).await.expect(200);
     assert_eq!(it.apply(&preview).await, "Team č");
 }
+
+/// Presses one of a preview's switches.
+async fn switched(client: &Client, preview: &Reply, switch: &str) -> Reply {
+    assert!(
+        attributes(&preview.text, "<button", "\"switch\"", "value").iter().any(|value| value == switch),
+        "{preview:?}"
+    );
+    let form = FilledForm::of(preview, "/import/apply", &[("switch", switch)]);
+    FilledForm { action: "/import/preview".into(), ..form }.send(client).await.expect(200)
+}
+
+#[tokio::test]
+async fn the_export_lists_what_the_caller_sees_and_imports_back_unchanged() {
+    let it = Importer::new().await;
+    let api = it.app.as_owner().await;
+    let post = async |path: &str, body| assert!(api.post(&format!("/v1/acme{path}"), body).await.status < 300);
+    let export = async |client: &Client| client.get("/users.csv").await.expect(200).text;
+    let plain = export(&it.owner).await;
+    assert!(plain.contains("Email,First name,Last name,Role,User ID,Status\r\n"), "{plain}");
+    post("/service_account/", json!({"name": "Robot", "role_name": "Reader"})).await;
+    assert_eq!(export(&it.owner).await, plain);
+
+    for name in ["=1+1", "a; \"b\", c", "Late (until 2030-01-31)", "Secret"] {
+        post("/group/", json!({"name": name})).await;
+        let members = format!("/group/{}/member/", crate::harness::world::encoded(name));
+        post(&members, json!({"user_ids": [it.ada.id], "duration": (name != "=1+1").then_some("P1D")})).await;
+    }
+    post(&format!("/user/{}/role/", it.ada.id), json!({"role_name": "Team è", "duration": "PT1H"})).await;
+    let secret = json!({"group_name": {"type": "Equals", "value": "Secret"}});
+    let blind = json!({"action": "Deny", "permission_name": "User:GetGroup", "conditions": secret});
+    let clerk =
+        staff(&it.app, "clerk", json!([{"permission_name": "User:*"}, {"permission_name": "Role:*"}, blind])).await;
+
+    for (client, sees_secret) in [(&it.owner, true), (&clerk, false)] {
+        let file = export(client).await;
+        assert!(file.contains("Status,Extra roles,Groups\r\n") && file.contains(",Team è (until 2"), "{file}");
+        assert!(file.contains(r#","""=1+1""; ""a; """"b"""", c"" (until 2"#), "{file}");
+        assert_eq!(file.contains("Secret"), sees_secret);
+        let unread = upload(client, "/import", file.as_bytes()).await.expect(200);
+        assert_says(&unread, "Column H (\"Groups\") was not read");
+        let groups = switched(client, &unread, "groups=replace:H").await;
+        let both = switched(client, &groups, "extra_roles=replace:G").await;
+        assert_says(&both, "0 changes, 3 unchanged, 0 errors.");
+        assert!(!both.text.contains("was not read"));
+    }
+}
+
+#[tokio::test]
+async fn a_file_of_groups_alone_is_guessed_and_its_preview_offers_the_rest() {
+    let it = Importer::new().await;
+    let api = it.app.as_owner().await;
+    for name in ["Old", "New"] {
+        api.post("/v1/acme/group/", json!({"name": name})).await.expect(201);
+    }
+    api.post("/v1/acme/group/Old/member/", json!({"user_ids": [it.ada.id]})).await.expect(200);
+    let asked = it.upload("Email,Groups\nada@acme.example,New\n").await.expect(200);
+    assert_eq!(["roles", "groups"].map(|name| selected(&asked, name).unwrap()), ["keep", "add:B"]);
+    let adding = it.preview(&asked, &[("groups", "add:B")]).await.expect(200);
+    assert_says(&adding, "Joins “New”");
+    assert!(!adding.text.contains("Leaves") && !adding.text.contains("invite=on"));
+    let nothing = it.preview(&asked, &[("groups", "")]).await.expect(422);
+    assert_says(&nothing, "there is nothing to import");
+    assert_eq!(field(&nothing, "file"), field(&asked, "file"));
+    let replacing = switched(&it.owner, &adding, "groups=replace:B").await;
+    assert_says(&replacing, "This takes away 1 membership");
+    assert_eq!(it.apply(&replacing).await, "Reader");
+    assert_eq!(api.get("/v1/acme/group/Old/member/").await.json()["members"], json!([]));
+
+    let stranger = it.upload("Name,Email,Role\nKim Lee,kim@acme.example,Spare\n").await.expect(200);
+    let inviting = switched(&it.owner, &stranger, "invite=on").await;
+    assert_says(&inviting, "As Kim Lee");
+    let done = FilledForm::of(&inviting, "/import/apply", &[]).send(&it.owner).await.expect(200);
+    assert_says(&done, "1 new user without a password");
+}

@@ -1,3 +1,5 @@
 //! Assigning roles from a file.
 
 mod api;
+mod inviting;
+mod lists;

@@ -6,7 +6,7 @@ use tokio::sync::mpsc::UnboundedSender;
 
 use super::form::ImportForm;
 use super::preview::preview;
-use super::steps::ImportStep;
+use super::steps::{Applied, ImportStep};
 use crate::console::pages::prelude::*;
 use crate::service::RowOutcome;
 
@@ -26,14 +26,15 @@ pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error
     };
     let refusal = match service.import(caller, &reading, Some(&form.shown), &tell).await {
         Ok(report) if report.applied => {
-            return Ok(Outcome::Made(ImportStep::Applied { changes: report.count(RowOutcome::Change) }));
+            let applied = Applied { changes: report.count(RowOutcome::Change), invitations: report.invitations() };
+            return Ok(Outcome::Made(ImportStep::Applied(applied)));
         }
         Ok(_) => Error::invalid("", "A file with errors cannot be applied."),
         Err(error) if has_begun.load(Ordering::Relaxed) => return Err(error),
         Err(Error::Stale(cause)) => Error::Stale(format!("{cause} Nothing was changed; this is the new preview.")),
         Err(error) => error,
     };
-    let mut anew = preview(&reading, form.page).await?;
+    let mut anew = preview(&reading, form.chosen, form.page).await?;
     anew.refusal = Some(refusal);
     Ok(Outcome::Preview(ImportStep::Preview(anew)))
 }

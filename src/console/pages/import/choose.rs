@@ -1,10 +1,10 @@
 //! Choosing a file's sheet, columns and encoding, beside a look at its first rows.
 
-use super::form::{ChoiceFields, FOR_ALL, FROM_COLUMN};
+use super::form::{ChoiceFields, FOR_ALL, FROM_COLUMN, InviteTick, KEEP_ROLES, list_field};
 use crate::console::form::file::File;
 use crate::console::pages::prelude::*;
 use crate::model::words::clipped;
-use crate::sheet::{Outline, code_page_names};
+use crate::sheet::{List, ListMode, Outline, code_page_names};
 
 const SHEET_NAME_CHARS: usize = 40;
 
@@ -20,7 +20,16 @@ pub struct Choosing {
     columns: Vec<(String, String)>,
     rows: Vec<(usize, Vec<String>)>,
     guess: ChoiceFields,
+    offers: Offers,
+}
+
+/// What there is to choose from, beside the file's columns.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Offers {
     roles: RoleChoices,
+    /// Those that the organization uses or the file has.
+    lists: Vec<List>,
+    may_invite: bool,
 }
 
 impl Choosing {
@@ -39,6 +48,13 @@ impl Choosing {
                 if heading.is_empty() { format!("Column {letters}") } else { format!("Column {letters}: {heading}") };
             (letters, label)
         };
+        let in_use = caller.lists_in_use();
+        let is_offered = |list: &List| in_use.contains(list) || guess.lists[*list as usize].column.is_some();
+        let offers = Offers {
+            roles: RoleChoices::outranked(caller),
+            lists: List::ALL.into_iter().filter(is_offered).collect(),
+            may_invite: caller.may_at_all(INVITE_USER),
+        };
         Self {
             doubt,
             refusal,
@@ -46,14 +62,14 @@ impl Choosing {
             columns: columns.into_iter().map(column).collect(),
             rows,
             guess: guess.into(),
-            roles: RoleChoices::outranked(caller),
+            offers,
         }
     }
 }
 
 #[component]
 pub fn ChooseForm(file: File, choosing: Choosing) -> impl IntoView {
-    let Choosing { doubt, refusal, sheets, columns, rows, guess, roles } = choosing;
+    let Choosing { doubt, refusal, sheets, columns, rows, guess, offers } = choosing;
     let (sheet, has_rows) = (guess.sheet.clone(), !rows.is_empty());
     let doubt = doubt.filter(|_| has_rows).map(|doubt| {
         view! {
@@ -65,7 +81,7 @@ pub fn ChooseForm(file: File, choosing: Choosing) -> impl IntoView {
     let content = match has_rows {
         true => view! {
             <FirstRows columns=columns.clone() rows first_line=guess.first_line />
-            <ChoiceCard columns guess roles />
+            <ChoiceCard columns guess offers />
         }
         .into_any(),
         false => view! { <EmptyState title="This sheet is empty" advice="Choose another sheet." /> }.into_any(),
@@ -137,8 +153,16 @@ fn FirstRows(columns: Vec<(String, String)>, rows: Vec<(usize, Vec<String>)>, fi
 }
 
 #[component]
-fn ChoiceCard(columns: Vec<(String, String)>, guess: ChoiceFields, roles: RoleChoices) -> impl IntoView {
-    let ChoiceFields { sheet: _, encoding, user_column, roles: chosen, first_line } = guess;
+fn ChoiceCard(columns: Vec<(String, String)>, guess: ChoiceFields, offers: Offers) -> impl IntoView {
+    let ChoiceFields { sheet: _, encoding, user_column, roles: chosen, first_line, extra_roles, groups, invite } =
+        guess;
+    let Offers { roles, lists, may_invite } = offers;
+    let keep = (!lists.is_empty())
+        .then(|| view! { <Options choices=[(KEEP_ROLES, "Leave them as they are")] chosen=chosen.clone() /> });
+    let (all_columns, chosen_lists) = (columns.clone(), [extra_roles, groups]);
+    let lists = each(lists, move |list| {
+        view! { <ListField list columns=all_columns.clone() chosen=chosen_lists[list as usize].clone() /> }
+    });
     let role_columns: Vec<_> =
         columns.iter().map(|(letters, label)| (format!("{FROM_COLUMN}{letters}"), label.clone())).collect();
     let encoding = (!encoding.is_empty()).then(|| {
@@ -158,6 +182,7 @@ fn ChoiceCard(columns: Vec<(String, String)>, guess: ChoiceFields, roles: RoleCh
                 </SelectField>
                 <SelectField name="roles" label="Roles" required=true>
                     <option value="">"Choose a column, or one role for all…"</option>
+                    {keep}
                     <optgroup label="From the file">
                         <Options choices=role_columns chosen=chosen.clone() />
                     </optgroup>
@@ -165,6 +190,7 @@ fn ChoiceCard(columns: Vec<(String, String)>, guess: ChoiceFields, roles: RoleCh
                         <EachRoleOption choices=roles chosen prefix=FOR_ALL />
                     </optgroup>
                 </SelectField>
+                {lists}
                 <TextField
                     name="first_line"
                     label="Line of the first person"
@@ -175,6 +201,27 @@ fn ChoiceCard(columns: Vec<(String, String)>, guess: ChoiceFields, roles: RoleCh
                 />
                 {encoding}
             </div>
+            {may_invite.then(|| view! { <InviteTick is_ticked=!invite.is_empty() /> })}
         </NarrowCard>
+    }
+}
+
+#[component]
+fn ListField(list: List, columns: Vec<(String, String)>, chosen: String) -> impl IntoView {
+    let choices = |mode, verb: &str| -> Vec<(String, String)> {
+        columns.iter().map(|(letters, label)| (list_field(Some(mode), letters), format!("{verb} · {label}"))).collect()
+    };
+    let (adding, replacing) = (choices(ListMode::Add, "Add"), choices(ListMode::Replace, "Replace"));
+    let also_chosen = chosen.clone();
+    view! {
+        <SelectField name=list.parameter() label=list.heading()>
+            <option value="">"Do not read"</option>
+            <optgroup label="Add those listed, and keep the others">
+                <Options choices=adding chosen=also_chosen />
+            </optgroup>
+            <optgroup label="Replace: take away those not listed">
+                <Options choices=replacing chosen />
+            </optgroup>
+        </SelectField>
     }
 }

@@ -1,4 +1,4 @@
-//! Assigning roles from a spreadsheet: upload, choose what to read if that is unclear, preview, and apply with progress.
+//! Giving roles and groups from a spreadsheet: upload, choose what to read if that is unclear, preview, and apply with progress.
 
 mod apply;
 mod choose;
@@ -7,3 +7,4 @@ pub mod page;
 mod preview;
 pub mod progress;
 pub mod steps;
+mod switches;

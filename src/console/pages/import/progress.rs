@@ -54,13 +54,13 @@ pub async fn apply_with_progress(submission: Submission) -> Reply {
     let steps = stream::iter([first]).chain(stream::poll_fn(move |task| steps.poll_recv(task)));
     let steps = steps.map(|(done, total)| view! { <Progress done total /> }.to_html());
     let finish = context.scope(async move {
-        let changes = step.await.and_then(|step| match step {
-            ImportStep::Applied { changes } => Ok(changes),
+        let applied = step.await.and_then(|step| match step {
+            ImportStep::Applied(applied) => Ok(applied),
             ImportStep::Choose(_) | ImportStep::Preview(_) => {
                 Err(Error::internal("an import began and was not applied"))
             }
         });
-        view! { <Finish changes /> }.to_html() + &end
+        view! { <Finish applied /> }.to_html() + &end
     });
     let parts = stream::iter([start]).chain(steps).chain(stream::once(finish));
     Ok(Response::from_parts(head, Body::from_stream(parts.map(Ok::<_, Infallible>))))

@@ -1,6 +1,7 @@
 //! The one judge. Only it makes a [`Permit`], and only what a permit holds is ever written.
 
 mod denies;
+mod each;
 mod groups;
 mod holdings;
 mod lasting;
@@ -10,7 +11,7 @@ mod roles;
 
 use std::ops::Range;
 
-pub use denies::refused_for_denies;
+pub use each::refused_users;
 use jiff::Timestamp;
 pub use lasting::own_accounts;
 pub use owners::require_an_owner_after;
@@ -54,7 +55,7 @@ impl<'a> Permit<'a> {
         }
     }
 
-    /// A permit for many users' roles as several, each with the positions of the at most `size` users that it is for.
+    /// A permit for many users as several, each with the positions of the at most `size` users that it is for.
     pub fn in_strides(&self, size: usize) -> Vec<(Self, Range<usize>)> {
         let strides = |count: usize| (0..count).step_by(size).map(move |start| start..count.min(start + size));
         let part = |edit, rows| (Self { edit, basis: self.basis.clone() }, rows);
@@ -64,6 +65,9 @@ impl<'a> Permit<'a> {
             }
             Edit::Holdings(changes) => {
                 strides(changes.len()).map(|rows| part(Edit::Holdings(&changes[rows.clone()]), rows)).collect()
+            }
+            Edit::Invitations(invited) => {
+                strides(invited.len()).map(|rows| part(Edit::Invitations(&invited[rows.clone()]), rows)).collect()
             }
             _ => vec![part(self.edit.clone(), 0..1)],
         }
