@@ -41,7 +41,8 @@ fn reaches(edit: &Edit<'_>, own: &User, caller: &Caller, now: Timestamp) -> bool
     match edit {
         Edit::Definition(redefinition) => {
             let [before, after] = [caller.definition(), &redefinition.after].map(|each| each.still_held_by(own, now));
-            let is_unchanged = |(old, new): (&HeldRole, &HeldRole)| Arc::ptr_eq(&old.role, &new.role);
+            let is_unchanged =
+                |(old, new): (&HeldRole, &HeldRole)| old.is_same_as(new) && Arc::ptr_eq(&old.role, &new.role);
             before.len() != after.len() || !before.iter().zip(&after).all(is_unchanged)
         }
         Edit::Assignments(moves) => moves.iter().any(|(user, _)| user.id == own.id),
