@@ -17,7 +17,7 @@ use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
 use crate::model::words::{self, quoted};
 use crate::model::{Error, Result, built_in};
-use crate::policy::{Condition, Grant, Pattern, Placeholder, ROLE_NAME, Value, fold};
+use crate::policy::{Condition, Grant, ORG_ID, Pattern, Placeholder, ROLE_NAME, Value, fold};
 use crate::service::snapshot::OrgSnapshot;
 use crate::store::Db;
 
@@ -37,12 +37,22 @@ struct Follower<'a> {
     new: &'a str,
     /// Whether either name is also what a placeholder stands for, for someone.
     is_someone_s: bool,
+    /// The organization's id, if it is the operator, whose grants name the roles and groups of others too.
+    operator_id: Option<&'a str>,
 }
 
 impl Follower<'_> {
     fn is(&self, value: &Value, name: &str) -> bool {
         let written = value.as_str().filter(|text| Placeholder::parse(text).is_none());
         written.is_some_and(|text| if self.attribute == ROLE_NAME { fold(text) == fold(name) } else { text == name })
+    }
+
+    fn reaches_others(&self, grant: &Grant) -> bool {
+        self.operator_id.is_some_and(|id| {
+            let is_own = |value: &Value| [Some(id), Some(Placeholder::OrgId.text())].contains(&value.as_str());
+            let limit = grant.conditions.0.get(ORG_ID).filter(|limit| !matches!(limit, Condition::NotEquals { .. }));
+            !limit.is_some_and(|limit| limit.values().iter().all(is_own))
+        })
     }
 
     /// The grant as it will be, or why it cannot keep its meaning.
@@ -69,6 +79,9 @@ impl Follower<'_> {
             (true, false) if is_wildcard => {
                 return Err("is a wildcard, which may cover the application's permissions too");
             }
+            (true, false) if self.reaches_others(grant) => {
+                return Err("also names it in other organizations");
+            }
             (true, false) if Placeholder::parse(self.new).is_some() => {
                 return Err("would read the new name as a placeholder");
             }
@@ -76,7 +89,7 @@ impl Follower<'_> {
                 let naming = condition.values_mut().iter_mut().filter(|each| self.is(each, self.old));
                 naming.for_each(|each| *each = self.new.into());
             }
-            (true, true) if !is_wildcard => {
+            (true, true) if !is_wildcard && !self.reaches_others(grant) => {
                 if let Condition::In { values } = condition {
                     values.retain(|each| !self.is(each, self.old));
                 }
@@ -91,6 +104,23 @@ fn obstacle(which_grant: String, cause: &str) -> Error {
     Error::Conflict(format!("Renaming would change someone's access: {which_grant} {cause}. Change that grant first."))
 }
 
+/// The grants of the operator's people are stored elsewhere and cannot follow, so a name could slip out from under a Deny.
+fn require_same_access_for_visitor(caller: &Caller, follower: &Follower) -> Result<()> {
+    for held in caller.held().filter(|_| caller.home_id() != caller.org().id) {
+        let policy = held.all.policy();
+        let tells_names_apart = |grant: &&Grant| {
+            let values = grant.conditions.0.get(follower.attribute).map(Condition::values).unwrap_or_default();
+            let names = |name| values.iter().any(|each| follower.is(each, name));
+            names(follower.old) != names(follower.new)
+        };
+        if let Some(grant) = policy.grants().iter().find(tells_names_apart) {
+            let which = format!("your own grant {}", quoted(&words::grant(grant)));
+            return Err(obstacle(which, "belongs to the operator, and cannot follow"));
+        }
+    }
+    Ok(())
+}
+
 impl Renaming {
     /// `name` is valid, and free.
     pub async fn of(db: &mut Db, caller: &Caller, subject: Holdable, name: String) -> Result<Self> {
@@ -102,7 +132,9 @@ impl Renaming {
                 || !db.users_by_folded_id(org_id, &fold(name)).await?.is_empty();
         }
         let attribute = if matches!(subject, Holdable::Role(_)) { ROLE_NAME } else { GROUP_NAME };
-        let follower = Follower { definition: present, attribute, old: subject.name(), new: &name, is_someone_s };
+        let (old, operator_id) = (subject.name(), caller.org().is_operator.then_some(org_id.as_str()));
+        let follower = Follower { definition: present, attribute, old, new: &name, is_someone_s, operator_id };
+        require_same_access_for_visitor(caller, &follower)?;
 
         let mut temporary = Vec::new();
         for each in db.live_grants(org_id, caller.now()).await? {
