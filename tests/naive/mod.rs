@@ -8,7 +8,7 @@ pub mod random;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use remit::internals::policy::{Action, Attributes, Condition, Grant, Holder, Relation, Scope, Value};
+use remit::internals::policy::{Action, Attributes, Condition, Filter, Grant, Holder, Relation, Scope, Value};
 
 pub fn matches(grant: &Grant, permission: &str) -> bool {
     match grant.permission_name.strip_suffix('*') {
@@ -18,7 +18,7 @@ pub fn matches(grant: &Grant, permission: &str) -> bool {
 }
 
 /// Enough of role names' folding for names without special Unicode forms.
-fn folded(name: &str) -> String {
+pub fn folded(name: &str) -> String {
     name.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -86,35 +86,46 @@ pub fn relation(a: Held, b: Held, scope: Scope) -> Relation {
 
 /// Whether `more` allows anything that `less` does not.
 pub fn exceeds(more: Held, less: Held, scope: Scope) -> bool {
-    permissions(more.0.iter().chain(less.0)).iter().any(|permission| exceeds_on(permission, more, less, scope))
+    some_request(&[more], &[less], scope)
 }
 
 pub fn exceeds_on(permission: &str, more: Held, less: Held, scope: Scope) -> bool {
-    let grants: Vec<&Grant> = more.0.iter().chain(less.0).filter(|grant| matches(grant, permission)).collect();
-    let known: Vec<&Holder> = more.1.into_iter().chain(less.1).collect();
+    some_request_for(permission, &[more], &[less], scope)
+}
+
+/// Whether there is a request that each of `all` allows, and none of `none`.
+pub fn some_request(all: &[Held], none: &[Held], scope: Scope) -> bool {
+    let named = permissions(all.iter().chain(none).flat_map(|side| side.0));
+    named.iter().any(|permission| some_request_for(permission, all, none, scope))
+}
+
+fn some_request_for(permission: &str, all: &[Held], none: &[Held], scope: Scope) -> bool {
+    let sides = || all.iter().chain(none);
+    let matching = |side: &Held| side.0.iter().filter(|grant| matches(grant, permission)).cloned().collect();
+    let lists: Vec<Vec<Grant>> = sides().map(matching).collect();
+    if lists[..all.len()].iter().any(Vec::is_empty) {
+        return false;
+    }
+    let grants: Vec<&Grant> = lists.iter().flatten().collect();
+    let known: Vec<&Holder> = sides().filter_map(|side| side.1).collect();
     holders(&grants, &known, scope).iter().any(|anyone| {
-        let (first, second) = (more.1.unwrap_or(anyone), less.1.unwrap_or(anyone));
-        any_request(&grants, &[first, second], scope, |request| {
-            allows(more.0, first, permission, request) && !allows(less.0, second, permission, request)
+        let holders: Vec<&Holder> = sides().map(|side| side.1.unwrap_or(anyone)).collect();
+        any_request(&grants, &holders, scope, |request| {
+            (0..lists.len()).all(|side| allows(&lists[side], holders[side], permission, request) == (side < all.len()))
         })
     })
 }
 
-/// Whether `holder` is allowed something with `after` that they were not with `before`, and that `giver` is not.
-pub fn gains_uncovered(
-    [before, after]: [&[Grant]; 2],
-    holder: &Holder,
-    giver: (&[Grant], &Holder),
-    scope: Scope,
-) -> bool {
-    let all = || before.iter().chain(after).chain(giver.0);
-    permissions(all()).iter().any(|permission| {
-        let grants: Vec<&Grant> = all().filter(|grant| matches(grant, permission)).collect();
-        any_request(&grants, &[holder, giver.1], scope, |request| {
-            let allowed = |grants, holder| allows(grants, holder, permission, request);
-            allowed(after, holder) && !allowed(before, holder) && !allowed(giver.0, giver.1)
-        })
-    })
+/// As SQL would: a comparison with a missing value selects nothing.
+pub fn selects(filter: &Filter, row: &Attributes) -> bool {
+    match filter {
+        Filter::Always => true,
+        Filter::Never => false,
+        Filter::And { filters } => filters.iter().all(|part| selects(part, row)),
+        Filter::Or { filters } => filters.iter().any(|part| selects(part, row)),
+        Filter::In { attribute, values } => row.get(attribute).is_some_and(|value| values.contains(value)),
+        Filter::NotIn { attribute, values } => row.get(attribute).is_some_and(|value| !values.contains(value)),
+    }
 }
 
 /// Those that the grants name, and a new one for each wildcard.

@@ -3,6 +3,7 @@ use remit::internals::policy::{Attributes, Filter, Outcome, Request, fold};
 
 use super::strategies::{role, scope};
 use super::*;
+use crate::naive::selects;
 
 /// Calls `check` with random roles and holders, and every request that their grants can tell apart.
 fn for_all_requests(check: impl Fn(&Policy, &Holder, &str, &Attributes)) {
@@ -54,18 +55,6 @@ fn decisions_and_their_reasons_are_the_naive_models() {
             }
         }
     });
-}
-
-/// As SQL would: a comparison with a missing value selects nothing.
-fn selects(filter: &Filter, row: &Attributes) -> bool {
-    match filter {
-        Filter::Always => true,
-        Filter::Never => false,
-        Filter::And { filters } => filters.iter().all(|part| selects(part, row)),
-        Filter::Or { filters } => filters.iter().any(|part| selects(part, row)),
-        Filter::In { attribute, values } => row.get(attribute).is_some_and(|value| values.contains(value)),
-        Filter::NotIn { attribute, values } => row.get(attribute).is_some_and(|value| !values.contains(value)),
-    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod deciding;
 mod difference;
 mod folding;
 mod json;
+mod several;
 mod strategies;
 mod witnesses;
 

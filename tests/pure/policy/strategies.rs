@@ -116,6 +116,12 @@ pub fn role() -> impl Strategy<Value = Vec<Grant>> {
     (few_words(), vec(GrantChoices::any(3), 1..=6)).prop_map(|(words, choices)| grants(&choices, &words))
 }
 
+/// Two to five small roles in the same words.
+pub fn several() -> impl Strategy<Value = Vec<Vec<Grant>>> {
+    (few_words(), vec(vec(GrantChoices::any(3), 1..=3), 2..=5))
+        .prop_map(|(words, roles)| roles.iter().map(|choices| grants(choices, &words)).collect())
+}
+
 /// Two roles that are unrelated, or as often one an edit of the other.
 pub fn pair() -> impl Strategy<Value = (Vec<Grant>, Vec<Grant>)> {
     pair_in(few_words())

@@ -4,7 +4,7 @@ use remit::internals::policy::Witness;
 
 use crate::harness::office::*;
 
-pub const FREES: &str = "would free a temporary grant";
+const FREES: &str = "would free a temporary grant";
 
 /// `held` has a role that inherits `deny`, and a temporary `*`. The junior may do anything but edit documents.
 async fn held_back(deny: Grant) -> (TestApp, User, User) {

@@ -138,6 +138,10 @@ impl TestApp {
         self.service.authenticate(secrets::api_key(text).unwrap(), RequestedOrg::Own).await
     }
 
+    pub async fn with_service_key(&self, text: &str) -> Result<Caller> {
+        self.service.authenticate(secrets::service_key(text).unwrap(), RequestedOrg::Own).await
+    }
+
     pub async fn with_jwt(&self, text: &str) -> Result<Caller> {
         self.service.authenticate(self.service.verify_token(text)?, RequestedOrg::Own).await
     }

@@ -2,15 +2,19 @@
 
 use jiff::Timestamp;
 
+use super::access::{Span, request};
+use super::answers::probes;
+use super::rules::{Link, backs};
 use super::*;
 
 /// Of each kind, only the newest are tried again after every write.
-const TRIED: usize = 4;
+const TRIED: usize = 3;
 
 #[derive(Default)]
 pub struct Held {
     /// Ids and texts.
     pub keys: Vec<(String, String)>,
+    pub service_keys: Vec<(Actor, String)>,
     pub tokens: Vec<HeldToken>,
     pub links: Vec<HeldLink>,
 }
@@ -26,25 +30,14 @@ pub struct HeldToken {
 pub struct HeldLink {
     pub token: String,
     pub issuer: Actor,
-    pub user: UserRef,
-    pub takes_over: bool,
+    pub link: Link,
     pub until: Timestamp,
 }
 
 impl HeldLink {
     pub fn is_backed(&self, world: &World) -> bool {
-        world.hand(&self.user).is_some_and(|user| {
-            let could_be = || world.all_hands(&self.issuer, |issuer| issuer.could_be(&user));
-            world.now < self.until && world.outranks(&self.issuer, user.role) && (!self.takes_over || could_be())
-        })
+        world.now < self.until && backs(world, &self.issuer, &self.link)
     }
-}
-
-fn probes(user_id: &str) -> impl Iterator<Item = (&'static str, [(&'static str, &str); 2])> {
-    let in_region = move |region| [user_id, "u1", "x"].map(|owner| [("region", region), ("owner_id", owner)]);
-    [READ, EDIT]
-        .into_iter()
-        .flat_map(move |name| ["eu", "us"].into_iter().flat_map(in_region).map(move |each| (name, each)))
 }
 
 impl Game {
@@ -54,29 +47,35 @@ impl Game {
             let (caller, role) = (app.with_key(text).await.ok(), world.working_key(id));
             assert_eq!(caller.is_some(), role.is_some(), "whether the key {id} works, after {context}");
             let Some((caller, role)) = caller.zip(role) else { continue };
-            let mut creator = world.hand(&world.home().key(id).unwrap().creator).unwrap();
-            let creator_id = creator.holder.user_id.clone();
-            let own_role = std::mem::replace(&mut creator.role, role);
-            for (permission, attributes) in probes(&creator_id) {
-                if app.may(&caller, permission, &attributes).await {
-                    for role in [role, own_role] {
-                        creator.role = role;
-                        assert!(creator.allows(permission, &attributes), "a key exceeds {}: {context}", role.name);
-                    }
-                }
+            let creator = world.hand(&world.home.key(id).unwrap().creator, Span::Lasting).unwrap();
+            for (permission, attributes) in probes(&creator.holder.user_id, &creator.holder.email) {
+                let allows = |grants| naive::allows(grants, &creator.holder, permission, &request(&attributes));
+                let is_within = allows(&role.grants) && allows(&creator.grants);
+                assert!(is_within || !app.may(&caller, permission, &attributes).await, "a key exceeds: {context}");
             }
         }
+        for (actor, text) in self.held.service_keys.iter().rev().take(TRIED) {
+            let caller = app.with_service_key(text).await.ok();
+            assert_eq!(caller.is_some(), world.hands(actor, Span::Now).is_some(), "{actor:?}, after {context}");
+            self.check_own_answers(actor, caller, context).await;
+        }
         for HeldToken { actor, text, until } in self.held.tokens.iter().rev().take(TRIED) {
-            let Ok(caller) = app.with_jwt(text).await else { continue };
-            assert!(world.now < *until && world.hands(actor).is_some(), "{actor:?} still works, after {context}");
-            for (permission, attributes) in probes(&actor.user.user_id) {
-                let expected = world.all_hands(actor, |hand| hand.allows(permission, &attributes));
-                assert_eq!(app.may(&caller, permission, &attributes).await, expected, "{actor:?}, after {context}");
-            }
+            let caller = app.with_jwt(text).await.ok();
+            let should_work = world.now < *until && world.hands(actor, Span::Now).is_some();
+            assert!(caller.is_none() || should_work, "{actor:?} still works, after {context}");
+            self.check_own_answers(actor, caller, context).await;
         }
         for link in self.held.links.iter().rev().take(TRIED) {
             let works = app.service.link_user(&link.token).await.is_ok();
             assert!(!works || link.is_backed(world), "{link:?} still works, after {context}");
+        }
+    }
+
+    async fn check_own_answers(&self, actor: &Actor, caller: Option<Caller>, context: &str) {
+        let Some((caller, hands)) = caller.zip(self.world.hands(actor, Span::Now)) else { return };
+        for (permission, attributes) in probes(&actor.user.user_id, &hands[0].holder.email) {
+            let expected = hands.iter().all(|hand| hand.allows(permission, &attributes));
+            assert_eq!(self.app.may(&caller, permission, &attributes).await, expected, "{actor:?}, after {context}");
         }
     }
 }

@@ -1,26 +1,15 @@
-//! The database as it is, and the rules of rank and permission over it. None of this asks the service.
+//! The database as it is. None of this asks the service.
 
 use jiff::Timestamp;
 use remit::internals::model::catalog::Permission;
-use remit::internals::model::key::ApiKey;
+use remit::internals::model::group::Group;
 use remit::internals::model::role::Substance;
-use remit::internals::model::temporary::TemporaryGrant;
-use remit::internals::policy::{Attributes, Filter, Holder, Relation, Scope};
+use remit::internals::policy::Filter;
 use remit::internals::store::AuditHead;
 
 use super::*;
-use crate::naive;
 
-const SCOPE: Scope = Scope { org_id: ORG, all_orgs: false };
-
-/// A user, perhaps through a token that an API key signed in for.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Actor {
-    pub user: UserRef,
-    pub key_id: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct RoleState {
     pub key: String,
     pub name: String,
@@ -32,164 +21,193 @@ pub struct RoleState {
     pub grants: Vec<Grant>,
 }
 
-/// Each list is in an order that does not depend on generated ids, so that a seed replays.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
+pub struct Key {
+    pub id: String,
+    /// An API key's role, or the service account whose key it is.
+    pub of: String,
+    pub creator: UserRef,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Temporary {
+    pub id: String,
+    pub user_id: String,
+    pub grant: Grant,
+    pub end: Timestamp,
+}
+
+/// Without what has ended. Each list is in an order that does not depend on generated ids, so that a seed replays.
+#[derive(Clone, Debug)]
 pub struct OrgState {
     pub settings: (String, Vec<String>),
     pub permissions: Vec<Permission>,
     pub roles: Vec<RoleState>,
+    pub groups: Vec<Group>,
     pub users: Vec<User>,
-    pub keys: Vec<ApiKey>,
-    pub temporary: Vec<TemporaryGrant>,
+    pub keys: Vec<Key>,
+    pub service_keys: Vec<Key>,
+    pub temporary: Vec<Temporary>,
+    /// Every column of all of these, for telling whether anything at all has changed.
+    pub rows: String,
     pub audit_head: AuditHead,
 }
 
 impl OrgState {
     async fn read(store: &Store, id: &str, now: Timestamp) -> Self {
         let mut db = store.snapshot().await.unwrap();
-        let stored = db.roles_since(id, -1).await.unwrap();
-        let roles = stored.iter().map(|role| {
-            let base = stored.iter().filter(|base| Some(&base.key) == role.substance.base_key.as_ref());
-            RoleState {
-                key: role.key.clone(),
-                name: role.name.clone(),
-                description: role.description.clone(),
-                is_base_role: role.is_base_role,
-                version: role.version,
-                substance: role.substance.clone(),
-                grants: base.chain([role]).flat_map(|role| role.substance.grants.clone()).collect(),
-            }
+        let settings = db.org(id).await.unwrap().map(|org| (org.name, org.subject_types)).unwrap();
+        let mut permissions = db.permissions(id).await.unwrap();
+        let mut roles = db.roles_since(id, -1).await.unwrap();
+        let mut groups = db.groups_since(id, -1).await.unwrap();
+        let mut users = db.users(id, &UserQuery::default(), &Filter::Always, now, Window::ALL).await.unwrap().items;
+        let mut keys = db.keys(id, now).await.unwrap();
+        let mut service_keys = db.service_keys(id, &[], now).await.unwrap();
+        let mut temporary = db.live_grants(id, now).await.unwrap();
+        let audit_head = db.audit_head(id).await.unwrap();
+        db.discard().await;
+
+        permissions.sort_by(|a, b| a.name.cmp(&b.name));
+        roles.sort_by(|a, b| a.name.cmp(&b.name));
+        groups.sort_by(|a, b| a.name.cmp(&b.name));
+        users.sort_by_key(|user| user.label().to_owned());
+        temporary.sort_by_key(|each| each.created_at);
+        for holdings in users.iter_mut().flat_map(|user| [&mut user.extra_roles, &mut user.groups]) {
+            let order = || roles.iter().map(|role| &role.key).chain(groups.iter().map(|group| &group.id));
+            holdings.retain(|holding| holding.expires_at.is_none_or(|end| now < end));
+            holdings.sort_by_key(|holding| order().position(|key| *key == holding.key).unwrap());
+        }
+        // The time of last use is written in the background.
+        keys.iter_mut().for_each(|key| key.last_used_at = None);
+        service_keys.iter_mut().for_each(|key| key.last_used_at = None);
+
+        let rows =
+            format!("{:?}", (&settings, &permissions, &roles, &groups, &users, &keys, &service_keys, &temporary));
+        let roles = roles.into_iter().map(|role| RoleState {
+            key: role.key,
+            name: role.name,
+            description: role.description,
+            is_base_role: role.is_base_role,
+            version: role.version,
+            substance: role.substance,
+            grants: Vec::new(),
+        });
+        let keys = keys.into_iter().map(|key| Key { id: key.id, of: key.role_key, creator: key.creator });
+        let service_keys =
+            service_keys.into_iter().map(|key| Key { id: key.id, of: key.account.user_id, creator: key.creator });
+        let temporary = temporary.into_iter().map(|each| Temporary {
+            id: each.id,
+            user_id: each.user.user_id,
+            grant: each.grant,
+            end: each.expires_at,
         });
         let mut state = Self {
-            settings: db.org(id).await.unwrap().map(|org| (org.name, org.subject_types)).unwrap(),
-            permissions: db.permissions(id).await.unwrap(),
+            settings,
+            permissions,
             roles: roles.collect(),
-            users: db.users(id, &UserQuery::default(), &Filter::Always, now, Window::ALL).await.unwrap().items,
-            keys: db.keys(id, now).await.unwrap(),
-            temporary: db.live_grants(id, now).await.unwrap(),
-            audit_head: db.audit_head(id).await.unwrap(),
+            groups,
+            users,
+            keys: keys.collect(),
+            service_keys: service_keys.collect(),
+            temporary: temporary.collect(),
+            rows,
+            audit_head,
         };
-        db.discard().await;
-        state.permissions.sort_by(|a, b| a.name.cmp(&b.name));
-        state.temporary.sort_by_key(|each| each.created_at);
-        // The time of last use is written in the background.
-        state.keys.iter_mut().for_each(|key| key.last_used_at = None);
+        state.inherit();
         state
     }
 
-    /// All but the audit log, for comparing.
-    pub fn contents(&self) -> String {
-        format!("{:?}", (&self.settings, &self.permissions, &self.roles, &self.users, &self.keys, &self.temporary))
+    /// Brings each role's `grants` up to date.
+    pub fn inherit(&mut self) {
+        let bases: Vec<RoleState> = self.roles.iter().filter(|role| role.is_base_role).cloned().collect();
+        for role in &mut self.roles {
+            let base = bases.iter().filter(|base| Some(&base.key) == role.substance.base_key.as_ref());
+            role.grants = base.chain([&*role]).flat_map(|role| role.substance.grants.clone()).collect();
+        }
     }
 
     pub fn role(&self, key: &str) -> &RoleState {
         self.roles.iter().find(|role| role.key == key).unwrap()
     }
 
+    pub fn role_named(&self, name: &str) -> Option<&RoleState> {
+        self.roles.iter().find(|role| role.name == name)
+    }
+
+    pub fn group(&self, id: &str) -> Option<&Group> {
+        self.groups.iter().find(|group| group.id == id)
+    }
+
+    pub fn group_named(&self, name: &str) -> Option<&Group> {
+        self.groups.iter().find(|group| group.name == name)
+    }
+
+    pub fn roles_of<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a RoleState> {
+        group.role_keys.iter().map(|key| self.role(key))
+    }
+
     pub fn user(&self, id: &str) -> Option<&User> {
         self.users.iter().find(|user| user.id == id)
     }
 
-    pub fn key(&self, id: &str) -> Option<&ApiKey> {
+    /// Generated ids differ from run to run, so a service account is found by its name too.
+    pub fn user_called(&self, name: &str) -> Option<&User> {
+        self.users.iter().find(|user| user.id == name || user.label() == name)
+    }
+
+    pub fn key(&self, id: &str) -> Option<&Key> {
         self.keys.iter().find(|key| key.id == id)
     }
-}
 
-pub struct World {
-    pub orgs: BTreeMap<&'static str, OrgState>,
-    pub now: Timestamp,
-}
-
-/// A role in someone's hands.
-pub struct Hand<'a> {
-    pub role: &'a RoleState,
-    pub holder: Holder,
-    temporary: Vec<Grant>,
-}
-
-impl Hand<'_> {
-    pub fn everything(&self) -> Vec<Grant> {
-        [&self.role.grants[..], &self.temporary].concat()
-    }
-
-    pub fn allows(&self, permission: &str, attributes: &[(&str, &str)]) -> bool {
-        let given = attributes.iter().chain(&[("org_id", ORG)]);
-        let request: Attributes = given.map(|&(name, value)| (name.into(), value.into())).collect();
-        naive::allows(&self.everything(), &self.holder, permission, &request)
-    }
-
-    pub fn relation(&self, other: &[Grant]) -> Relation {
-        if self.role.name == OWNER_ROLE {
-            return Relation::Greater;
+    /// Gives every condition on `attribute` the values that `new_name` makes of them.
+    pub fn respell(&mut self, attribute: &str, new_name: impl Fn(&str) -> Option<String>) {
+        let in_roles = self.roles.iter_mut().flat_map(|role| &mut role.substance.grants);
+        let grants = in_roles.chain(self.temporary.iter_mut().map(|each| &mut each.grant));
+        for value in grants.filter_map(|grant| grant.conditions.0.get_mut(attribute)).flat_map(Condition::values_mut) {
+            if let Some(name) = value.as_str().and_then(&new_name) {
+                *value = name.as_str().into();
+            }
         }
-        naive::relation((&self.role.grants, self.holder.in_operator.then_some(&self.holder)), (other, None), SCOPE)
+        self.inherit();
     }
 
-    /// Whether this role allows all that `other` is allowed now and was not with the grants that they `had`.
-    pub fn could_give(&self, had: &[Grant], other: &Hand) -> bool {
-        // As for rank, a limit such as "one's own records" can be handed on.
-        let giver = if self.holder.in_operator { &self.holder } else { &other.holder };
-        let gained =
-            naive::gains_uncovered([had, &other.everything()], &other.holder, (&self.role.grants, giver), SCOPE);
-        self.role.name == OWNER_ROLE || !gained
+    pub fn rename_role(&mut self, old: &str, new: &str) {
+        self.roles.iter_mut().filter(|role| role.name == old).for_each(|role| role.name = new.into());
+        self.respell("role_name", |name| (naive::folded(name) == naive::folded(old)).then(|| new.into()));
     }
 
-    /// Whether this very person's role allows all that `other` is allowed.
-    pub fn could_be(&self, other: &Hand) -> bool {
-        !naive::exceeds((&other.everything(), Some(&other.holder)), (&self.role.grants, Some(&self.holder)), SCOPE)
+    pub fn rename_group(&mut self, old: &str, new: &str) {
+        self.groups.iter_mut().filter(|group| group.name == old).for_each(|group| group.name = new.into());
+        self.respell("group_name", |name| (name == old).then(|| new.into()));
     }
+}
+
+#[derive(Clone)]
+pub struct World {
+    pub home: OrgState,
+    pub operator: OrgState,
+    pub neighbour: OrgState,
+    pub now: Timestamp,
 }
 
 impl World {
     pub async fn read(store: &Store, now: Timestamp) -> Self {
-        let mut orgs = BTreeMap::new();
-        for id in [ORG, OPERATOR, NEIGHBOUR] {
-            orgs.insert(id, OrgState::read(store, id, now).await);
+        let read = async |id| OrgState::read(store, id, now).await;
+        Self { home: read(ORG).await, operator: read(OPERATOR).await, neighbour: read(NEIGHBOUR).await, now }
+    }
+
+    pub fn org(&self, id: &str) -> &OrgState {
+        match id {
+            OPERATOR => &self.operator,
+            NEIGHBOUR => &self.neighbour,
+            _ => &self.home,
         }
-        Self { orgs, now }
-    }
-
-    pub fn home(&self) -> &OrgState {
-        &self.orgs[ORG]
-    }
-
-    pub fn is_owner(&self, user: &UserRef) -> bool {
-        self.hand(user).is_some_and(|hand| hand.role.name == OWNER_ROLE)
-    }
-
-    /// `None` for someone who is deactivated or deleted.
-    pub fn hand(&self, user: &UserRef) -> Option<Hand<'_>> {
-        let org = &self.orgs[user.org_id.as_str()];
-        let User { org_id, id, email, role_key, .. } = org.user(&user.user_id).filter(|user| user.active)?.clone();
-        let temporary = org.temporary.iter().filter(|each| each.user == *user).map(|each| each.grant.clone()).collect();
-        let holder = Holder { in_operator: org_id == OPERATOR, org_id, user_id: id, email };
-        Some(Hand { role: org.role(&role_key), holder, temporary })
-    }
-
-    /// The role of a key that is live, and whose creator is active and outranks it.
-    pub fn working_key(&self, id: &str) -> Option<&RoleState> {
-        let key = self.home().key(id)?;
-        let role = self.home().role(&key.role_key);
-        (self.hand(&key.creator)?.relation(&role.grants) == Relation::Greater).then_some(role)
-    }
-
-    /// The actor may do only what all of these may. `None` if they may do nothing here at all.
-    pub fn hands(&self, actor: &Actor) -> Option<Vec<Hand<'_>>> {
-        let own = self.hand(&actor.user).filter(|_| actor.user.org_id != NEIGHBOUR)?;
-        let Some(id) = &actor.key_id else { return Some(vec![own]) };
-        let role = self.working_key(id).filter(|role| naive::covers(&role.grants, &own.role.grants, SCOPE))?;
-        Some(vec![Hand { role, holder: own.holder.clone(), temporary: Vec::new() }, own])
-    }
-
-    pub fn outranks(&self, actor: &Actor, role: &RoleState) -> bool {
-        self.all_hands(actor, |hand| hand.relation(&role.grants) == Relation::Greater)
-    }
-
-    pub fn all_hands(&self, actor: &Actor, holds: impl Fn(&Hand) -> bool) -> bool {
-        self.hands(actor).is_some_and(|hands| hands.iter().all(holds))
     }
 }
 
-pub fn covers(a: &RoleState, b: &RoleState) -> bool {
-    naive::covers(&a.grants, &b.grants, SCOPE)
+/// Each thing as it was and as it is.
+pub fn paired<'a, T>(old: &'a [T], new: &'a [T], id: fn(&T) -> &String) -> Vec<(Option<&'a T>, Option<&'a T>)> {
+    let find = |list: &'a [T], wanted: &T| list.iter().find(|each| id(each) == id(wanted));
+    let added = new.iter().filter(|each| find(old, each).is_none()).map(|each| (None, Some(each)));
+    old.iter().map(|each| (Some(each), find(new, each))).chain(added).collect()
 }

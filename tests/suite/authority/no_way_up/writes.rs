@@ -1,226 +1,285 @@
-//! Every kind of write, with random arguments.
+//! Every kind of write, and how the service is asked for it.
 
-use remit::internals::model::role::FrontendView;
 use remit::internals::sheet;
 
+use super::access::Span;
 use super::held::{HeldLink, HeldToken};
-use super::state::{OrgState, RoleState};
+use super::rules::Link;
+use super::state::OrgState;
 use super::*;
 
-macro_rules! kinds {
-    ($($kind:ident),*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum Kind { $($kind),* }
-        pub const KINDS: [Kind; [$(Kind::$kind),*].len()] = [$(Kind::$kind),*];
-    };
+/// Roles and groups go by name, users and keys by id.
+#[derive(Clone, Debug)]
+pub enum Write {
+    CreateRole(NewRole),
+    EditRole(String, RoleEdit),
+    /// A version. The service turns it into an edit.
+    Restore(String, i64),
+    DeleteRole {
+        name: String,
+        successor: Option<String>,
+    },
+    RenameRole {
+        name: String,
+        to: String,
+    },
+    CreateGroup {
+        name: String,
+        roles: Vec<String>,
+    },
+    SetGroupRoles {
+        name: String,
+        roles: Vec<String>,
+    },
+    DeleteGroup(String),
+    RenameGroup {
+        name: String,
+        to: String,
+    },
+    /// Some of the above, at once.
+    RolesFile(Vec<Write>),
+    Assign {
+        users: Vec<String>,
+        role: String,
+    },
+    /// Users, each with a primary role.
+    Import(Vec<(String, String)>),
+    ExtraRole {
+        user: String,
+        role: String,
+        action: HoldingAction,
+    },
+    Membership {
+        users: Vec<String>,
+        group: String,
+        action: HoldingAction,
+    },
+    Invite(NewUser),
+    CreateAccount {
+        name: String,
+        role: String,
+    },
+    Rename {
+        user: String,
+        to: String,
+    },
+    ChangeEmail {
+        user: String,
+        to: String,
+    },
+    SetActive(String, bool),
+    DeleteUser(String),
+    IssueLink(String),
+    /// Its place among the held links.
+    UseLink(usize),
+    CreateKey(NewKey),
+    DeleteKey(String),
+    KeySignIn {
+        key: String,
+        user: String,
+    },
+    CreateServiceKey {
+        account: String,
+        lasts: SignedDuration,
+    },
+    DeleteServiceKey {
+        account: String,
+        key: String,
+    },
+    GiveTemporary {
+        user: String,
+        grant: Grant,
+        lasts: SignedDuration,
+    },
+    RevokeTemporary(String),
+    CreatePermission(String),
+    DescribePermission(String),
+    DeletePermission(String),
+    SetSubjectType(String),
+    RenameOrg(String),
 }
 
-kinds! {
-    CreateRole, EditRole, EditBase, Rebase, Restore, DeleteRole, RolesFile, Assign, AssignMany, Import, Invite, Rename,
-    ChangeEmail, SetActive, DeleteUser, IssueLink, UseLink, CreateKey, DeleteKey, KeySignIn, GiveTemporary, RevokeTemporary,
-    EditCatalog, RenameOrg
-}
-
-impl Kind {
-    pub fn typical_refusal(self) -> &'static str {
+impl Write {
+    /// The link that it issues.
+    pub fn link(&self, after: &OrgState) -> Option<Link> {
         match self {
-            Self::EditCatalog | Self::RenameOrg => "forbidden",
-            Self::Import => "invalid",
-            Self::UseLink => "not_found",
-            _ => "not_outranked",
+            Self::Invite(new) => {
+                Some(Link { user_id: after.user_called(&new.email)?.id.clone(), takes_over: new.id.is_some() })
+            }
+            Self::IssueLink(user) => Some(Link { user_id: user.clone(), takes_over: true }),
+            _ => None,
         }
     }
+
+    /// The one permission that no comparison of two states can ask for, since it leaves no trace in them.
+    pub fn is_permitted(&self, world: &World, actor: &Actor) -> bool {
+        let Self::IssueLink(user) = self else { return true };
+        let person = world.home.person(user).unwrap();
+        let about = |role| [("user_id", person.id), ("role_name", role)];
+        [Span::Now, Span::Lasting].into_iter().all(|span| {
+            world.all_hands(actor, span, |hand| {
+                hand.allows(RESET_PASSWORD, &about(&person.primary().name))
+                    && !person.roles().any(|role| hand.denies(RESET_PASSWORD, &about(&role.name)))
+            })
+        })
+    }
+
+    /// Whether it works only on what the actor may see.
+    pub fn needs_sight(&self) -> bool {
+        match self {
+            Self::Assign { users, .. } => users.len() > 1,
+            _ => matches!(self, Self::RolesFile(_) | Self::Import(_) | Self::DeleteRole { successor: Some(_), .. }),
+        }
+    }
+}
+
+/// `org` as a roles file, which `parts` have made what it is.
+fn roles_file(org: &OrgState, parts: &[Write]) -> String {
+    let renamed_from = |new: &str, is_role: bool| {
+        parts.iter().find_map(|part| match part {
+            Write::RenameRole { name, to } if is_role && to == new => Some(name),
+            Write::RenameGroup { name, to } if !is_role && to == new => Some(name),
+            _ => None,
+        })
+    };
+    let roles = org.roles.iter().filter(|role| role.name != OWNER_ROLE).map(|role| {
+        json!({
+            "name": role.name, "renamed_from": renamed_from(&role.name, true), "description": role.description,
+            "frontend_view": role.substance.frontend_view, "is_base_role": role.is_base_role,
+            "inherited_from": role.substance.base_key.as_ref().map(|key| &org.role(key).name),
+            "permission_grants": role.substance.grants,
+        })
+    });
+    let groups = org.groups.iter().map(|group| {
+        let role_names: Vec<&String> = org.roles_of(group).map(|role| &role.name).collect();
+        json!({"name": group.name, "renamed_from": renamed_from(&group.name, false), "role_names": role_names})
+    });
+    let (roles, groups) = (Vec::from_iter(roles), Vec::from_iter(groups));
+    json!({"version": 1, "permissions": org.permissions, "roles": roles, "groups": groups}).to_string()
 }
 
 impl Game {
-    /// Mostly one that the actor outranks, or a write with several targets would hardly ever succeed.
-    fn aim<T: Clone>(&mut self, list: fn(&OrgState) -> Vec<(&T, &str)>) -> Option<T> {
-        let (home, mut targets) = (self.world.home(), list(self.world.home()));
-        self.rng.shuffle(&mut targets);
-        let is_careful = self.rng.u8(..4) > 0;
-        let within_rank =
-            targets.iter().find(|(_, key)| is_careful && self.world.outranks(&self.actor, home.role(key)));
-        within_rank.or(targets.first()).map(|&(target, _)| target.clone())
-    }
-
-    fn some_role(&mut self) -> Option<RoleState> {
-        self.aim(|org| org.roles.iter().map(|role| (role, &*role.key)).collect())
-    }
-
-    fn some_role_that(&mut self, fits: fn(&RoleState) -> bool) -> Option<RoleState> {
-        let roles: Vec<&RoleState> = self.world.home().roles.iter().filter(|role| fits(role)).collect();
-        self.rng.choice(roles).cloned()
-    }
-
-    fn some_user(&mut self) -> User {
-        self.aim(|org| org.users.iter().map(|user| (user, &*user.role_key)).collect()).unwrap()
-    }
-
-    fn some_base(&mut self) -> Option<Base> {
-        self.some_role_that(|role| role.is_base_role).filter(|_| self.rng.bool()).map(|base| Base::Named(base.name))
-    }
-
-    /// Mostly near the edge: a little less, or a little more, than `near`.
-    fn some_grants(&mut self, near: &[Grant]) -> Vec<Grant> {
-        match self.rng.u8(..4) {
-            0 => random_grants(&mut self.rng),
-            1 => near.iter().filter(|grant| grant.action == Action::Deny || self.rng.bool()).cloned().collect(),
-            _ => application().edited(&mut self.rng, near).into_iter().filter(is_well_formed).collect(),
-        }
-    }
-
-    fn keep_link(&mut self, link: &str, issuer: &Actor, user: &User, takes_over: bool) {
+    fn keep_link(&mut self, link: &str, issuer: &Actor, user_id: &str, takes_over: bool) {
         let (token, until) = (token_of(link).into(), self.app.service.now() + days(3));
-        self.held.links.push(HeldLink { token, issuer: issuer.clone(), user: user.reference(), takes_over, until });
+        let link = Link { user_id: user_id.into(), takes_over };
+        self.held.links.push(HeldLink { token, issuer: issuer.clone(), link, until });
     }
 
-    /// `None` if there is nothing yet to try it on.
-    pub(super) async fn write(&mut self, kind: Kind, actor: &Actor, caller: &Caller) -> Option<Result<()>> {
-        (self.serial, self.actor) = (self.serial + 1, actor.clone());
-        let (service, serial) = (self.app.service.clone(), self.serial);
-        let (role, user) = (self.some_role()?, self.some_user());
-        let own = self.world.hand(&actor.user).map(|hand| hand.role.grants.clone()).unwrap_or_default();
-        let modify = async |name: &str, edit: RoleEdit| service.modify_role(caller, name, edit).await.map(drop);
-        Some(match kind {
-            Kind::CreateRole => {
-                let (grants, base) = (self.some_grants(&own), self.some_base());
-                let is_base_role = base.is_none() && self.rng.bool();
-                let new = NewRole { is_base_role, base, ..new_role(&format!("N{serial}"), &grants) };
-                service.create_role(caller, new).await.map(drop)
+    pub(super) async fn perform(&mut self, write: &Write, actor: &Actor, caller: &Caller) -> Result<()> {
+        let (service, home) = (self.app.service.clone(), &self.world.home);
+        let edit_group = async |name: &str, edit| service.modify_group(caller, name, &edit).await.map(drop);
+        let hold = async |of, user_ids, action| {
+            service.change_holding(caller, HoldingRequest { of, user_ids, action }).await.map(drop)
+        };
+        match write {
+            Write::CreateRole(new) => service.create_role(caller, new.clone()).await.map(drop),
+            Write::EditRole(name, edit) => service.modify_role(caller, name, edit.clone()).await.map(drop),
+            Write::Restore(..) => unreachable!(),
+            Write::DeleteRole { name, successor } => {
+                service.delete_role(caller, name, successor.as_deref().and_then(move_to)).await
             }
-            Kind::EditRole | Kind::EditBase => {
-                let role = if kind == Kind::EditBase { self.some_role_that(|role| role.is_base_role)? } else { role };
-                let frontend_view = Some(pick(&mut self.rng, &[FrontendView::Client, FrontendView::Admin]));
-                modify(&role.name, RoleEdit { frontend_view, ..regrant(&self.some_grants(&role.substance.grants)) })
-                    .await
+            Write::RenameRole { name, to } => service.rename_role(caller, name, to, None).await.map(drop),
+            Write::CreateGroup { name, roles } => {
+                let new = NewGroup { name: name.clone(), role_names: roles.clone(), ..NewGroup::default() };
+                service.create_group(caller, &new).await.map(drop)
             }
-            Kind::Rebase => modify(&role.name, RoleEdit { base: Some(self.some_base()), ..RoleEdit::default() }).await,
-            Kind::Restore => {
-                let role = self.some_role_that(|role| role.version > 1)?;
-                let edit = service.restoring(caller, &role.name, self.rng.i64(1..role.version)).await.ok()?;
-                modify(&role.name, edit).await
+            Write::SetGroupRoles { name, roles } => {
+                edit_group(name, GroupEdit { role_names: Some(roles.clone()), ..GroupEdit::default() }).await
             }
-            Kind::DeleteRole => {
-                let successor = self.some_role().filter(|_| self.rng.bool());
-                service.delete_role(caller, &role.name, successor.as_ref().and_then(|role| move_to(&role.name))).await
+            Write::DeleteGroup(name) => service.delete_group(caller, name).await,
+            Write::RenameGroup { name, to } => {
+                edit_group(name, GroupEdit { name: Some(to.clone()), ..GroupEdit::default() }).await
             }
-            Kind::RolesFile => {
-                let mut file = service.export_definition(caller).ok()?;
-                let index = self.rng.choice(0..file.roles.len())?;
-                let mut copy = file.roles[index].clone();
-                file.roles[index].permission_grants = self.some_grants(&copy.permission_grants);
-                (copy.name, copy.permission_grants) = (format!("N{serial}"), self.some_grants(&own));
-                file.roles.extend(self.rng.bool().then_some(copy));
-                file.roles.retain(|other| other.name != role.name);
-                let options = ApplyOptions { prune: self.rng.u8(..4) == 0, ..ApplyOptions::default() };
-                service.apply_definition(caller, file.to_yaml().unwrap().as_bytes(), options).await.map(drop)
+            Write::RolesFile(parts) => {
+                let file = roles_file(&self.world.imagine(write, actor).unwrap(), parts);
+                let options = ApplyOptions { prune: true, ..ApplyOptions::default() };
+                service.apply_definition(caller, file.as_bytes(), options).await.map(drop)
             }
-            Kind::Assign => service.assign(caller, &assignment(&user, &role.name)).await.map(drop),
-            Kind::AssignMany => {
-                let selection = Selection::Users([user, self.some_user()].map(|user| (user.id, user.revision)).into());
-                service.assign_many(caller, &selection, &role.name).await.map(drop)
+            Write::Assign { users, role } if users.len() == 1 => {
+                service.assign(caller, &assignment(home.user(&users[0]).unwrap(), role)).await.map(drop)
             }
-            Kind::Import => {
-                let second = (self.some_user().email, self.some_role()?.name);
-                let entry = |(line, (email, role_name))| sheet::Entry { line, email, role_name, ..Default::default() };
-                let entries = (2..).zip([(user.email.clone(), role.name.clone()), second]).map(entry).collect();
-                let report =
-                    service.import(caller, &sheet::Reading { entries, ..Default::default() }, None, &|_, _| {}).await;
-                report.and_then(|report| if report.applied { Ok(()) } else { Err(Error::invalid("", "a bad row")) })
+            Write::Assign { users, role } => {
+                let seen = users.iter().map(|id| (id.clone(), home.user(id).unwrap().revision));
+                service.assign_many(caller, &Selection::Users(seen.collect()), role).await.map(drop)
             }
-            Kind::Invite => {
-                let new = NewUser {
-                    id: self.rng.bool().then(|| format!("n{serial}")),
-                    ..new_user(&format!("n{serial}"), &role.name)
-                };
-                let takes_over = new.id.is_some();
-                let invited = service.invite(caller, new).await;
-                invited.map(|invited| self.keep_link(&invited.link, actor, &invited.user, takes_over))
+            Write::Import(rows) => {
+                let entries = (2..).zip(rows).map(|(line, (id, role))| {
+                    let email = home.user(id).unwrap().email.clone();
+                    sheet::Entry { line, email, role_name: role.clone(), ..Default::default() }
+                });
+                let reading = sheet::Reading { entries: entries.collect(), ..Default::default() };
+                let report = service.import(caller, &reading, None, &|_, _| {}).await?;
+                if report.applied { Ok(()) } else { Err(Error::invalid("", format!("{report:?}"))) }
             }
-            Kind::Rename => {
-                let id = if self.rng.u8(..4) == 0 { &actor.user.user_id } else { &user.id };
-                let edit = UserEdit { first_name: Some(format!("Name {serial}")), ..UserEdit::default() };
-                service.update_user(caller, id, &edit).await
+            Write::ExtraRole { user, role, action } => {
+                hold(HoldingOf::Role(role), std::slice::from_ref(user), *action).await
             }
-            Kind::ChangeEmail => {
-                let email = if self.rng.bool() { NAMED_EMAIL.into() } else { format!("n{serial}@acme.example") };
-                service.change_email(caller, &user.id, &email, None).await.map(drop)
+            Write::Membership { users, group, action } => hold(HoldingOf::Group(group), users, *action).await,
+            Write::Invite(new) => {
+                let invited = service.invite(caller, new.clone()).await;
+                invited.map(|invited| self.keep_link(&invited.link, actor, &invited.user.id, new.id.is_some()))
             }
-            Kind::SetActive => {
-                let inactive = self.world.home().users.iter().find(|user| !user.active).filter(|_| self.rng.bool());
-                let user = inactive.unwrap_or(&user);
-                service.update_user(caller, &user.id, &set_active(!user.active)).await
+            Write::CreateAccount { name, role } => {
+                let new = NewServiceAccount { name: name.clone(), role_name: role.clone(), ..Default::default() };
+                service.create_service_account(caller, &new).await.map(drop)
             }
-            Kind::DeleteUser => service.delete_user(caller, &user.id).await,
-            Kind::IssueLink => service.issue_password_link(caller, &user.id).await.map(|link| {
-                let about = [("user_id", &*user.id), ("role_name", &*user.role_name)];
-                assert!(self.world.all_hands(actor, |hand| hand.allows(RESET_PASSWORD, &about)));
-                self.keep_link(&link, actor, &user, true);
-            }),
-            Kind::UseLink => {
-                let link = self.rng.choice(&mut self.held.links)?;
+            Write::Rename { user, to } => {
+                let edit = UserEdit { first_name: Some(to.clone()), ..UserEdit::default() };
+                service.update_user(caller, user, &edit).await
+            }
+            Write::ChangeEmail { user, to } => service.change_email(caller, user, to, None).await.map(drop),
+            Write::SetActive(user, active) => service.update_user(caller, user, &set_active(*active)).await,
+            Write::DeleteUser(user) => service.delete_user(caller, user).await,
+            Write::IssueLink(user) => {
+                service.issue_password_link(caller, user).await.map(|link| self.keep_link(&link, actor, user, true))
+            }
+            Write::UseLink(index) => {
+                let link = &mut self.held.links[*index];
                 service.redeem_link(&link.token, PASSWORD).await.map(|_| {
                     assert!(link.is_backed(&self.world), "{link:?} was used");
                     link.until = self.world.now;
                 })
             }
-            Kind::CreateKey => {
-                // A key is of use only if it covers someone.
-                let name = if self.rng.bool() { role.name } else { user.role_name };
-                let new = NewKey { duration: days(self.rng.i64(1..=5)), ..new_key(&name) };
-                service.create_key(caller, &new).await.map(|(key, text)| self.held.keys.push((key.id, text)))
+            Write::CreateKey(new) => {
+                service.create_key(caller, new).await.map(|(key, text)| self.held.keys.push((key.id, text)))
             }
-            Kind::DeleteKey => service.delete_key(caller, &self.rng.choice(&self.world.home().keys)?.id).await,
-            Kind::KeySignIn => {
-                let (id, text) = self.rng.choice(self.held.keys.iter().rev().take(4))?.clone();
-                let key = self.app.with_key(&text).await.ok()?;
-                let role_key = &self.world.home().key(&id)?.role_key;
-                let peer = self.world.home().users.iter().find(|user| user.role_key == *role_key);
-                let user = peer.filter(|_| self.rng.bool()).unwrap_or(&user);
-                let actor = Actor { user: user.reference(), key_id: Some(id) };
-                service.sign_in_with_key(&key, &user.id).await.map(|token| {
-                    assert!(self.world.hands(&actor).is_some(), "{actor:?} signed in");
-                    self.held.tokens.push(HeldToken { actor, text: token.text, until: token.expires_at });
-                })
+            Write::DeleteKey(id) => service.delete_key(caller, id).await,
+            Write::KeySignIn { key, user } => {
+                let (_, text) = self.held.keys.iter().find(|(id, _)| id == key).unwrap();
+                let token = service.sign_in_with_key(&self.app.with_key(text).await?, user).await?;
+                let actor = Actor { key_id: Some(key.clone()), ..home.user(user).unwrap().into() };
+                assert!(self.world.hands(&actor, Span::Now).is_some(), "{actor:?} signed in");
+                self.held.tokens.push(HeldToken { actor, text: token.text, until: token.expires_at });
+                Ok(())
             }
-            Kind::GiveTemporary => {
-                let grants = [application().grant(&mut self.rng), allow(READ), allow("Role:*"), allow("*")];
-                let grant = Grant { action: Action::Allow, ..pick(&mut self.rng, &grants) };
-                service.give_temporary_grant(caller, temporary(&user, grant)).await.map(drop)
+            Write::CreateServiceKey { account, lasts } => {
+                let new = NewServiceKey { name: "For a test".into(), duration: Some(*lasts) };
+                let (key, text) = service.create_service_key(caller, account, &new).await?;
+                self.held
+                    .service_keys
+                    .push((Actor { user: key.account, key_id: None, service_key_id: Some(key.id) }, text));
+                Ok(())
             }
-            Kind::RevokeTemporary => {
-                service.revoke_temporary_grant(caller, &self.rng.choice(&self.world.home().temporary)?.id).await
+            Write::DeleteServiceKey { account, key } => service.delete_service_key(caller, account, key).await,
+            Write::GiveTemporary { user, grant, lasts } => {
+                let new = NewTemporaryGrant { duration: *lasts, ..temporary(home.user(user).unwrap(), grant.clone()) };
+                service.give_temporary_grant(caller, new).await.map(drop)
             }
-            Kind::EditCatalog => {
-                let last = self.world.home().permissions.iter().rfind(|each| ![READ, EDIT].contains(&&*each.name));
-                match (last, self.rng.u8(..3)) {
-                    (Some(last), 0) => service.delete_permission(caller, &last.name).await,
-                    (Some(last), 1) => {
-                        service
-                            .modify_permission(
-                                caller,
-                                &last.name,
-                                &PermissionEdit { description: Some("Changed.".into()), ..Default::default() },
-                            )
-                            .await
-                    }
-                    _ => {
-                        let mut new = self.world.home().permissions[0].clone();
-                        new.name = format!("Doc:New{serial}");
-                        service.create_permission(caller, &new).await
-                    }
-                }
+            Write::RevokeTemporary(id) => service.revoke_temporary_grant(caller, id).await,
+            Write::CreatePermission(name) => {
+                let mut new = home.permissions[0].clone();
+                new.name = name.clone();
+                service.create_permission(caller, &new).await
             }
-            Kind::RenameOrg if self.rng.bool() => {
-                service.set_subject_types(caller, &[format!("type{serial}")], None).await.map(drop)
+            Write::DescribePermission(name) => {
+                let edit = PermissionEdit { description: Some("Changed.".into()), ..Default::default() };
+                service.modify_permission(caller, name, &edit).await
             }
-            Kind::RenameOrg => service.rename_org(caller, &format!("Acme {serial}"), None).await,
-        })
+            Write::DeletePermission(name) => service.delete_permission(caller, name).await,
+            Write::SetSubjectType(name) => {
+                service.set_subject_types(caller, std::slice::from_ref(name), None).await.map(drop)
+            }
+            Write::RenameOrg(name) => service.rename_org(caller, name, None).await,
+        }
     }
-}
-
-/// Editing can put one of the application's conditions on a built-in permission.
-fn is_well_formed(grant: &Grant) -> bool {
-    grant.permission_name.starts_with("Doc:")
-        || !["region", "owner_id"].iter().any(|name| grant.conditions.0.contains_key(*name))
 }

@@ -1,0 +1,103 @@
+//! Holds what the service did with one write against the model.
+
+use super::access::Span;
+use super::rules::{Case, Reading};
+use super::state::paired;
+use super::*;
+
+pub struct Step<'a> {
+    pub before: &'a World,
+    pub after: &'a World,
+    pub actor: &'a Actor,
+    pub write: &'a Write,
+    pub outcome: &'a str,
+    /// Those that the step added.
+    pub entries: Vec<Entry>,
+    pub context: &'a str,
+}
+
+impl Step<'_> {
+    #[track_caller]
+    fn require(&self, holds: bool, rule: &str) {
+        assert!(holds, "broken: {rule}\n{}\n{}", self.context, self.before.home.described(self.before.now));
+    }
+
+    /// For a refusal, gives the rule without which the write would have been in order.
+    pub fn judge(&self) -> Option<Rule> {
+        for id in [OPERATOR, NEIGHBOUR] {
+            let (old, new) = (self.before.org(id), self.after.org(id));
+            self.require(old.rows == new.rows && old.audit_head == new.audit_head, "others are untouched");
+        }
+        if self.outcome != "ok" {
+            return self.refused();
+        }
+        self.accepted();
+        None
+    }
+
+    fn accepted(&self) {
+        let (before, after) = (self.before, &self.after.home);
+        let case = Case { before, after, actor: self.actor, link: self.write.link(after) };
+        let (verdict, broken) = (case.verdict(Reading::Lenient), promise::broken_by(&case));
+        let is_in_order = broken.is_empty() && verdict.breaches.is_empty();
+        self.require(is_in_order, &format!("the promises {broken:?} and the rules {:?}", verdict.breaches));
+        self.require(self.write.is_permitted(before, self.actor), "the actor has the permission");
+        for (kind, target) in verdict.deeds {
+            let tells = |entry: &Entry| {
+                (entry.event.kind == kind && entry.event.target.id == target && !entry.event.refused)
+                    && UserRef::new(&entry.actor.org_id, &entry.actor.user_id) == self.actor.user
+                    && entry.api_key_id
+                        == self.actor.key_id.clone().or(self.actor.service_key_id.clone()).unwrap_or_default()
+            };
+            self.require(self.entries.iter().any(tells), &format!("the log has {kind} of {target}"));
+        }
+        if let Some(expected) = before.imagine(self.write, self.actor) {
+            let [expected, found] = [&expected, after].map(|org| org.described(before.now));
+            let lacking: Vec<&str> = expected.lines().filter(|line| !found.lines().any(|it| it == *line)).collect();
+            let is_same = lacking.is_empty() && expected.lines().count() == found.lines().count();
+            self.require(is_same, &format!("it did what was asked, and no more: {lacking:#?}\n{found}\n"));
+        }
+        self.invariants();
+    }
+
+    fn invariants(&self) {
+        let (old, new) = (&self.before.home, &self.after.home);
+        self.require(old.role_named(OWNER_ROLE) == new.role_named(OWNER_ROLE), "the owners' role never changes");
+        let is_kept = |name: &String| !is_role(name) || new.role_named(name).is_some();
+        self.require(old.roles.iter().all(|role| is_kept(&role.name)), "default roles stay");
+        let can_sign_in = |user: &User| user.active && user.role_name == OWNER_ROLE && user.has_password;
+        self.require(new.users.iter().any(can_sign_in), "an active owner with a password remains");
+        for person in new.people() {
+            let is_account = new.user(person.id).unwrap().is_service_account();
+            let is_misplaced = person.roles().skip(usize::from(!is_account)).any(|role| role.name == OWNER_ROLE);
+            self.require(!is_misplaced, "the owners' role is only ever a person's primary role");
+        }
+        for (old, new) in paired(&old.users, &new.users, |user| &user.id) {
+            let is_same_login = old.zip(new).is_none_or(|(old, new)| old.has_password == new.has_password);
+            self.require(is_same_login || matches!(self.write, Write::UseLink(_)), "only a link sets a password");
+        }
+    }
+
+    fn refused(&self) -> Option<Rule> {
+        self.require(self.before.home.rows == self.after.home.rows, "a refusal changes nothing");
+        self.require(self.entries.iter().all(|entry| entry.event.refused), "a refusal is not logged as done");
+        let is_insider = self.actor.user.org_id == ORG;
+        let must_log = self.outcome == "not_outranked" || (self.outcome == "forbidden" && is_insider);
+        self.require(!must_log || self.entries.len() == 1, "the refusal is logged");
+
+        let after = &self.before.imagine(self.write, self.actor)?;
+        if !self.write.is_permitted(self.before, self.actor) || (self.write.needs_sight() && !self.sees_everything()) {
+            return None;
+        }
+        let case = Case { before: self.before, after, actor: self.actor, link: self.write.link(after) };
+        let lenient = case.verdict(Reading::Lenient);
+        let is_founded = !lenient.breaches.is_empty() || !case.verdict(Reading::Strict).breaches.is_empty();
+        self.require(is_founded, "what the rules allow is not refused");
+        lenient.only_rule()
+    }
+
+    fn sees_everything(&self) -> bool {
+        let reading = [GET_ROLE, GET_USER, GET_GROUP];
+        self.before.all_hands(self.actor, Span::Now, |hand| reading.iter().all(|each| hand.allows(each, &[])))
+    }
+}
