@@ -6,5 +6,6 @@ mod no_way_up;
 mod overtaken;
 mod races;
 pub mod rank;
+mod several_roles;
 mod unseen;
 mod who_may;
