@@ -193,7 +193,12 @@ impl List<'_> {
             select.and_user_filter(&holders.filter(), now);
         }
         select.and_user_filter(filter, now);
-        let columns = self.sort_columns(if matches!(source, Source::Members(_)) { "h.email" } else { "u.email" });
+        let columns = self.sort_columns(match source {
+            // The `||` hides the order of the index on email, which SQLite would walk whole to find a few ids.
+            _ if !query.ids.is_empty() => "(u.email || '')",
+            Source::Members(_) => "h.email",
+            _ => "u.email",
+        });
         select.and_after(&columns, query.after.as_ref());
         select.order_by(&columns);
         select.within(window);
