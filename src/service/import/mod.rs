@@ -7,10 +7,11 @@ mod reading;
 mod report;
 mod rows;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use self::plan::{Plan, plan};
 pub use self::report::{ImportReport, ImportRow, ListAction, ListChange, RowOutcome};
+use super::assignments::effects::Tally;
 use super::assignments::{self, holdings};
 use super::change::Change;
 use super::users::invite;
@@ -33,7 +34,16 @@ impl Service {
             }
         };
         let stopped_keys = self.keys_stopped(caller, caller.org_snapshot(), &afterwards).await?;
-        Ok(ImportReport { applied: false, rows, notes: reading.notes.clone(), stopped_keys })
+        let moved = plan.moves.iter().map(|(user, _)| user);
+        let changed = moved.chain(plan.holdings.iter().map(|change| &change.before));
+        let (mut tally, mut seen) = (Tally::new(caller, caller.definition()), HashSet::default());
+        for account in changed.filter(|user| user.is_service_account() && seen.insert(user.id.clone())) {
+            let mut next = account.clone();
+            afterwards(&mut next);
+            tally.add(account, &next);
+        }
+        let empowered_keys = tally.effects(self, Vec::new()).await?.empowered_keys;
+        Ok(ImportReport { applied: false, rows, notes: reading.notes.clone(), stopped_keys, empowered_keys })
     }
 
     /// All or nothing: with any bad row, the report says `applied: false`. `if_shown` is the fingerprint of the
@@ -51,8 +61,13 @@ impl Service {
         let result = async {
             caller.require_importing(&reading.lists, reading.invite)?;
             let (rows, plan) = plan(change.db(), now, &caller, reading).await?;
-            let mut report =
-                ImportReport { applied: false, rows, notes: reading.notes.clone(), stopped_keys: Vec::new() };
+            let mut report = ImportReport {
+                applied: false,
+                rows,
+                notes: reading.notes.clone(),
+                stopped_keys: Vec::new(),
+                empowered_keys: Vec::new(),
+            };
             // Sent a second time, it finds its work done.
             let is_done = report.count(RowOutcome::Unchanged) == report.rows.len();
             if !is_done && if_shown.is_some_and(|shown| shown != report.fingerprint()) {

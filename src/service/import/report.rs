@@ -109,6 +109,8 @@ pub struct ImportReport {
     /// For the console's preview.
     #[serde(skip)]
     pub stopped_keys: Vec<String>,
+    #[serde(skip)]
+    pub empowered_keys: Vec<String>,
 }
 
 impl ImportReport {

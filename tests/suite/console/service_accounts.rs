@@ -56,6 +56,7 @@ async fn every_preview_in_which_an_account_gains_access_shows_its_keys() {
         owner.get(&format!("/users/{id}/temporary-grant")).await,
         post(&owner, "/groups/Desk/edit", &[("role", "Editor")]).await,
         owner.get("/roles/Reader/delete?move_to=Editor").await,
+        upload(&owner, "/import", format!("User ID,Role\n{id},Editor\n").as_bytes()).await,
     ] {
         assert_says(&page.expect(200), &[&warning]);
     }

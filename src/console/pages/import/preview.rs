@@ -25,6 +25,7 @@ pub struct ImportPreview {
     removals: Option<String>,
     notes: Vec<String>,
     stopped_keys: Vec<String>,
+    empowered_keys: Vec<String>,
     rows: Vec<PreviewRow>,
     paging: Paging,
 }
@@ -106,6 +107,7 @@ pub async fn preview(reading: &Reading, chosen: ChoiceFields, page: Number) -> R
         removals: taken_away,
         notes: report.notes.into_iter().map(|note| note.message).collect(),
         stopped_keys: report.stopped_keys,
+        empowered_keys: report.empowered_keys,
         paging: Paging::of(window, &page),
         rows: page.items.into_iter().map(Into::into).collect(),
     })
@@ -114,7 +116,7 @@ pub async fn preview(reading: &Reading, chosen: ChoiceFields, page: Number) -> R
 #[component]
 pub fn PreviewForm(file: File, preview: ImportPreview) -> impl IntoView {
     let ImportPreview { refusal, chosen, switches, fingerprint, errors, changes, unchanged, .. } = preview;
-    let ImportPreview { invitations, removals, notes, stopped_keys, rows, paging, .. } = preview;
+    let ImportPreview { invitations, removals, notes, stopped_keys, empowered_keys, rows, paging, .. } = preview;
     let invitations = (invitations > 0).then(|| format!(" (with {})", counted(invitations, "invitation")));
     let (tone, advice) = match (errors, changes) {
         (0, 0) => (Tone::Neutral, "There is nothing to apply."),
@@ -150,6 +152,7 @@ pub fn PreviewForm(file: File, preview: ImportPreview) -> impl IntoView {
             {removals.map(|text| view! { <Notice tone=Tone::Warning>{text}</Notice> })}
             <Notes notes />
             <StoppedKeys keys=stopped_keys />
+            <EmpoweredKeys sentences=empowered_keys />
             <Switches switches />
             <div class="actions">
                 {apply}
