@@ -12,6 +12,7 @@ const SIZES = [
 ];
 const IDS_PER_CALL = 20_000;
 const GROUPS_EACH = 3;
+const IMPORTS = 3;
 
 const team = (number: number) => `Team ${String(number + 1).padStart(4, "0")}`;
 const exportDeny = (region: string): Grant[] => [
@@ -77,7 +78,12 @@ async function organization(database: Database, size: (typeof SIZES)[number]) {
     const question = { user_id, permission_name: "Conversation:InteractWithConversation", attributes };
     return async () => assert((await owner.call<{ allowed: boolean }>("/access/check", question)).allowed);
   };
-  return { jobs, assign, editDeny, checks: [check(plain), check(busy)] };
+  const importMembers = (rows: number, round: number): Job => async (turn) => {
+    const lines = outsiders.slice(0, rows).map((id) => `${id},Group ${round * IMPORTS + turn}`);
+    const file = ["User ID,Groups", ...lines].join("\n");
+    assert((await admin.call<{ applied: boolean }>("/assignment/import?groups=add", file)).applied);
+  };
+  return { jobs, importMembers, assign, editDeny, checks: [check(plain), check(busy)] };
 }
 
 export async function groups(database: Database) {
@@ -93,6 +99,7 @@ export async function groups(database: Database) {
     [
       await row("An assignment; editing a Deny in a role that everyone holds", [large.assign, large.editDeny]),
       await row("A check for someone with one role; with twenty", large.checks, 2_000, 200),
+      await row("Importing 4,000 memberships; 40,000", [large.importMembers(4_000, 0), large.importMembers(40_000, 1)], IMPORTS, 0),
     ],
   );
 }
