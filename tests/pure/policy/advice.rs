@@ -17,15 +17,16 @@ fn a_grant_has_advice_just_when_removing_it_leaves_an_equal_role() {
             let mut rest = role.clone();
             let grant = rest.remove(index);
             let is_idle = naive::relation((&role, None), (&rest, None), scope) == Relation::Equal;
-            assert_eq!(advice.is_some(), is_idle, "grant {index} of {}", shown(&role));
+            let never_applies = naive::covers(&[], &[Grant { action: Action::Allow, ..grant.clone() }], scope);
+            // A role of Denies alone is there to limit other roles.
+            let is_restriction = role.iter().all(|each| each.action == Action::Deny) && !never_applies;
+            assert_eq!(advice.is_some(), is_idle && !is_restriction, "grant {index} of {}", shown(&role));
             let Some(advice) = advice else { continue };
 
             let only = |action| role.iter().filter(|other| other.action == action).cloned().collect::<Vec<_>>();
             let with_grant = |action| [only(action), vec![grant.clone()]].concat();
             let expected = match grant.action {
-                _ if naive::covers(&[], &[Grant { action: Action::Allow, ..grant.clone() }], scope) => {
-                    Advice::NeverApplies
-                }
+                _ if never_applies => Advice::NeverApplies,
                 Action::Allow if naive::covers(&[], &with_grant(Action::Deny), scope) => Advice::CancelledByDeny,
                 Action::Deny if naive::covers(&with_grant(Action::Allow), &only(Action::Allow), scope) => {
                     Advice::RemovesNothing
