@@ -18,7 +18,7 @@ use super::http::paging::{Continuation, Paging};
 use super::http::parameters::{IfMatch, Named, NamedWithin, Query};
 use super::user_roles::Given;
 use crate::model::Result;
-use crate::model::group::Group;
+use crate::model::group::{EligibleRole, Group};
 use crate::model::holding::Holdable;
 use crate::model::user::{User, UserQuery};
 use crate::service::{Caller, GroupEdit, HoldingAction, HoldingOf, HoldingRequest, NewGroup, Service};
@@ -42,7 +42,11 @@ struct ListedGroup {
     group_id: String,
     name: String,
     description: String,
+    /// Those that are always on.
     role_names: Vec<String>,
+    /// Those that a member must turn on. Absent if there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    eligible_roles: Vec<EligibleRole>,
     /// Of the users that the caller may see.
     member_count: usize,
     /// Rises with every change of name, description or roles. Send it as `If-Match`.
@@ -51,13 +55,17 @@ struct ListedGroup {
 
 async fn listed(service: &Service, caller: &Caller, groups: &[&Arc<Group>]) -> Result<Vec<ListedGroup>> {
     let counts = service.member_counts(caller, groups).await?;
-    let listed = |group: &&Arc<Group>| ListedGroup {
-        group_id: group.id.clone(),
-        name: group.name.clone(),
-        description: group.description.clone(),
-        role_names: caller.roles_of_group(group).map(|role| role.name.clone()).collect(),
-        member_count: counts.get(&group.id).copied().unwrap_or_default(),
-        revision: group.revision,
+    let listed = |group: &&Arc<Group>| {
+        let (role_names, eligible_roles) = caller.roles_by_terms(group);
+        ListedGroup {
+            group_id: group.id.clone(),
+            name: group.name.clone(),
+            description: group.description.clone(),
+            role_names,
+            eligible_roles,
+            member_count: counts.get(&group.id).copied().unwrap_or_default(),
+            revision: group.revision,
+        }
     };
     Ok(groups.iter().map(listed).collect())
 }
@@ -104,8 +112,9 @@ async fn get_group(
 struct CreateGroup {
     name: String,
     description: Option<String>,
-    /// At most 50.
+    /// At most 50, with the eligible ones.
     role_names: Option<Vec<String>>,
+    eligible_roles: Option<Vec<EligibleRole>>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -131,10 +140,14 @@ impl From<Arc<Group>> for SavedGroup {
 async fn create_group(
     Signed(caller): Signed,
     State(service): State<Service>,
-    Json(CreateGroup { name, description, role_names }): Json<CreateGroup>,
+    Json(CreateGroup { name, description, role_names, eligible_roles }): Json<CreateGroup>,
 ) -> Result<(StatusCode, Json<SavedGroup>)> {
-    let new =
-        NewGroup { name, description: description.unwrap_or_default(), role_names: role_names.unwrap_or_default() };
+    let new = NewGroup {
+        name,
+        description: description.unwrap_or_default(),
+        role_names: role_names.unwrap_or_default(),
+        eligible_roles: eligible_roles.unwrap_or_default(),
+    };
     Ok((StatusCode::CREATED, Json(service.create_group(&caller, &new).await?.into())))
 }
 
@@ -145,8 +158,10 @@ struct ModifyGroup {
     /// Conditions on `group_name` follow.
     name: Option<String>,
     description: Option<String>,
-    /// All the roles that it is to have.
+    /// All the roles that are to be always on.
     role_names: Option<Vec<String>>,
+    /// All that are to be eligible. A role that one list names leaves the other.
+    eligible_roles: Option<Vec<EligibleRole>>,
 }
 
 /// Change a group
@@ -164,9 +179,9 @@ async fn modify_group(
     State(service): State<Service>,
     Named(present_name): Named,
     IfMatch(if_revision): IfMatch,
-    Json(ModifyGroup { name, description, role_names }): Json<ModifyGroup>,
+    Json(ModifyGroup { name, description, role_names, eligible_roles }): Json<ModifyGroup>,
 ) -> Result<Json<SavedGroup>> {
-    let edit = GroupEdit { name, description, role_names, if_revision };
+    let edit = GroupEdit { name, description, role_names, eligible_roles, if_revision };
     Ok(Json(service.modify_group(&caller, &present_name, &edit).await?.into()))
 }
 

@@ -1,24 +1,31 @@
 //! The REST API. A handler parses, calls the service and presents; its one declaration gives route and OpenAPI.
 
+mod activations;
 mod assignments;
 mod audit;
 mod catalog;
 mod checks;
 mod directory;
 mod groups;
+mod guardrails;
 mod http;
 mod import;
 mod keys;
 mod openapi;
 mod outbox;
+mod overview;
 mod reference;
+mod request_policies;
+mod requests;
 mod resources;
+mod reviews;
 mod roles;
 mod roles_file;
 mod scim;
 mod service_accounts;
 mod sign_in;
 mod sso;
+mod usage;
 mod user_attributes;
 mod user_roles;
 mod users;
@@ -44,6 +51,7 @@ struct EndpointState {
     service: Service,
     /// The handler's name, which is also its id in the OpenAPI document and in [`RateLimits`].
     operation: String,
+    per_minute: Option<u32>,
     limits: RateLimits,
 }
 
@@ -71,6 +79,13 @@ fn routes() -> impl Iterator<Item = Route> {
         checks::routes(),
         checks::authzen::routes(),
         roles_file::routes(),
+        activations::routes(),
+        requests::routes(),
+        request_policies::routes(),
+        guardrails::routes(),
+        usage::routes(),
+        reviews::routes(),
+        overview::routes(),
         audit::routes(),
         directory::routes(),
         outbox::routes(),
@@ -86,7 +101,9 @@ fn operation_of((_, paths, _): &Route) -> String {
 pub fn router(service: Service, limits: RateLimits) -> Router {
     let mut router = openapi::router(&service, &limits).merge(scim::router(service.clone()));
     for route in routes() {
-        let state = EndpointState { service: service.clone(), operation: operation_of(&route), limits: limits.clone() };
+        let operation = operation_of(&route);
+        let per_minute = limits.per_minute(&operation);
+        let state = EndpointState { service: service.clone(), operation, per_minute, limits: limits.clone() };
         let (_, paths, handler) = route;
         let handler = handler.with_state(Endpoint(Arc::new(state)));
         for path in paths.paths.keys().map(|path| path.trim_end_matches('/')) {

@@ -17,6 +17,29 @@ use crate::service::Service;
 #[openapi(info(title = "Remit API"), components(schemas(ErrorBody)))]
 struct Shared;
 
+/// The operations that a guardrail can refuse.
+const CHANGING_ACCESS: [&str; 19] = [
+    "assign_role",
+    "import_assignments",
+    "modify_role",
+    "delete_role",
+    "give_extra_role",
+    "take_extra_role",
+    "add_members",
+    "remove_member",
+    "modify_group",
+    "delete_group",
+    "invite_user",
+    "update_user",
+    "change_email",
+    "set_user_attributes",
+    "create_service_account",
+    "create_temporary_grant",
+    "apply_definition",
+    "approve_request",
+    "decide_review",
+];
+
 pub fn router(service: &Service, limits: &RateLimits) -> Router {
     let mut document = document(limits);
     // Without this, a client takes the paths to start at the root of the document's host.
@@ -78,12 +101,14 @@ fn add_responses(path: &str, operation: &mut Value, limits: &RateLimits) {
     let is_guarded = path.starts_with("/v1/");
     let has_body = operation.get("requestBody").is_some();
     let has_input = has_body || operation.get("parameters").is_some() || path.matches('{').count() > 1;
+    let changes_access = CHANGING_ACCESS.iter().any(|id| operation["operationId"] == *id);
     let limit = limits.per_minute(operation["operationId"].as_str().unwrap_or_default());
     let too_many = format!("More than {} requests a minute", number(limit.unwrap_or_default() as usize));
     let shared = [
         ("401", is_guarded, "The credentials are missing, not valid, or another organization's"),
         ("403", is_guarded, "The caller lacks the permission, or the rank"),
         ("404", true, "The organization, or something that the request names, does not exist"),
+        ("409", changes_access, "Someone would newly break a guardrail"),
         ("413", has_body, "The body is too large"),
         ("422", has_input && !path.contains("/access/v1/"), "The request is not valid"),
         ("429", is_guarded && limit.is_some(), &too_many),

@@ -4,15 +4,18 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Route;
 use super::http::body::{Json, optional_duration};
 use super::http::credentials::Signed;
-use super::http::parameters::{Named, NamedWithin};
-use crate::model::Result;
-use crate::model::holding::HeldRole;
+use super::http::parameters::{Named, NamedWithin, Query, moment};
+use crate::model::clock::midnight;
+use crate::model::duration::IsoDuration;
+use crate::model::holding::{HeldRole, PastRole};
+use crate::model::usage::day_of;
+use crate::model::{Error, Result};
 use crate::service::{HoldingAction, HoldingOf, HoldingRequest, Service};
 
 pub fn routes() -> Vec<Route> {
@@ -23,36 +26,81 @@ pub fn routes() -> Vec<Route> {
 struct UserRole {
     role_name: String,
     /// `primary`, `extra` or `group`.
-    via: &'static str,
+    via: String,
     /// Null also for a group that the caller may not see.
     #[schema(required)]
     group_name: Option<String>,
     #[schema(required, value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
+    /// Only for a role that counts while its holder has it on.
+    #[serde(flatten)]
+    eligibility: Option<Eligibility>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Eligibility {
+    eligible: bool,
+    max_duration: IsoDuration,
+    /// Null while it is off.
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    active_until: Option<Timestamp>,
+}
+
+impl Eligibility {
+    fn of(max_duration: Option<SignedDuration>, active_until: Option<Timestamp>) -> Option<Self> {
+        max_duration.map(|most| Self { eligible: true, max_duration: IsoDuration(most), active_until })
+    }
 }
 
 #[derive(Serialize, ToSchema)]
 struct UserRoles {
     roles: Vec<UserRole>,
+    /// Only with `at`: whether the account existed and was active then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    active: Option<bool>,
+}
+
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default)]
+#[into_params(parameter_in = Query)]
+struct Moment {
+    /// A time in the past, or a date for its end in UTC. `expires_at` is then when each really ended.
+    at: Option<String>,
 }
 
 /// List a user's roles
 ///
 /// Needs `User:GetUserInfo`. The primary role comes first. A role that is held in several ways is listed for each.
-#[utoipa::path(get, path = "/v1/{organization}/user/{user_id}/role/", tag = "Users",
-    responses((status = 200, description = "Those that have not ended", body = UserRoles)))]
+#[utoipa::path(get, path = "/v1/{organization}/user/{user_id}/role/", tag = "Users", params(Moment),
+    responses((status = 200, description = "Those that have not ended, or had not at `at`", body = UserRoles)))]
 async fn list_user_roles(
     Signed(caller): Signed,
     State(service): State<Service>,
     Named(user_id): Named,
+    Query(Moment { at }): Query<Moment>,
 ) -> Result<Json<UserRoles>> {
     let access = service.user(&caller, &user_id).await?;
+    if let Some(text) = at {
+        // Today's end has yet to come.
+        let is_today = midnight(&text).is_some_and(|start| day_of(start) == day_of(service.now()));
+        let at = if is_today { service.now() } else { moment("at", &text)? };
+        let (active, past) = service.roles_at(&caller, &access.user, at).await?;
+        let listed = |PastRole { role_name, via, group_name, until, max_duration, active_until }| UserRole {
+            role_name,
+            via,
+            group_name,
+            expires_at: until,
+            eligibility: Eligibility::of(max_duration, active_until),
+        };
+        return Ok(Json(UserRoles { roles: past.into_iter().map(listed).collect(), active: Some(active) }));
+    }
     let listed = |held: &HeldRole| {
         let group = held.via.group().filter(|group| caller.sees_membership(&access.user, group));
         let (role_name, group_name) = (held.role.name.clone(), group.map(|group| group.name.clone()));
-        UserRole { role_name, via: held.via.name(), group_name, expires_at: held.expires_at }
+        let eligibility = Eligibility::of(held.max_duration, held.active_until);
+        UserRole { role_name, via: held.via.name().into(), group_name, expires_at: held.expires_at, eligibility }
     };
-    Ok(Json(UserRoles { roles: access.roles_in_order().into_iter().map(listed).collect() }))
+    Ok(Json(UserRoles { roles: access.roles_in_order().into_iter().map(listed).collect(), active: None }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -63,6 +111,11 @@ struct GiveExtraRole {
     #[serde(default, deserialize_with = "optional_duration")]
     #[schema(value_type = Option<String>, format = Duration, examples("P30D"))]
     duration: Option<SignedDuration>,
+    /// The role then counts only while its holder has it on. It is judged as if it always were.
+    #[serde(default)]
+    eligible: bool,
+    /// With `eligible`: for how long it can be on at a time, at most 30 days.
+    max_duration: Option<IsoDuration>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -86,9 +139,17 @@ async fn give_extra_role(
     Signed(caller): Signed,
     State(service): State<Service>,
     Named(user_id): Named,
-    Json(GiveExtraRole { role_name, duration }): Json<GiveExtraRole>,
+    Json(GiveExtraRole { role_name, duration, eligible, max_duration }): Json<GiveExtraRole>,
 ) -> Result<Json<Given>> {
-    let (of, action) = (HoldingOf::Role(&role_name), HoldingAction::Give(duration));
+    let action = match (eligible, max_duration) {
+        (false, None) => HoldingAction::Give(duration),
+        (true, Some(IsoDuration(max_duration))) => HoldingAction::MakeEligible { lasts: duration, max_duration },
+        (true, None) => {
+            return Err(Error::invalid("max_duration", "Say for how long an eligible role can be on, such as PT8H."));
+        }
+        (false, Some(_)) => return Err(Error::invalid("max_duration", "This goes with \"eligible\": true.")),
+    };
+    let of = HoldingOf::Role(&role_name);
     let outcome = service.change_holding(&caller, HoldingRequest { of, user_ids: &[user_id], action }).await?;
     Ok(Json(Given { expires_at: outcome.expires_at }))
 }

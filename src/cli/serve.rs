@@ -19,7 +19,7 @@ use crate::api::RateLimits;
 use crate::demo;
 use crate::outbound::{Guard, Mailer};
 use crate::server::{self, Config, TrustedProxies};
-use crate::service::{Service, Settings, waiting_for};
+use crate::service::{Capacity, Service, Settings, waiting_for};
 
 const SERVE_HELP: &str = "\
 REMIT_SECRET_KEY encrypts stored secrets, and REMIT_SMTP_URL names a mail server. They have no flags.
@@ -62,6 +62,14 @@ pub struct Serve {
     #[arg(long, env = "REMIT_CLIENT_TIMEOUT", value_name = "SECONDS", default_value_t = 75)]
     #[arg(value_parser = value_parser!(u64).range(1..=86_400))]
     client_timeout: u64,
+    /// How much memory the people that checks are about may take, in MiB; past it checks are slower
+    #[arg(long, env = "REMIT_PEOPLE_MEMORY", value_name = "MIB", default_value_t = Capacity::default().people_bytes >> 20)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=1 << 20))]
+    people_memory: usize,
+    /// How many distinct questions an organization that records usage keeps
+    #[arg(long, env = "REMIT_USAGE_QUESTIONS", value_name = "N", default_value_t = Capacity::default().questions)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(100..=1_000_000_000))]
+    usage_questions: usize,
     /// How long to wait at start for Postgres to come up
     #[arg(long, env = "REMIT_DATABASE_WAIT", value_name = "SECONDS", default_value_t = 30)]
     database_wait: u32,
@@ -99,6 +107,7 @@ impl Serve {
             secret_key: secrets::from_variable("REMIT_SECRET_KEY")?,
             allow_outbound: self.allow_outbound.unwrap_or_default(),
             mailer: mailer(self.mail_from)?,
+            capacity: Capacity { people_bytes: self.people_memory << 20, questions: self.usage_questions },
             ..self.database.settings(default_database, &reachable.to_string())?
         };
         let previous_key = secrets::from_variable("REMIT_PREVIOUS_SECRET_KEY")?;

@@ -6,19 +6,29 @@ use clap::{Args, Subcommand};
 
 use super::database::Database;
 use super::output::{Failure, Outcome, say};
+use crate::service;
 
 #[derive(Args)]
 pub struct Maintenance {
     #[arg(value_parser = ["on", "off"])]
     state: String,
+    /// With `on`: go on answering checks, filters and evaluations
+    #[arg(long)]
+    keep_checks: bool,
     #[command(flatten)]
     database: Database,
 }
 
 impl Maintenance {
     pub async fn run(self) -> Outcome {
-        self.database.with(async |service| Ok(service.set_maintenance(self.state == "on").await?)).await?;
-        say(format!("Maintenance mode is {}. Running servers follow within a second.", self.state))
+        let (mode, checks) = match (self.state.as_str(), self.keep_checks) {
+            ("on", true) => (service::Maintenance::KeepingChecks, ", and checks go on"),
+            ("on", false) => (service::Maintenance::On, ""),
+            (_, false) => (service::Maintenance::Off, ""),
+            (_, true) => return Err(Failure("--keep-checks goes with `on`.".into())),
+        };
+        self.database.with(async |service| Ok(service.set_maintenance(mode).await?)).await?;
+        say(format!("Maintenance mode is {}{checks}. Running servers follow within a second.", self.state))
     }
 }
 

@@ -99,7 +99,7 @@ impl<'a> Founder<'a> {
     /// And someone who holds a second role for a while.
     async fn add_groups(&self) -> Result<()> {
         for Circle { name, description, roles, from, every } in Company::with_roles(0)?.groups {
-            let new = NewGroup { name: name.clone(), description, role_names: roles };
+            let new = NewGroup { name: name.clone(), description, role_names: roles, eligible_roles: Vec::new() };
             unless_present(self.service.create_group(&self.caller().await?, &new).await)?;
             for role in from {
                 let members: Vec<String> = self.holders(&role).await?.into_iter().step_by(every).collect();

@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 /// Every kind of entry, with what it is called on screen. The names are stored, so they never change.
-pub const KINDS: [(&str, &str); 58] = [
+pub const KINDS: [(&str, &str); 75] = [
     (kind::ASSIGN_ROLE, "Assign a role"),
     (kind::CREATE_ROLE, "Create a role"),
     (kind::MODIFY_ROLE, "Change a role"),
@@ -21,6 +21,23 @@ pub const KINDS: [(&str, &str); 58] = [
     (kind::UNLINK_GROUP, "Unlink a group"),
     (kind::ADD_MEMBER, "Add a member"),
     (kind::REMOVE_MEMBER, "Remove a member"),
+    (kind::ACTIVATE_ROLE, "Turn on an eligible role"),
+    (kind::DEACTIVATE_ROLE, "Turn off an eligible role"),
+    (kind::SET_REQUEST_POLICY, "Make something requestable"),
+    (kind::DELETE_REQUEST_POLICY, "Stop taking requests"),
+    (kind::CREATE_REQUEST, "Request access"),
+    (kind::APPROVE_REQUEST, "Approve a request"),
+    (kind::REJECT_REQUEST, "Reject a request"),
+    (kind::WITHDRAW_REQUEST, "Withdraw a request"),
+    (kind::CREATE_GUARDRAIL, "Create a guardrail"),
+    (kind::MODIFY_GUARDRAIL, "Change a guardrail"),
+    (kind::DELETE_GUARDRAIL, "Delete a guardrail"),
+    (kind::SKIP_ADDITION, "Skip an addition for a guardrail"),
+    (kind::OPEN_REVIEW, "Open a review"),
+    (kind::DECIDE_REVIEW, "Keep or remove in a review"),
+    (kind::CLOSE_REVIEW, "Close a review"),
+    (kind::STOP_REVIEW, "Stop repeating a review"),
+    (kind::SET_USAGE, "Change what usage is recorded"),
     (kind::CREATE_SERVICE_ACCOUNT, "Create a service account"),
     (kind::CREATE_SERVICE_KEY, "Create a service account's key"),
     (kind::DELETE_SERVICE_KEY, "Revoke a service account's key"),
@@ -82,6 +99,23 @@ pub mod kind {
     pub const UNLINK_GROUP: &str = "group.unlink";
     pub const ADD_MEMBER: &str = "group.add_member";
     pub const REMOVE_MEMBER: &str = "group.remove_member";
+    pub const ACTIVATE_ROLE: &str = "eligible_role.activate";
+    pub const DEACTIVATE_ROLE: &str = "eligible_role.deactivate";
+    pub const SET_REQUEST_POLICY: &str = "request_policy.set";
+    pub const DELETE_REQUEST_POLICY: &str = "request_policy.delete";
+    pub const CREATE_REQUEST: &str = "request.create";
+    pub const APPROVE_REQUEST: &str = "request.approve";
+    pub const REJECT_REQUEST: &str = "request.reject";
+    pub const WITHDRAW_REQUEST: &str = "request.withdraw";
+    pub const CREATE_GUARDRAIL: &str = "guardrail.create";
+    pub const MODIFY_GUARDRAIL: &str = "guardrail.modify";
+    pub const DELETE_GUARDRAIL: &str = "guardrail.delete";
+    pub const SKIP_ADDITION: &str = "guardrail.skip";
+    pub const OPEN_REVIEW: &str = "review.open";
+    pub const DECIDE_REVIEW: &str = "review.decide";
+    pub const CLOSE_REVIEW: &str = "review.close";
+    pub const STOP_REVIEW: &str = "review.stop";
+    pub const SET_USAGE: &str = "usage.set";
     pub const CREATE_SERVICE_ACCOUNT: &str = "service_account.create";
     pub const CREATE_SERVICE_KEY: &str = "service_account.create_key";
     pub const DELETE_SERVICE_KEY: &str = "service_account.delete_key";
@@ -136,6 +170,8 @@ pub mod channel {
     pub const API_KEY: &str = "api_key";
     pub const CLI: &str = "cli";
     pub const DIRECTORY: &str = "directory";
+    /// What Remit does by itself at a time that was set, such as closing a review.
+    pub const SCHEDULE: &str = "schedule";
     /// What single sign-on did because of a claim.
     pub const SSO: &str = "sso";
 }
@@ -151,7 +187,7 @@ pub struct Actor {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 pub struct Target {
-    /// `user`, `role`, `group`, `permission`, `user_attribute`, `resource`, `api_key`, `directory_token`, `webhook` or `organization`.
+    /// `user`, `role`, `group`, `permission`, `user_attribute`, `resource`, `api_key`, `directory_token`, `webhook`, `guardrail`, `review` or `organization`.
     #[serde(rename = "type")]
     pub kind: String,
     pub id: String,
@@ -181,6 +217,14 @@ impl Target {
 
     pub fn group(name: &str) -> Self {
         Self::new("group", name, name)
+    }
+
+    pub fn guardrail(name: &str) -> Self {
+        Self::new("guardrail", name, name)
+    }
+
+    pub fn holdable(what: &super::holding::Holdable) -> Self {
+        if what.is_group() { Self::group(what.name()) } else { Self::role(what.name()) }
     }
 
     pub fn permission(name: &str) -> Self {
@@ -231,7 +275,7 @@ pub struct Entry {
     #[schema(value_type = String, format = DateTime)]
     pub at: Timestamp,
     pub actor: Actor,
-    /// `console`, `api`, `api_key`, `cli`, `directory` or `sso`.
+    /// `console`, `api`, `api_key`, `cli`, `directory`, `sso` or `schedule`.
     pub channel: String,
     /// The API key that was used, or empty.
     pub api_key_id: String,

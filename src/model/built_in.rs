@@ -37,6 +37,9 @@ pub const MODIFY_ORG: &str = "Organization:ModifyOrganization";
 pub const GET_AUDIT_LOG: &str = "Organization:GetAuditLog";
 pub const CHECK_ACCESS: &str = "Access:CheckAccess";
 pub const MODIFY_RESOURCES: &str = "Access:ModifyResources";
+pub const MODIFY_GUARDRAILS: &str = "Organization:ModifyGuardrails";
+pub const MODIFY_REVIEWS: &str = "Organization:ModifyReviews";
+pub const GET_USAGE: &str = "Access:GetUsage";
 
 /// A name, a description and attributes.
 type BuiltIn = (&'static str, &'static str, &'static [&'static str]);
@@ -69,7 +72,7 @@ const FIRST: [BuiltIn; 21] = [
 /// Every permission that is added goes here, in a category of [`FIRST`] and with the attributes that all of that
 /// category share, so that stored wildcard grants stay valid. An organization's own permission of the same name takes its
 /// place in the catalog, and the action is then left to owners.
-const LATER: [BuiltIn; 7] = [
+const LATER: [BuiltIn; 10] = [
     (GET_GROUP, "See a group and its members", &[GROUP_NAME, ROLE_NAME]),
     (CREATE_GROUP, "Create a group", &[GROUP_NAME, ROLE_NAME]),
     (MODIFY_GROUP, "Change a group's name, description or roles", &[GROUP_NAME, ROLE_NAME]),
@@ -77,6 +80,9 @@ const LATER: [BuiltIn; 7] = [
     (MODIFY_MEMBERS, "Add or remove a group's member", &[GROUP_NAME, USER_ID, ROLE_NAME]),
     (SET_ATTRIBUTES, "Set a user's attributes", &[USER_ID, ROLE_NAME, ATTRIBUTE_NAME]),
     (MODIFY_RESOURCES, "Write and delete the application's resources", &[USER_ID]),
+    (MODIFY_GUARDRAILS, "Edit guardrails, and exempt people from them", &[]),
+    (MODIFY_REVIEWS, "Open and close reviews of access", &[]),
+    (GET_USAGE, "See what applications have asked", &[USER_ID]),
 ];
 
 /// Those that are about a user also have each of `user_attributes` that is no list.

@@ -104,6 +104,8 @@ pub struct Category<'a> {
 pub struct Catalog {
     permissions: Vec<Permission>,
     names: Vec<String>,
+    /// Every check looks its permission up.
+    positions: foldhash::HashMap<String, usize>,
     user_attributes: Vec<UserAttribute>,
     /// The names of those that are lists.
     lists: Vec<String>,
@@ -115,9 +117,10 @@ impl From<Parts> for Catalog {
     fn from((mut permissions, mut user_attributes): Parts) -> Self {
         permissions.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         user_attributes.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        let names = permissions.iter().map(|permission| permission.name.clone()).collect();
+        let names: Vec<String> = permissions.iter().map(|permission| permission.name.clone()).collect();
+        let positions = names.iter().cloned().zip(0..).collect();
         let lists = user_attributes.iter().filter(|each| each.is_list()).map(|each| each.name.clone()).collect();
-        Self { permissions, names, user_attributes, lists }
+        Self { permissions, names, positions, user_attributes, lists }
     }
 }
 
@@ -149,7 +152,11 @@ impl Catalog {
     }
 
     pub fn get(&self, name: &str) -> Option<&Permission> {
-        self.names.binary_search_by(|other| other.as_str().cmp(name)).ok().map(|index| &self.permissions[index])
+        self.position(name).map(|index| &self.permissions[index])
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.positions.get(name).copied()
     }
 
     /// The permissions that a name or a wildcard stands for.

@@ -40,3 +40,8 @@ pub fn midnight(date: &str) -> Option<Timestamp> {
     let start: DateTime = format!("{date}T00:00:00").parse().ok()?;
     Some(Offset::UTC.to_timestamp(start).unwrap_or(if start.year() < 0 { Timestamp::MIN } else { Timestamp::MAX }))
 }
+
+/// The last microsecond of that date.
+pub fn end_of(date: &str) -> Option<Timestamp> {
+    Some(after(midnight(date)?, days(1) - SignedDuration::from_micros(1)))
+}

@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::catalog::{Catalog, Permission};
-use super::group::Group;
-use super::holding::{HeldRole, Holdable, Holding, Via};
+use super::clock::after;
+use super::duration::IsoDuration;
+use super::group::{EligibleRole, Group};
+use super::guardrail::Guardrail;
+use super::holding::{FurtherHoldings, HeldRole, Holdable, Holding, Via};
 use super::role::Role;
 use super::role_set::SharedPolicies;
 use super::user::User;
@@ -25,6 +28,8 @@ pub struct Definition {
     by_key: HashMap<Arc<str>, Arc<Role>>,
     /// Shared between definitions until a group changes.
     groups: Arc<Groups>,
+    /// Sorted by folded name.
+    guardrails: Vec<Arc<Guardrail>>,
     /// The names of built-in permissions under which the organization has one of its own.
     pub taken_names: Vec<String>,
     pub shared_policies: SharedPolicies,
@@ -102,7 +107,6 @@ impl Definition {
     pub fn put(&mut self, role: Role) {
         let base = role.substance.base_key.as_deref().and_then(|key| self.get(key)).cloned();
         let role = Arc::new(role.on(base));
-        let heirs: Vec<Role> = self.heirs(&role).map(|heir| Role::clone(heir)).collect();
         if let Some(renamed) = self.get(&role.key).filter(|old| old.folded_name != role.folded_name).cloned() {
             self.remove(&renamed);
         }
@@ -110,8 +114,14 @@ impl Definition {
             Ok(index) => self.roles[index] = role.clone(),
             Err(index) => self.roles.insert(index, role.clone()),
         }
+        let is_heir = |other: &&mut Arc<Role>| other.substance.base_key.as_ref() == Some(&role.key);
+        for heir in self.roles.iter_mut().take(if role.is_base_role { usize::MAX } else { 0 }).filter(is_heir) {
+            *heir = Arc::new(Role::clone(heir).on(Some(role.clone())));
+            if let Some(keyed) = self.by_key.get_mut(heir.key.as_str()) {
+                *keyed = heir.clone();
+            }
+        }
         self.by_key.insert(role.key.as_str().into(), role);
-        heirs.into_iter().for_each(|heir| self.put(heir));
     }
 
     pub fn remove(&mut self, role: &Role) {
@@ -145,6 +155,20 @@ impl Definition {
         group.role_keys.iter().filter_map(|key| self.get(key))
     }
 
+    /// The names of those that are always on, and the eligible ones.
+    pub fn roles_by_terms(&self, group: &Group) -> (Vec<String>, Vec<EligibleRole>) {
+        let (mut standing, mut eligible) = (Vec::new(), Vec::new());
+        for role in self.roles_of_group(group) {
+            match group.eligible.get(&role.key) {
+                Some(&most) => {
+                    eligible.push(EligibleRole { role_name: role.name.clone(), max_duration: IsoDuration(most) })
+                }
+                None => standing.push(role.name.clone()),
+            }
+        }
+        (standing, eligible)
+    }
+
     /// The roles that come with it.
     pub fn roles_in<'a>(&'a self, what: &'a Holdable) -> Vec<&'a Arc<Role>> {
         match what {
@@ -168,7 +192,7 @@ impl Definition {
         }
     }
 
-    /// Every role that the user holds at `now`, the primary one first.
+    /// Every role that the user holds at `now` or can turn on, the primary one first.
     pub fn held_by(&self, user: &User, now: Timestamp) -> Result<Vec<HeldRole>> {
         self.each_held_by(user, now).collect()
     }
@@ -179,17 +203,59 @@ impl Definition {
     }
 
     fn each_held_by(&self, user: &User, now: Timestamp) -> impl Iterator<Item = Result<HeldRole>> {
-        let held = |key: &str, via, expires_at| Ok(HeldRole { role: self.keyed(key)?.clone(), via, expires_at });
+        let (via, expires_at, max_duration, active_until) = (Via::Primary, None, None, None);
+        let primary = self.keyed(&user.role_key).cloned();
+        let primary = primary.map(|role| HeldRole { role, via, expires_at, max_duration, active_until });
+        [primary].into_iter().chain(self.further_roles(user.further_holdings(), now))
+    }
+
+    /// The extra roles, then those of each group.
+    pub fn further_roles(&self, stored: FurtherHoldings, now: Timestamp) -> impl Iterator<Item = Result<HeldRole>> {
+        let held = move |key: &str, via, expires_at: Option<Timestamp>, max_duration: Option<SignedDuration>| {
+            let activation = stored.activations.iter().find(|each| each.role_key == key);
+            // The terms may have become stricter since it was turned on.
+            let end = activation.zip(max_duration).map(|(on, most)| on.ends_at.min(after(on.started_at, most)));
+            let active_until = end.map(|end| expires_at.map_or(end, |last| end.min(last))).filter(|&end| now < end);
+            Ok(HeldRole { role: self.keyed(key)?.clone(), via, expires_at, max_duration, active_until })
+        };
         let through = move |membership: &Holding| match self.keyed_group(&membership.key) {
-            Ok(group) => {
-                group.role_keys.iter().map(|key| held(key, Via::Group(group.clone()), membership.expires_at)).collect()
-            }
+            Ok(group) => (group.role_keys.iter())
+                .map(|key| {
+                    held(key, Via::Group(group.clone()), membership.expires_at, group.eligible.get(key).copied())
+                })
+                .collect(),
             Err(error) => vec![Err(error)],
         };
         let is_live = move |holding: &&Holding| holding.is_live(now);
-        let extra =
-            user.extra_roles.iter().filter(is_live).map(move |each| held(&each.key, Via::Extra, each.expires_at));
-        let primary = held(&user.role_key, Via::Primary, None);
-        [primary].into_iter().chain(extra).chain(user.groups.iter().filter(is_live).flat_map(through))
+        let extra = stored.extra_roles.iter().filter(is_live);
+        let extra = extra.map(move |each| held(&each.key, Via::Extra, each.expires_at, each.max_duration));
+        extra.chain(stored.groups.iter().filter(is_live).flat_map(through))
+    }
+
+    /// By a role's key or a group's id.
+    pub fn holdable(&self, key: &str) -> Option<Holdable> {
+        self.get(key).cloned().map(Holdable::Role).or_else(|| self.group(key).cloned().map(Holdable::Group))
+    }
+
+    /// By name.
+    pub fn guardrails(&self) -> &[Arc<Guardrail>] {
+        &self.guardrails
+    }
+
+    pub fn guardrail_named(&self, name: &str) -> Result<&Arc<Guardrail>> {
+        let (folded, mut all) = (fold(name), self.guardrails.iter());
+        all.find(|each| fold(&each.name) == folded)
+            .ok_or_else(|| Error::NotFound(format!("There is no guardrail named {}.", quoted(name))))
+    }
+
+    /// Adds or replaces a guardrail.
+    pub fn put_guardrail(&mut self, guardrail: Arc<Guardrail>) {
+        self.remove_guardrail(&guardrail.id);
+        let folded = fold(&guardrail.name);
+        self.guardrails.insert(self.guardrails.partition_point(|other| fold(&other.name) < folded), guardrail);
+    }
+
+    pub fn remove_guardrail(&mut self, id: &str) {
+        self.guardrails.retain(|other| other.id != id);
     }
 }

@@ -34,6 +34,13 @@ pub enum Error {
     BadRequest(String),
     #[error("{0}")]
     Conflict(String),
+    /// Someone would newly break a guardrail.
+    #[error("{message}")]
+    Guardrail {
+        message: String,
+        #[cfg_attr(feature = "hydrate", serde(skip))]
+        breach: Box<super::guardrail::Breach>,
+    },
     /// The person invited is a deactivated user, whom the caller may see.
     #[error("{message}")]
     Deactivated { message: String, user_id: String },
@@ -134,6 +141,7 @@ impl Error {
             Self::NotOutranked { .. } => (403, "not_outranked"),
             Self::NotFound(_) => (404, "not_found"),
             Self::Conflict(_) | Self::Deactivated { .. } => (409, "conflict"),
+            Self::Guardrail { .. } => (409, "guardrail"),
             Self::Stale(_) => (412, "precondition_failed"),
             Self::TooLarge(_) => (413, "too_large"),
             Self::Invalid(_) => (422, "invalid"),

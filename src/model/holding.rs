@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
 
 use super::group::Group;
 use super::role::Role;
@@ -11,6 +12,8 @@ use crate::policy::{Filter, Value};
 /// What a filter on users can test beside their attributes. No permission can have an attribute of these names.
 pub const PRIMARY_ROLE: &str = "primary role";
 pub const EXTRA_ROLE: &str = "extra role";
+/// An extra role that is not merely eligible.
+pub const STANDING_ROLE: &str = "standing role";
 pub const GROUP: &str = "in group";
 
 /// An extra role or a membership, as it is stored. It may have ended.
@@ -19,6 +22,24 @@ pub struct Holding {
     /// The role's key, or the group's id.
     pub key: String,
     pub expires_at: Option<Timestamp>,
+    /// Set for an eligible role, which counts only while it is turned on: for how long it can be at a time.
+    pub max_duration: Option<SignedDuration>,
+}
+
+/// An eligible role that its holder has turned on. It counts only while they are still eligible.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Activation {
+    pub role_key: String,
+    pub started_at: Timestamp,
+    pub ends_at: Timestamp,
+}
+
+/// What someone holds beside their primary role, as it is stored.
+#[derive(Clone, Copy)]
+pub struct FurtherHoldings<'a> {
+    pub extra_roles: &'a [Holding],
+    pub groups: &'a [Holding],
+    pub activations: &'a [Activation],
 }
 
 impl Holding {
@@ -40,6 +61,22 @@ impl Holdable {
             Self::Role(role) => &role.key,
             Self::Group(group) => &group.id,
         }
+    }
+
+    pub fn description(&self) -> &str {
+        match self {
+            Self::Role(role) => &role.description,
+            Self::Group(group) => &group.description,
+        }
+    }
+
+    pub fn is_group(&self) -> bool {
+        matches!(self, Self::Group(_))
+    }
+
+    /// "the role “Analyst”"
+    pub fn in_words(&self) -> String {
+        format!("the {} {}", if self.is_group() { "group" } else { "role" }, super::words::quoted(self.name()))
     }
 
     pub fn name(&self) -> &str {
@@ -80,9 +117,32 @@ pub struct HeldRole {
     pub role: Arc<Role>,
     pub via: Via,
     pub expires_at: Option<Timestamp>,
+    /// Set if it is eligible.
+    pub max_duration: Option<SignedDuration>,
+    /// Set if it is eligible, and turned on.
+    pub active_until: Option<Timestamp>,
 }
 
 impl HeldRole {
+    pub fn is_eligible(&self) -> bool {
+        self.max_duration.is_some()
+    }
+
+    /// Whether its grants decide anything now.
+    pub fn is_in_effect(&self) -> bool {
+        !self.is_eligible() || self.active_until.is_some()
+    }
+
+    /// Whether it is in effect until someone takes it.
+    pub fn is_lasting(&self) -> bool {
+        self.expires_at.is_none() && !self.is_eligible()
+    }
+
+    /// Whether it is sure to be in effect whenever `other` could be, or is as much its holder's choice.
+    pub fn lasts_as_long_as(&self, other: &Self) -> bool {
+        self.end() >= other.end() && (!self.is_eligible() || other.is_eligible())
+    }
+
     pub fn end(&self) -> Timestamp {
         self.expires_at.unwrap_or(Timestamp::MAX)
     }
@@ -113,6 +173,25 @@ impl Holders {
         Self { group_ids: vec![group.id.clone()], ..Self::default() }
     }
 
+    /// Without those whose extra role is merely eligible.
+    pub fn standing_filter(&self) -> Filter {
+        let renamed = |attribute: String| if attribute == EXTRA_ROLE { STANDING_ROLE.into() } else { attribute };
+        Filter::any(self.lists().map(|(attribute, values)| Filter::In { attribute: renamed(attribute), values }))
+    }
+
+    /// Everyone whom [`Self::standing_filter`] leaves out.
+    pub fn all_but_standing(&self) -> Filter {
+        let renamed = |attribute: String| if attribute == EXTRA_ROLE { STANDING_ROLE.into() } else { attribute };
+        Filter::all(self.lists().map(|(attribute, values)| Filter::NotIn { attribute: renamed(attribute), values }))
+    }
+
+    pub fn merged(mut self, other: Self) -> Self {
+        self.primary_keys.extend(other.primary_keys);
+        self.extra_keys.extend(other.extra_keys);
+        self.group_ids.extend(other.group_ids);
+        self
+    }
+
     /// Without those whom only their primary role makes holders.
     pub fn beyond_primary(self) -> Self {
         Self { primary_keys: Vec::new(), ..self }
@@ -135,4 +214,19 @@ impl Holders {
     pub fn everyone_else(&self) -> Filter {
         Filter::all(self.lists().map(|(attribute, values)| Filter::NotIn { attribute, values }))
     }
+}
+
+/// A role that someone held at a time in the past.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PastRole {
+    /// Its name now, or if it has been deleted, its last.
+    pub role_name: String,
+    /// `primary`, `extra` or `group`.
+    pub via: String,
+    pub group_name: Option<String>,
+    /// When they ceased to hold it in this way, or are to.
+    pub until: Option<Timestamp>,
+    pub max_duration: Option<SignedDuration>,
+    /// Set if it was eligible, and turned on.
+    pub active_until: Option<Timestamp>,
 }

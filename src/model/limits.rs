@@ -7,6 +7,7 @@ pub const VALUES_PER_LIST: usize = 1_000;
 pub const VALUE_CHARS: usize = 1_024;
 pub const DESCRIPTION_CHARS: usize = 4_096;
 pub const NAME_CHARS: usize = 256;
+pub const GRANTS_PER_GUARDRAIL_SET: usize = 100;
 /// Past this many, further faults in one input go unreported.
 pub const ERRORS_PER_ANSWER: usize = 20;
 
@@ -39,6 +40,16 @@ mod server {
     pub const TAGS_PER_GRANT: usize = 20;
     pub const USER_ATTRIBUTES: usize = 32;
     pub const VALUES_PER_USER_ATTRIBUTE: usize = 100;
+    pub const GUARDRAILS: usize = 200;
+    pub const EXEMPTIONS_PER_GUARDRAIL: usize = 200;
+    pub const GROUPS_PER_REQUEST_POLICY: usize = 50;
+    pub const WAITING_REQUESTS_PER_USER: usize = 20;
+    pub const APPROVERS_MAILED: usize = 50;
+    pub const OPEN_REVIEWS: usize = 100;
+    pub const REVIEWERS: usize = 50;
+    pub const SUBJECTS_PER_REVIEW: usize = 200;
+    pub const DECISIONS_AT_ONCE: usize = 1_000;
+    pub const UNRECORDED_ATTRIBUTES: usize = 100;
     pub const RESOURCES_PER_WRITE: usize = 1_000;
     /// In UTF-8. With the resource's id it must fit in an entry of a Postgres index.
     pub const RESOURCE_VALUE_BYTES: usize = 1_024;

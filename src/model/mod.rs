@@ -11,9 +11,12 @@ pub mod clock;
 pub mod definition;
 #[cfg(feature = "ssr")]
 pub mod directory;
+#[cfg(feature = "ssr")]
+pub mod duration;
 pub mod error;
 #[cfg(feature = "ssr")]
 pub mod group;
+pub mod guardrail;
 #[cfg(feature = "ssr")]
 pub mod holding;
 pub mod integer;
@@ -31,8 +34,13 @@ pub mod outbox;
 #[cfg(feature = "ssr")]
 pub mod paging;
 pub mod rank;
+pub mod replay;
+#[cfg(feature = "ssr")]
+pub mod request;
 #[cfg(feature = "ssr")]
 pub mod resource;
+#[cfg(feature = "ssr")]
+pub mod review;
 pub mod role;
 #[cfg(feature = "ssr")]
 pub mod role_set;
@@ -44,6 +52,8 @@ pub mod set_up;
 pub mod sign_in;
 #[cfg(feature = "ssr")]
 pub mod temporary;
+#[cfg(feature = "ssr")]
+pub mod usage;
 #[cfg(feature = "ssr")]
 pub mod user;
 pub mod user_attribute;

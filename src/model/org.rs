@@ -16,11 +16,17 @@ pub struct Org {
     pub requires_sso: bool,
     /// Whether one has ever been written.
     pub has_resources: bool,
+    /// Whether anything has ever been made requestable, or been reviewed.
+    pub has_inbox: bool,
+    pub usage: super::usage::UsageSettings,
+    /// From when it is known what people held. It is the epoch if that is from the start.
+    pub history_since: jiff::Timestamp,
     /// Rises with every change in the organization but of its resources, which nothing caches.
     pub revision: i64,
-    /// The revision of the last change to the catalog, a role or a group.
+    /// The revision of the last change to the catalog, a role, a group or a guardrail.
     pub definition_revision: i64,
-    /// The revision of the last catalog edit, deletion or renaming, which loading only what changed would miss.
+    /// The revision of the last deletion, renaming, or edit of the catalog or a guardrail, which loading only what
+    /// changed would miss.
     pub reload_revision: i64,
 }
 

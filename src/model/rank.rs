@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Result;
 use super::catalog::Catalog;
 use super::witness::Sides;
+#[cfg(feature = "ssr")]
+use crate::policy::{Action, Grant};
 use crate::policy::{Budget, Comparer, Policy, Scope, Side, Witness};
 
 /// The permissions that give or edit roles.
@@ -73,6 +75,16 @@ impl AccessChange {
 }
 
 impl CallerRank<'_> {
+    /// Whether it takes no search to see that the caller outranks a role with these grants: they hold all that it
+    /// allows without any condition, and they hand out roles, which it does not. False settles nothing.
+    #[cfg(feature = "ssr")]
+    pub fn plainly_outranks<'g>(&self, grants: impl Iterator<Item = &'g Grant>) -> bool {
+        let holds = |pattern: &str| self.role.policy.allows_outright(pattern);
+        let hands_out = |grant: &Grant| HANDING_OUT.iter().any(|permission| grant.pattern().matches(permission));
+        let mut allows = grants.filter(|grant| grant.action == Action::Allow);
+        allows.all(|grant| holds(&grant.permission_name) && !hands_out(grant)) && HANDING_OUT.into_iter().any(holds)
+    }
+
     pub fn over(&self, other: &Policy) -> Result<Rank> {
         if self.is_owner {
             return Ok(Rank::Outranks);
@@ -151,6 +163,13 @@ impl<'a> ComparisonContext<'a> {
         Ok(self.comparer().find_uncovered(more, less)?.map(|witness| self.example(witness, more, &[less])))
     }
 
+    /// Something that `side` allows, and `allows` does too. That has no Deny.
+    pub fn find_common(&self, side: Side, allows: &Policy) -> Result<Option<Example>> {
+        let sides = Sides { more: side, less: &[], within: Some(Side { policy: allows, ..side }), scope: self.scope };
+        let told = |mut witness: Witness| Example { text: sides.tell(&mut witness, self.catalog), witness };
+        Ok(self.comparer().find_common(side, allows)?.map(told))
+    }
+
     #[cfg(feature = "ssr")]
     pub fn change(&self, before: &Policy, after: &Policy) -> Result<AccessChange> {
         let crate::policy::Difference { gained, lost } = self.comparer().difference(before, after)?;
@@ -165,7 +184,7 @@ impl<'a> ComparisonContext<'a> {
     }
 
     fn example(&self, mut witness: Witness, more: Side, less: &[Side]) -> Example {
-        let text = Sides { more, less, scope: self.scope }.tell(&mut witness, self.catalog);
+        let text = Sides { more, less, within: None, scope: self.scope }.tell(&mut witness, self.catalog);
         Example { witness, text }
     }
 }

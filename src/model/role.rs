@@ -54,6 +54,7 @@ pub use server::*;
 
 #[cfg(feature = "ssr")]
 mod server {
+    use std::ops::{Deref, DerefMut};
     use std::sync::{Arc, OnceLock};
 
     use jiff::Timestamp;
@@ -70,9 +71,32 @@ mod server {
         pub base_key: Option<String>,
     }
 
-    /// A role at its current version.
+    /// A role at its current version, on top of its base.
     #[derive(Clone, Debug)]
     pub struct Role {
+        /// Shared, since a change to a base makes each of its heirs anew.
+        stored: Arc<StoredRole>,
+        base: Option<Arc<Role>>,
+        policy: OnceLock<Arc<Policy>>,
+    }
+
+    impl Deref for Role {
+        type Target = StoredRole;
+
+        fn deref(&self) -> &StoredRole {
+            &self.stored
+        }
+    }
+
+    impl DerefMut for Role {
+        fn deref_mut(&mut self) -> &mut StoredRole {
+            self.policy.take();
+            Arc::make_mut(&mut self.stored)
+        }
+    }
+
+    #[derive(Clone, Debug)]
+    pub struct StoredRole {
         /// What users, keys and heirs refer to. It never changes and never leaves the server.
         pub key: String,
         /// The current version's id.
@@ -86,15 +110,15 @@ mod server {
         /// Counts versions.
         pub version: i64,
         pub substance: Substance,
-        base: Option<Arc<Role>>,
-        policy: OnceLock<Arc<Policy>>,
     }
 
     impl Role {
         pub fn new(key: String, id: String, name: String, is_base_role: bool, substance: Substance) -> Self {
             let (folded_name, description) = (fold(&name), String::new());
-            let (revision, version, base, policy) = (1, 1, None, OnceLock::new());
-            Self { key, id, name, folded_name, description, is_base_role, revision, version, substance, base, policy }
+            let (revision, version) = (1, 1);
+            let stored =
+                StoredRole { key, id, name, folded_name, description, is_base_role, revision, version, substance };
+            Self { stored: Arc::new(stored), base: None, policy: OnceLock::new() }
         }
 
         /// The same role, compiled anew on top of `base`.
@@ -109,7 +133,9 @@ mod server {
         /// As it is for someone with these attributes, with its base's grants for its own.
         pub fn bound(&self, attributes: &UserAttributes) -> Self {
             let grants = self.policy().grants().iter().filter_map(|grant| grant.bound(attributes)).collect();
-            Self { substance: Substance { grants, ..self.substance.clone() }, ..self.clone() }.on(None)
+            let mut role = self.clone().on(None);
+            role.substance.grants = grants;
+            role
         }
 
         /// The same for all to whom the role means the same.
@@ -119,11 +145,13 @@ mod server {
         }
 
         /// The role's own grants, then its base's.
+        pub fn grants(&self) -> impl Iterator<Item = &Grant> + Clone {
+            self.substance.grants.iter().chain(self.base.iter().flat_map(|base| &base.substance.grants))
+        }
+
+        /// The same, compiled when first needed.
         pub fn policy(&self) -> &Arc<Policy> {
-            self.policy.get_or_init(|| {
-                let inherited = self.base.iter().flat_map(|base| &base.substance.grants);
-                Arc::new(Policy::new(self.substance.grants.iter().chain(inherited).cloned().collect()))
-            })
+            self.policy.get_or_init(|| Arc::new(Policy::new(self.grants().cloned().collect())))
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::role::Role;
-use crate::policy::{Action, Grant, Holder, Policy, Request};
+use crate::policy::{Action, Grant, Holder, HolderRef, Policy, Request};
 
 /// How many grants the shared policies of one organization may have in all, at some 700 bytes each.
 const SHARED_GRANTS: usize = 50_000;
@@ -97,11 +97,15 @@ impl RoleSet {
     }
 
     pub fn denies(&self, holder: &Holder, request: &Request) -> bool {
-        self.parts.iter().any(|part| part.verdict(holder, request) == Some(Action::Deny))
+        self.parts.iter().any(|part| part.verdict(&holder.into(), request) == Some(Action::Deny))
     }
 
     pub fn allows(&self, holder: &Holder, request: &Request) -> bool {
-        let mut verdicts = self.parts.iter().filter_map(|part| part.verdict(holder, request)).peekable();
-        verdicts.peek().is_some() && verdicts.all(|action| action == Action::Allow)
+        allow_together(self.parts.iter().map(Arc::as_ref), &holder.into(), request)
     }
+}
+
+pub fn allow_together<'a>(policies: impl Iterator<Item = &'a Policy>, holder: &HolderRef, request: &Request) -> bool {
+    let mut verdicts = policies.filter_map(|policy| policy.verdict(holder, request)).peekable();
+    verdicts.peek().is_some() && verdicts.all(|action| action == Action::Allow)
 }

@@ -1,8 +1,8 @@
 //! Users, and the one-time links that let them set a password.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
-use super::holding::{Holdable, Holders, Holding};
+use super::holding::{Activation, FurtherHoldings, Holdable, Holders, Holding};
 use super::paging::{Position, SortValue};
 use crate::policy::UserAttributes;
 
@@ -18,6 +18,8 @@ pub struct User {
     pub role_name: String,
     pub extra_roles: Vec<Holding>,
     pub groups: Vec<Holding>,
+    /// Some may have ended.
+    pub activations: Vec<Activation>,
     pub attributes: UserAttributes,
     /// What a service account is for. A person has `None`.
     pub purpose: Option<String>,
@@ -52,7 +54,16 @@ impl User {
     /// Gives it, or gives it another end.
     pub fn give(&mut self, what: &Holdable, expires_at: Option<Timestamp>) {
         self.take(what);
-        self.holdings_of(what).push(Holding { key: what.key().into(), expires_at });
+        self.holdings_of(what).push(Holding { key: what.key().into(), expires_at, max_duration: None });
+    }
+
+    pub fn make_eligible(&mut self, role_key: &str, expires_at: Option<Timestamp>, max_duration: SignedDuration) {
+        self.extra_roles.retain(|holding| holding.key != role_key);
+        self.extra_roles.push(Holding { key: role_key.into(), expires_at, max_duration: Some(max_duration) });
+    }
+
+    pub fn further_holdings(&self) -> FurtherHoldings<'_> {
+        FurtherHoldings { extra_roles: &self.extra_roles, groups: &self.groups, activations: &self.activations }
     }
 
     pub fn take(&mut self, what: &Holdable) {
@@ -119,6 +130,8 @@ pub struct UserQuery {
     pub attributes: Vec<(String, String)>,
     pub kind: Option<UserKind>,
     pub state: Option<UserState>,
+    /// Only those whom a password alone lets in.
+    pub lacks_factor: bool,
     /// Each with whether it descends. Ties, and an empty list, go by email.
     pub sort: Vec<(UserOrder, bool)>,
     pub after: Option<Position>,
@@ -128,6 +141,12 @@ impl UserQuery {
     /// By name.
     pub fn service_accounts() -> Self {
         Self { kind: Some(UserKind::ServiceAccount), sort: vec![(UserOrder::FirstName, false)], ..Self::default() }
+    }
+
+    /// Those of `search` that count, in the form of a user's search key.
+    pub fn search_words(&self) -> Vec<String> {
+        const MOST: usize = 8;
+        super::names::search_key(&self.search).split_whitespace().take(MOST).map(Into::into).collect()
     }
 
     pub fn position_of(&self, user: &User) -> Position {

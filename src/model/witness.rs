@@ -18,6 +18,8 @@ pub struct Sides<'a> {
     pub more: Side<'a>,
     /// None of them allows it.
     pub less: &'a [Side<'a>],
+    /// It allows it too, for the holder of `more`.
+    pub within: Option<Side<'a>>,
     pub scope: Scope<'a>,
 }
 
@@ -49,7 +51,8 @@ impl Sides<'_> {
     }
 
     fn grants(&self, witness: &Witness) -> impl Iterator<Item = &Grant> {
-        let grants = [&self.more].into_iter().chain(self.less).flat_map(|side| side.policy.grants());
+        let grants =
+            [&self.more].into_iter().chain(self.less).chain(&self.within).flat_map(|side| side.policy.grants());
         grants.filter(|grant| grant.pattern().matches(&witness.permission_name)).collect::<Vec<_>>().into_iter()
     }
 
@@ -116,7 +119,7 @@ impl Sides<'_> {
         };
         let request = Request::new(&witness.permission_name, self.scope.org_id, witness.attributes.clone());
         let allows = |side: Side| side.policy.explain(side.holder.unwrap_or(&anyone), &request).allowed;
-        allows(self.more) && !self.less.iter().copied().any(allows)
+        allows(self.more) && self.within.is_none_or(allows) && !self.less.iter().copied().any(allows)
     }
 
     fn shown(&self, witness: &Witness, attribute: &str, value: &Value) -> String {

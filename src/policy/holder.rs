@@ -26,6 +26,47 @@ impl Holder {
             Placeholder::Attribute(name) => return self.attributes.get(name).map_or(&[], UserValue::texts),
         })
     }
+}
+
+/// A holder's facts, wherever they are kept. Deciding needs no more, so it copies nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct HolderRef<'a> {
+    pub org_id: &'a str,
+    pub user_id: &'a str,
+    pub email: &'a str,
+    pub attributes: &'a UserAttributes,
+    pub in_operator: bool,
+}
+
+impl<'a> From<&'a Holder> for HolderRef<'a> {
+    fn from(Holder { org_id, user_id, email, attributes, in_operator }: &'a Holder) -> Self {
+        Self { org_id, user_id, email, attributes, in_operator: *in_operator }
+    }
+}
+
+#[cfg(feature = "ssr")]
+impl From<HolderRef<'_>> for Holder {
+    fn from(HolderRef { org_id, user_id, email, attributes, in_operator }: HolderRef) -> Self {
+        let (org_id, user_id, email) = (org_id.into(), user_id.into(), email.into());
+        Self { org_id, user_id, email, attributes: attributes.clone(), in_operator }
+    }
+}
+
+impl HolderRef<'_> {
+    /// Empty if they lack it.
+    pub(super) fn values_of(&self, attribute: &str) -> &[String] {
+        self.attributes.get(attribute).map_or(&[], UserValue::texts)
+    }
+
+    /// What one of [`Placeholder::FIXED`] stands for.
+    pub(super) fn fixed(&self, placeholder: Placeholder) -> Option<&str> {
+        match placeholder {
+            Placeholder::UserId => Some(self.user_id),
+            Placeholder::UserEmail => Some(self.email),
+            Placeholder::OrgId => Some(self.org_id),
+            Placeholder::Attribute(_) => None,
+        }
+    }
 
     pub(super) fn reaches(&self, org_id: &str) -> bool {
         self.in_operator || self.org_id == org_id

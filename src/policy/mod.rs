@@ -27,7 +27,7 @@ pub use decide::holders::Admitted;
 pub use decide::request::{Attributes, Request};
 pub use fold::{fold, fold_prefix};
 pub use grant::{Action, Conditions, Grant};
-pub use holder::{Holder, Placeholder, UserAttributes, UserValue};
+pub use holder::{Holder, HolderRef, Placeholder, UserAttributes, UserValue};
 #[cfg(feature = "ssr")]
 pub use pattern::SEPARATORS;
 pub use pattern::{Halves, Pattern, prefixes};

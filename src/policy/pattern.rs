@@ -29,7 +29,6 @@ impl<'a> Pattern<'a> {
     }
 
     /// Whether some permission matches both.
-    #[cfg(feature = "ssr")]
     pub fn overlaps(self, other: Self) -> bool {
         let text = |pattern: Self| match pattern {
             Self::Wildcard(text) | Self::Exact(text) => text,

@@ -8,15 +8,26 @@ use crate::model::Result;
 use crate::service::Service;
 
 const MAINTENANCE_POLL: Duration = Duration::from_millis(250);
+/// With the time that writing takes, usage is visible within ten seconds.
+const USAGE: Duration = Duration::from_secs(4);
+const OFTEN: Duration = Duration::from_secs(30);
 const CLEAN_UP: Duration = Duration::from_secs(600);
 
 /// The chores go on until the result is dropped.
 pub fn start(service: &Service) -> JoinSet<()> {
-    let (polled, cleaned, noticed) = (service.clone(), service.clone(), service.clone());
     let mut chores = JoinSet::new();
-    chores.spawn(async move { repeat("maintenance poll", MAINTENANCE_POLL, || polled.refresh_maintenance()).await });
-    chores.spawn(async move { repeat("clean-up", CLEAN_UP, || cleaned.clean_up()).await });
-    chores.spawn(async move { repeat("notices of expiry", CLEAN_UP, || noticed.queue_expiry_notices()).await });
+    macro_rules! every {
+        ($pause:expr, $chore:literal, $work:ident) => {
+            let service = service.clone();
+            chores.spawn(async move { repeat($chore, $pause, || service.$work()).await });
+        };
+    }
+    every!(MAINTENANCE_POLL, "maintenance poll", refresh_maintenance);
+    every!(CLEAN_UP, "clean-up", clean_up);
+    every!(CLEAN_UP, "notices of expiry", queue_expiry_notices);
+    every!(USAGE, "recording usage", write_usage);
+    every!(OFTEN, "trimming usage", trim_usage);
+    every!(OFTEN, "reviews that are due", advance_reviews);
     chores.spawn(super::outbox::work_off(service.clone()));
     chores
 }

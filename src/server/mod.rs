@@ -49,8 +49,12 @@ pub async fn serve(listener: TcpListener, service: Service, config: Config, stop
         )
         .fallback_service(not_found.with_state(service.clone()));
     let front = Front { router, base_path: service.base_path().into(), trusted_proxies, metrics, client_timeout };
-    let _chores = chores::start(&service);
+    let chores = chores::start(&service);
     connections::accept(listener, Arc::new(front), stop).await;
+    if let Err(error) = service.write_usage().await {
+        tracing::warn!(cause = error.hidden_cause(), "could not record the last seconds of usage");
+    }
+    drop(chores);
 }
 
 async fn not_found(State(service): State<Service>, request: Request) -> Response {

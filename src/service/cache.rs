@@ -1,7 +1,7 @@
 //! What is kept in memory of an organization, and the check that makes it never stale.
 //!
 //! Every change raises its organization's revision. A request reads that one number from the database, and uses
-//! what is cached only if it was loaded at the same revision.
+//! what is cached only if it was loaded at the same revision, or is known to be untouched since.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,8 +11,11 @@ use quick_cache::sync::Cache;
 use tokio::sync::Mutex;
 
 use super::not_found::no_such_org;
+use super::roster::Roster;
+use super::roster::people::Room;
 use super::sign_in::sso::provider::Provider;
 use super::snapshot::OrgSnapshot;
+use super::usage::survey::KeptSurvey;
 use super::{Caller, Service, UserAccess};
 use crate::auth::Credential;
 use crate::model::Result;
@@ -22,9 +25,11 @@ use crate::store::Db;
 
 pub(super) struct Caches {
     orgs: Cache<String, Arc<Slot>>,
+    /// What all rosters share.
+    pub room: Arc<Room>,
     /// By credential and the organization visited.
     pub callers: Cache<(Credential, Option<String>), Caller>,
-    /// By organization, and id or email.
+    /// By organization, and id or email. Checks go by the [`Roster`] instead.
     pub users: Cache<(String, String), Arc<UserAccess>>,
     /// By id, each with when it was stored.
     pub bookmarks: Cache<String, (Position, Timestamp)>,
@@ -32,12 +37,13 @@ pub(super) struct Caches {
     pub providers: Cache<String, Arc<Provider>>,
 }
 
-impl Default for Caches {
-    fn default() -> Self {
+impl Caches {
+    pub fn new(people_bytes: usize) -> Self {
         Self {
+            room: Arc::new(Room::new(people_bytes)),
             orgs: Cache::new(1_000),
             callers: Cache::new(2_000),
-            users: Cache::new(20_000),
+            users: Cache::new(1_000),
             bookmarks: Cache::new(2_000),
             providers: Cache::new(200),
         }
@@ -45,7 +51,9 @@ impl Default for Caches {
 }
 
 #[derive(Default)]
-struct Slot {
+pub(super) struct Slot {
+    pub roster: Arc<Roster>,
+    pub survey: Arc<KeptSurvey>,
     reads_started: AtomicU64,
     /// The number of the last read of the revision, and what it found.
     last_read: Mutex<Option<(u64, Result<Option<i64>>)>>,
@@ -54,7 +62,11 @@ struct Slot {
 }
 
 impl Service {
-    fn slot(&self, org_id: &str) -> Arc<Slot> {
+    pub(super) fn slots(&self) -> Vec<Arc<Slot>> {
+        self.caches.orgs.iter().map(|(_, slot)| slot).collect()
+    }
+
+    pub(super) fn slot(&self, org_id: &str) -> Arc<Slot> {
         self.caches.orgs.get(org_id).unwrap_or_else(|| {
             let slot = Arc::<Slot>::default();
             self.caches.orgs.insert(org_id.into(), slot.clone());
@@ -91,7 +103,11 @@ impl Service {
             Some((revision, definition)) if (org.reload_revision..org.definition_revision).contains(revision) => {
                 (*revision, Definition::clone(definition))
             }
-            _ => (-1, Definition::of(db.permissions(org_id).await?, db.user_attributes(org_id).await?)),
+            _ => {
+                let mut definition = Definition::of(db.permissions(org_id).await?, db.user_attributes(org_id).await?);
+                db.guardrails(org_id).await?.into_iter().for_each(|each| definition.put_guardrail(Arc::new(each)));
+                (-1, definition)
+            }
         };
         for role in db.roles_since(org_id, since).await? {
             definition.put(role);

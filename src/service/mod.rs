@@ -10,6 +10,8 @@ mod change;
 mod checks;
 mod directory;
 mod groups;
+mod guardrails;
+mod history;
 mod import;
 mod keys;
 mod mail;
@@ -17,15 +19,21 @@ mod not_found;
 mod operations;
 mod orgs;
 mod outbox;
+mod overview;
 mod paging;
+mod requests;
 mod resources;
+mod reviews;
 mod roles;
 mod roles_file;
+mod roster;
 mod service_accounts;
 mod set_up;
 mod sign_in;
 mod snapshot;
 mod stale;
+mod usage;
+mod user_pages;
 mod users;
 mod webhooks;
 
@@ -34,6 +42,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+pub use assignments::activations::NewActivation;
 pub use assignments::effects::{Cohort, Effects};
 pub use assignments::holdings::{HoldingAction, HoldingOf, HoldingPreview, HoldingRequest};
 pub use assignments::temporary::NewTemporaryGrant;
@@ -47,13 +56,24 @@ pub use checks::{Decision, Question, Term};
 pub use directory::set_up::{DirectoryStatus, ListedDirectoryToken};
 pub use directory::{Directory, Found};
 pub use groups::draft::{GroupEdit, NewGroup};
+pub use guardrails::draft::WrittenGuardrail;
+pub use guardrails::{GuardrailPreview, Violation};
 pub use import::{ImportReport, ImportRow, ListAction, ListChange, RowOutcome};
 use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};
+pub use operations::Maintenance;
 pub use operations::backup_file::is_backup;
 pub use operations::sent_forms::{EarlierSending, SentForm};
 pub use orgs::NewOrg;
+pub use overview::{EndingSoon, Overview};
+pub use requests::decide::Verdict;
+pub use requests::policies::{NewRequestPolicy, ShownPolicy};
+pub use requests::suggest::Offer;
+pub use requests::{ListedRequest, NewRequest, RequestDetails};
 pub use resources::NewResource;
+pub use reviews::NewReview;
+pub use reviews::decide::{NewDecisions, ReviewedItem};
+pub use reviews::export::REVIEW_COLUMNS;
 pub use roles::Succession;
 pub use roles::draft::{Base, NewRole, RoleEdit};
 pub use roles::overview::{Extent, Ranking};
@@ -64,9 +84,11 @@ pub use service_accounts::{ListedServiceKey, NewServiceAccount, NewServiceKey};
 pub use sign_in::SignIn;
 pub use sign_in::accounts::WaysIn;
 pub use sign_in::logins::SignedIn;
-pub use sign_in::second_step::{Admission, Halfway};
+pub use sign_in::second_step::{Admission, Confirmation, Halfway};
 pub use sign_in::sso::flow::{Arrival, SsoAnswer, SsoErrand};
 pub use sign_in::sso::settings::{SsoSettings, SsoStatus};
+pub use usage::survey::{RefusedQuestion, UnusedRole, UsageSummary};
+pub use usage::unused::{GrantUse, HeldRoleUse, RoleUsage};
 pub use users::UserEdit;
 pub use users::invite::NewUser;
 pub use webhooks::ListedWebhook;
@@ -97,6 +119,22 @@ pub struct Settings {
     /// Without one, no mail is sent.
     pub mailer: Option<Mailer>,
     pub clock: Clock,
+    pub capacity: Capacity,
+}
+
+/// How much a server keeps.
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    /// Of people in memory, over all organizations.
+    pub people_bytes: usize,
+    /// Of recorded questions, for each organization.
+    pub questions: usize,
+}
+
+impl Default for Capacity {
+    fn default() -> Self {
+        Self { people_bytes: 512 << 20, questions: 1_000_000 }
+    }
 }
 
 #[derive(Clone)]
@@ -113,7 +151,11 @@ pub struct Shared {
     mailer: Option<Mailer>,
     passwords: Passwords,
     caches: cache::Caches,
+    recorder: usage::recorder::Recorder,
+    questions_kept: usize,
     in_maintenance: AtomicBool,
+    /// Whether they go on in maintenance.
+    keeps_checks: AtomicBool,
 }
 
 impl Deref for Service {
@@ -132,7 +174,8 @@ impl Service {
 
     /// The same, for a database that may take `patience` to come up.
     pub async fn open_within(patience: Duration, settings: Settings) -> Result<Self> {
-        let Settings { database_url, public_url, signing_key, secret_key, allow_outbound, mailer, clock } = settings;
+        let Settings { database_url, public_url, signing_key, secret_key, allow_outbound, mailer, clock, capacity } =
+            settings;
         let (vault, http) = (Vault::new(secret_key.as_deref())?, Http::new(allow_outbound));
         if signing_key.as_ref().is_some_and(|key| key.len() < SHORTEST_KEY_BYTES) {
             return Err(Error::BadRequest(format!("The signing key must have at least {SHORTEST_KEY_BYTES} bytes.")));
@@ -142,8 +185,7 @@ impl Service {
             Some(key) => key,
             None => waiting_for("the signing key", store.setting_or(SIGNING_KEY, &secrets::new_secret()?)).await?,
         };
-        let (tokens, passwords, caches) = (Tokens::new(&signing_key)?, Passwords::default(), Default::default());
-        let in_maintenance = AtomicBool::default();
+        let (tokens, passwords) = (Tokens::new(&signing_key)?, Passwords::default());
         let service = Self(Arc::new(Shared {
             store,
             clock,
@@ -153,8 +195,11 @@ impl Service {
             http,
             mailer,
             passwords,
-            caches,
-            in_maintenance,
+            caches: cache::Caches::new(capacity.people_bytes),
+            recorder: Default::default(),
+            questions_kept: capacity.questions,
+            in_maintenance: AtomicBool::default(),
+            keeps_checks: AtomicBool::default(),
         }));
         waiting_for("the database's settings", service.refresh_maintenance()).await?;
         Ok(service)

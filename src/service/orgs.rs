@@ -1,5 +1,7 @@
 //! Creating organizations.
 
+use jiff::Timestamp;
+
 use super::Service;
 use super::authority::{Authority, Edit};
 use super::change::{AuditedTransaction, Author};
@@ -115,6 +117,9 @@ impl Service {
             requires_factor: false,
             requires_sso: false,
             has_resources: false,
+            has_inbox: false,
+            usage: Default::default(),
+            history_since: Timestamp::UNIX_EPOCH,
             revision: 0,
             definition_revision: 1,
             reload_revision: 1,

@@ -1,5 +1,6 @@
 //! Temporary grants.
 
+use foldhash::HashMap;
 use jiff::Timestamp;
 
 use super::engine::sql::{Row, args, json, sql};
@@ -44,6 +45,21 @@ impl Db {
 
     pub async fn live_grants(&mut self, org_id: &str, now: Timestamp) -> Result<Vec<TemporaryGrant>> {
         self.all(sql!(select!("AND expires_at > ?"), org_id, now), temporary).await
+    }
+
+    /// By user id. Without `user_ids`, everyone's.
+    pub async fn live_grants_by_user(
+        &mut self,
+        org_id: &str,
+        user_ids: Vec<String>,
+        now: Timestamp,
+    ) -> Result<HashMap<String, Vec<TemporaryGrant>>> {
+        let query = TemporaryQuery { user_ids, is_expired: Some(false), ..TemporaryQuery::default() };
+        let mut grants: HashMap<String, Vec<TemporaryGrant>> = HashMap::default();
+        for each in self.temporary_grants(org_id, &query, &Filter::Always, now, Window::ALL).await?.items {
+            grants.entry(each.user.user_id.clone()).or_default().push(each);
+        }
+        Ok(grants)
     }
 
     pub async fn temporary_grants(

@@ -8,6 +8,7 @@ use super::{Db, Writer};
 use crate::model::Result;
 use crate::model::group::Group;
 use crate::model::org::Org;
+use crate::store::PastKind;
 
 fn group(row: &mut Row) -> Result<Group> {
     Ok(Group {
@@ -15,6 +16,7 @@ fn group(row: &mut Row) -> Result<Group> {
         name: row.get()?,
         description: row.get()?,
         role_keys: row.json()?,
+        eligible: row.json()?,
         revision: row.get()?,
     })
 }
@@ -22,8 +24,8 @@ fn group(row: &mut Row) -> Result<Group> {
 impl Db {
     /// The groups changed after the organization's `revision`.
     pub async fn groups_since(&mut self, org_id: &str, revision: i64) -> Result<Vec<Group>> {
-        let select =
-            "SELECT id, name, description, role_keys, revision FROM user_groups WHERE org_id = ? AND changed_in > ?";
+        let select = "SELECT id, name, description, role_keys, eligible, revision FROM user_groups \
+            WHERE org_id = ? AND changed_in > ?";
         self.all(sql!(select, org_id, revision), group).await
     }
 
@@ -44,24 +46,27 @@ impl Writer<'_> {
     /// Stores a new or changed group as part of `org`'s revision.
     pub async fn put_group(&mut self, org: &Org, group: &Group) -> Result<()> {
         self.run(sql!(
-            "INSERT INTO user_groups (id, org_id, name, name_hash, description, role_keys, revision, changed_in, \
-             members) VALUES (?, ?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT (id) DO UPDATE SET name = excluded.name, \
+            "INSERT INTO user_groups (id, org_id, name, name_hash, description, role_keys, eligible, revision, \
+             changed_in, members) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT (id) DO UPDATE SET name = excluded.name, \
              name_hash = excluded.name_hash, description = excluded.description, role_keys = excluded.role_keys, \
-             revision = excluded.revision, changed_in = excluded.changed_in",
+             eligible = excluded.eligible, revision = excluded.revision, changed_in = excluded.changed_in",
             &group.id,
             &org.id,
             &group.name,
             name_hash(&group.folded_name()),
             &group.description,
             json(&group.role_keys)?,
+ json(&group.eligible)?,
             group.revision,
             org.revision
         ))
         .await
     }
 
-    /// Its memberships go with it.
-    pub async fn delete_group(&mut self, id: &str) -> Result<()> {
+    /// Its memberships and its request policy go with it.
+    pub async fn delete_group(&mut self, org_id: &str, id: &str, now: Timestamp) -> Result<()> {
+        self.note_holdings_end(PastKind::Group, org_id, Some((id, &[])), now).await?;
+        self.delete_request_policy(org_id, id).await?;
         self.run(sql!("DELETE FROM user_groups WHERE id = ?", id)).await
     }
 }

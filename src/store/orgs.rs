@@ -9,7 +9,8 @@ macro_rules! select {
     ($rest:literal) => {
         concat!(
             "SELECT id, name, is_operator, subject_types, has_extra_roles, has_resources, revision, \
-             definition_revision, reload_revision, requires_factor, requires_sso FROM organizations ",
+             definition_revision, reload_revision, requires_factor, requires_sso, has_inbox, \
+             usage_settings, history_since FROM organizations ",
             $rest
         )
     };
@@ -28,6 +29,9 @@ fn org(row: &mut Row) -> Result<Org> {
         reload_revision: row.get()?,
         requires_factor: row.flag()?,
         requires_sso: row.flag()?,
+        has_inbox: row.flag()?,
+        usage: row.json()?,
+        history_since: row.time()?,
     })
 }
 
@@ -73,8 +77,8 @@ impl Writer<'_> {
     pub async fn update_org(&mut self, org: &Org) -> Result<()> {
         self.run(sql!(
             "UPDATE organizations SET name = ?, subject_types = ?, has_extra_roles = ?, has_resources = ?, \
-             revision = ?, definition_revision = ?, reload_revision = ?, requires_factor = ?, requires_sso = ? \
-             WHERE id = ?",
+             revision = ?, definition_revision = ?, reload_revision = ?, requires_factor = ?, requires_sso = ?, \
+             has_inbox = ?, usage_settings = ? WHERE id = ?",
             &org.name,
             json(&org.subject_types)?,
             org.has_extra_roles,
@@ -84,6 +88,8 @@ impl Writer<'_> {
             org.reload_revision,
             org.requires_factor,
             org.requires_sso,
+            org.has_inbox,
+            json(&org.usage)?,
             &org.id
         ))
         .await

@@ -132,9 +132,10 @@ impl Writer<'_> {
         .await
     }
 
-    /// Its versions, its expired keys and its holdings that have ended go with it.
-    pub async fn delete_role(&mut self, role_key: &str, now: Timestamp) -> Result<()> {
-        self.run(sql!("DELETE FROM extra_roles WHERE role_key = ? AND expires_at <= ?", role_key, now)).await?;
+    /// Its versions, its expired keys, its request policy and all holdings that have ended go with it.
+    pub async fn delete_role(&mut self, org_id: &str, role_key: &str, now: Timestamp) -> Result<()> {
+        self.delete_ended_holdings(org_id, now).await?;
+        self.delete_request_policy(org_id, role_key).await?;
         self.run(sql!("DELETE FROM roles WHERE role_key = ?", role_key)).await
     }
 }

@@ -58,7 +58,7 @@ async fn check_access(
     Json(Check { user_id, permission_name, attributes, resource_id, explain }): Json<Check>,
 ) -> Result<Json<Decision>> {
     let question = Question { permission_name, attributes, resource_id };
-    service.check(&caller, user_id.as_deref(), &question, explain).await.map(Json)
+    service.ask(&caller, user_id.as_deref(), &question, explain).await.map(Json)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -87,7 +87,7 @@ async fn filter_access(
     State(service): State<Service>,
     Json(question): Json<FilterQuestion>,
 ) -> Result<Json<FilterAnswer>> {
-    let filter = service.filter(&caller, question.user_id.as_deref(), &question.permission_name).await?;
+    let filter = service.filter_for(&caller, question.user_id.as_deref(), &question.permission_name, true).await?;
     Ok(Json(FilterAnswer { filter }))
 }
 

@@ -6,14 +6,14 @@ use axum::http::HeaderName;
 use axum::http::header::{CACHE_CONTROL, EXPECT};
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
-use jiff::fmt::temporal::SpanParser;
-use jiff::{SignedDuration, SpanRelativeTo};
-use serde::de::{DeserializeOwned, Error as _};
+use jiff::SignedDuration;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::credentials::header;
 use super::parameters::no_nul;
+use crate::model::duration::IsoDuration;
 use crate::model::limits::JSON_BODY_BYTES;
 use crate::model::{Error, Result, json};
 
@@ -70,6 +70,20 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
     }
 }
 
+/// For a route whose fields are all optional: no body is as good as `{}`.
+pub struct OptionalJson<T>(pub T);
+
+impl<T: DeserializeOwned + Default, S: Send + Sync> FromRequest<S> for OptionalJson<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self> {
+        match request.body().size_hint().exact() {
+            Some(0) => Ok(Self(T::default())),
+            _ => Json::from_request(request, state).await.map(|Json(fields)| Self(fields)),
+        }
+    }
+}
+
 impl<T: Serialize> IntoResponse for Json<T> {
     fn into_response(self) -> Response {
         axum::Json(self.0).into_response()
@@ -106,16 +120,12 @@ pub fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) 
     T::deserialize(deserializer).map(Some)
 }
 
-/// ISO 8601, in which a day is 24 hours. Months and years have no fixed length, so they are refused.
+/// For a field that the OpenAPI document describes in its own way.
 pub fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<SignedDuration, D::Error> {
-    let span = SpanParser::new().parse_span(String::deserialize(deserializer)?);
-    span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()))
-        .map_err(|_| D::Error::custom("Write an ISO 8601 duration without months or years, such as P30D or PT8H"))
+    Ok(IsoDuration::deserialize(deserializer)?.0)
 }
 
 /// As [`duration`]; a null is none.
 pub fn optional_duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<SignedDuration>, D::Error> {
-    #[derive(Deserialize)]
-    struct Written(#[serde(deserialize_with = "duration")] SignedDuration);
-    Ok(Option::<Written>::deserialize(deserializer)?.map(|written| written.0))
+    Ok(Option::<IsoDuration>::deserialize(deserializer)?.map(|written| written.0))
 }

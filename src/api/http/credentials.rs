@@ -15,6 +15,9 @@ use crate::auth::{Credential, secrets};
 use crate::model::{Error, Result};
 use crate::service::{Caller, RequestedOrg, Service};
 
+/// The operations that an application is down without.
+const CHECKS: [&str; 4] = ["check_access", "filter_access", "evaluate", "evaluate_batch"];
+
 /// A user with a token, or a service account with its key.
 pub struct Signed(pub Caller);
 
@@ -45,7 +48,10 @@ impl FromRequestParts<Endpoint> for Asker {
 impl Endpoint {
     /// The service, unless it is down for maintenance.
     pub(in crate::api) fn open_service(&self) -> Result<&Service> {
-        if self.0.service.in_maintenance() { Err(Error::Maintenance) } else { Ok(&self.0.service) }
+        let service = &self.0.service;
+        let is_closed =
+            service.in_maintenance() && !(service.keeps_checks() && CHECKS.contains(&self.0.operation.as_str()));
+        if is_closed { Err(Error::Maintenance) } else { Ok(service) }
     }
 
     fn credential(&self, headers: &HeaderMap) -> Result<Credential> {
@@ -73,8 +79,8 @@ impl Endpoint {
 
     /// Counts this request against the route's rate limit, if it has one.
     pub(in crate::api) async fn spend(&self, whose: impl FnOnce() -> String) -> Result<()> {
-        let Some(limit) = self.0.limits.per_minute(&self.0.operation) else { return Ok(()) };
-        self.0.service.throttle(&format!("api {} {}", self.0.operation, whose()), 1, limit.into()).await
+        let Some(limit) = self.0.per_minute else { return Ok(()) };
+        Box::pin(self.0.service.throttle(&format!("api {} {}", self.0.operation, whose()), 1, limit.into())).await
     }
 }
 

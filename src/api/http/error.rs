@@ -7,6 +7,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::model::guardrail::Breach;
 use crate::model::{Error, FieldError};
 use crate::policy::Witness;
 
@@ -29,6 +30,15 @@ pub struct ErrorBody {
     /// On an invitation for someone who is deactivated, their id, if the caller may see them.
     #[serde(skip_serializing_if = "Option::is_none")]
     deactivated_user_id: Option<String>,
+    /// When the code is `guardrail`, its name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guardrail: Option<String>,
+    /// With it, someone who would break it, if the caller may see them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    user_id: Option<String>,
+    /// With that, for each of its sets a request that they could be allowed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    witnesses: Vec<Witness>,
 }
 
 impl From<Error> for ErrorBody {
@@ -38,6 +48,10 @@ impl From<Error> for ErrorBody {
             Error::Invalid(errors) => Self { errors, ..plain },
             Error::NotOutranked { witness, .. } => Self { witness: witness.map(|witness| *witness), ..plain },
             Error::Deactivated { user_id, .. } => Self { deactivated_user_id: Some(user_id), ..plain },
+            Error::Guardrail { breach, .. } => {
+                let Breach { guardrail, user_id, witnesses } = *breach;
+                Self { guardrail: Some(guardrail), user_id, witnesses, ..plain }
+            }
             _ => plain,
         }
     }

@@ -5,7 +5,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::model::paging::{Continued, PageRequest};
 use crate::model::words::quoted;
-use crate::model::{Error, Result};
+use crate::model::{Error, Page, Result, Window};
 
 const LARGEST_PAGE: usize = 100;
 
@@ -20,6 +20,10 @@ pub struct Continuation {
 impl Continuation {
     pub fn at(continuation_token: Option<i64>) -> Self {
         Self { has_more: continuation_token.is_some(), continuation_token }
+    }
+
+    pub fn within<T>(window: Window, page: &Page<T>) -> Self {
+        Self::at(page.has_more.then(|| window.offset.saturating_add(page.items.len()).try_into().ok()).flatten())
     }
 
     pub fn of<T>(page: &Continued<T>) -> Self {
@@ -38,6 +42,11 @@ pub struct Paging {
 }
 
 impl Paging {
+    /// For a list that is short, and is paged by position.
+    pub fn window(&self) -> Result<Window> {
+        self.request().map(|PageRequest { token, limit }| Window { offset: token, limit })
+    }
+
     pub fn request(&self) -> Result<PageRequest> {
         request(self.limit, self.continuation_token)
     }

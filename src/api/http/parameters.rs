@@ -3,11 +3,13 @@
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::header::IF_MATCH;
 use axum::http::request::Parts;
+use jiff::Timestamp;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer};
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
 
+use crate::model::clock::end_of;
 use crate::model::words::{clipped, quoted};
 use crate::model::{Error, Result, names};
 
@@ -61,6 +63,15 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
 
 pub fn no_nul(field: &str, text: &str) -> Result<()> {
     names::at_most(text, usize::MAX).map_err(|message| Error::invalid(field, message))
+}
+
+/// RFC 3339, or a date for its last moment in UTC.
+pub fn moment(field: &str, text: &str) -> Result<Timestamp> {
+    // A plus sign that was not percent-encoded arrives as a space.
+    let time = text.parse().ok().or_else(|| text.replace(' ', "+").parse().ok()).or_else(|| end_of(text));
+    time.ok_or_else(|| {
+        Error::invalid(field, "Write a time such as 2026-03-31T12:00:00Z, or a date such as 2026-03-31.")
+    })
 }
 
 pub fn object_ids(field: &str, ids: &[String]) -> Result<()> {

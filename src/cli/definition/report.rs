@@ -27,6 +27,12 @@ pub fn in_words(plan: &Plan) -> String {
     for step in &plan.groups {
         section(format!("{} the group {}", step.action.verb(), quoted(&step.name)), details(&step.review));
     }
+    for step in &plan.guardrails {
+        section(format!("{} the guardrail {}", step.action.verb(), quoted(&step.name)), step.notes.clone());
+    }
+    if let Some(replay) = &plan.replay {
+        section(replay.summary(), [replay.examples_in_words(), replay.gaps.clone()].concat());
+    }
     lines.extend(plan.stopped_keys.iter().map(|key| format!("Warning: {key} will stop working.")));
     if plan.expectations_met > 0 {
         lines.push(format!("{} met.", counted(plan.expectations_met, "expectation")));

@@ -1,12 +1,11 @@
 //! What any page is made of: links, cards, tabs and small marks.
 
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 use leptos::prelude::*;
 
 use super::each;
 use super::notice::{Notice, Tone};
 use crate::console::address::Address;
-use crate::model::words::counted;
 
 #[component]
 pub fn Link(#[prop(into)] to: Address, #[prop(into)] label: String, #[prop(optional)] download: bool) -> impl IntoView {
@@ -114,15 +113,6 @@ pub fn Tabs(current: Address, #[prop(into)] tabs: Vec<(&'static str, Address)>) 
 #[component]
 pub fn Time(at: Timestamp) -> impl IntoView {
     view! { <time datetime=format!("{at:.0}")>{at.strftime("%Y-%m-%d %H:%M UTC").to_string()}</time> }
-}
-
-/// "3 days", rounded to the nearest.
-pub fn span(duration: SignedDuration) -> String {
-    match usize::try_from((duration.as_secs() + 30) / 60).unwrap_or(0) {
-        minutes @ ..60 => counted(minutes.max(1), "minute"),
-        minutes @ ..2880 => counted((minutes + 30) / 60, "hour"),
-        minutes => counted((minutes + 720) / 1440, "day"),
-    }
 }
 
 /// A key, token or link that no later page shows.

@@ -30,6 +30,7 @@ pub use crate::console::shell::page::{Page, PlainPage};
 pub use crate::console::shell::render::whole_page;
 pub use crate::console::viewer::{Viewer, use_service, use_viewer};
 pub use crate::model::built_in::*;
+pub use crate::model::duration::span;
 pub use crate::model::words::{counted, number, quoted};
 pub use crate::model::{Error, Result};
 pub use crate::service::{ActionTarget, Caller};

@@ -110,6 +110,16 @@ mod server {
         Ok(name)
     }
 
+    pub fn guardrail_name(text: &str) -> Checked {
+        group_name(text).map_err(|cause| cause.replace("a group's name", "a guardrail's name"))
+    }
+
+    /// Why someone asks for access, or turns it on.
+    pub fn justification(text: &str) -> Checked {
+        super::description(text)
+            .and_then(|text| if text.is_empty() { Err("Say why you need it.".into()) } else { Ok(text) })
+    }
+
     pub fn permission_name(text: &str) -> Checked {
         at_most(text, NAME_CHARS)?;
         let Halves { category, action, .. } = Halves::of(text);

@@ -2,6 +2,7 @@
 
 mod axis;
 pub mod class;
+mod common;
 pub mod difference;
 mod example;
 #[cfg(feature = "ssr")]

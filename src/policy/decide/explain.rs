@@ -47,15 +47,16 @@ impl Policy {
         let mut findings: Vec<Finding> =
             self.matching(&request.permission).iter().map(|&grant| self.examine(grant, holder, request)).collect();
         findings.sort_unstable_by_key(|finding| finding.grant);
-        let decisive = self.rules_for(&request.permission).find(|rule| rule.applies(holder, request));
-        let out_of_reach = !request.is_in_reach_of(holder);
+        let decisive = self.rules_for(&request.permission).find(|rule| rule.applies(&holder.into(), request));
+        let out_of_reach = !request.is_in_reach_of(&holder.into());
         let allowed = !out_of_reach && decisive.is_some_and(|rule| rule.action == Action::Allow);
         Explanation { allowed, out_of_reach, findings }
     }
 
     fn examine(&self, grant: usize, holder: &Holder, request: &Request) -> Finding {
         let rule = self.rule(grant);
-        let first = |result: Option<bool>| rule.tests.iter().find(|test| test.evaluate(holder, request) == result);
+        let first =
+            |result: Option<bool>| rule.tests.iter().find(|test| test.evaluate(&holder.into(), request) == result);
         let (outcome, test) = match (first(Some(false)), first(None), rule.action) {
             (Some(test), ..) => (Outcome::ConditionFalse, Some(test)),
             (None, Some(test), Action::Allow) => (Outcome::AttributeMissing, Some(test)),

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Rule;
 use super::test::{Kind, Test};
-use crate::policy::{Action, Holder, ORG_ID, Policy, Scalar, Value, fold};
+use crate::policy::{Action, Holder, HolderRef, ORG_ID, Policy, Scalar, Value, fold};
 
 /// Every leaf is false for a missing attribute and nothing negates them, so SQL's NULL needs no special care.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
@@ -162,7 +162,7 @@ impl Policy {
     pub fn filter(&self, holder: &Holder, permission: &str, org_id: &str) -> Filter {
         let allows = self.rules_for(permission).filter(|rule| rule.action == Action::Allow);
         let some_allow_applies = Filter::any(allows.map(|rule| Filter::all(leaves(rule, true, holder, org_id))));
-        let parts = [holder.reaches(org_id).into(), some_allow_applies].into_iter();
+        let parts = [HolderRef::from(holder).reaches(org_id).into(), some_allow_applies].into_iter();
         Filter::all(parts.chain(self.lifts(holder, permission, org_id)))
     }
 

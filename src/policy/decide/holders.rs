@@ -23,7 +23,7 @@ impl Policy {
         let rules = |action| self.rules_for(&request.permission).filter(move |rule| rule.action == action);
         let allowed = Filter::any(rules(Action::Allow).map(|rule| Filter::all(tests(rule, true))));
         Admitted {
-            allowed: Filter::all([request.is_in_reach_of(holder).into(), allowed]),
+            allowed: Filter::all([request.is_in_reach_of(&holder.into()).into(), allowed]),
             spared: Filter::all(rules(Action::Deny).map(|rule| Filter::any(tests(rule, false)))),
         }
     }

@@ -11,7 +11,9 @@ pub mod test;
 use foldhash::HashMap;
 
 use self::test::Test;
-use super::{Action, Grant, Holder, Pattern, Request, prefixes};
+#[cfg(feature = "ssr")]
+use super::Holder;
+use super::{Action, Grant, HolderRef, Pattern, Request, prefixes};
 
 #[derive(Clone, Debug, Default)]
 pub struct Policy {
@@ -57,6 +59,17 @@ impl Policy {
         Self { grants, ..policy }
     }
 
+    /// The grants of `policies` that match `permission`, together.
+    #[cfg(feature = "ssr")]
+    pub fn about<'a>(permission: &str, policies: impl Iterator<Item = &'a Self>) -> Self {
+        let mut distinct: Vec<&Self> = Vec::new();
+        for policy in policies {
+            distinct.extend(distinct.iter().all(|&known| !std::ptr::eq(known, policy)).then_some(policy));
+        }
+        let grants = distinct.into_iter().flat_map(|policy| &policy.grants);
+        Self::new(grants.filter(|grant| grant.pattern().matches(permission)).cloned().collect())
+    }
+
     pub fn grants(&self) -> &[Grant] {
         &self.grants
     }
@@ -69,12 +82,12 @@ impl Policy {
     /// Some Allow applies and no Deny does.
     #[cfg(feature = "ssr")]
     pub fn allows(&self, holder: &Holder, request: &Request) -> bool {
-        self.verdict(holder, request) == Some(Action::Allow)
+        self.verdict(&holder.into(), request) == Some(Action::Allow)
     }
 
     /// `None` if no grant applies. A request out of the holder's reach is denied.
     #[cfg(feature = "ssr")]
-    pub fn verdict(&self, holder: &Holder, request: &Request) -> Option<Action> {
+    pub fn verdict(&self, holder: &HolderRef, request: &Request) -> Option<Action> {
         let first = self.rules_for(&request.permission).find(|rule| rule.applies(holder, request))?;
         Some(if request.is_in_reach_of(holder) { first.action } else { Action::Deny })
     }
@@ -82,6 +95,16 @@ impl Policy {
     #[cfg(feature = "ssr")]
     pub fn grants_that(&self, action: Action) -> impl Iterator<Item = &Grant> + Clone {
         self.grants.iter().filter(move |grant| grant.action == action)
+    }
+
+    /// Whether a grant without conditions allows all of `pattern`, and no Deny is about any of it.
+    #[cfg(feature = "ssr")]
+    pub fn allows_outright(&self, pattern: &str) -> bool {
+        let is_limited = match Pattern::of(pattern) {
+            Pattern::Exact(_) => self.rules_for(pattern).any(|rule| rule.action == Action::Deny),
+            wildcard => self.grants_that(Action::Deny).any(|deny| deny.pattern().overlaps(wildcard)),
+        };
+        !is_limited && self.rules_for(pattern).any(|rule| rule.action == Action::Allow && rule.tests.is_empty())
     }
 
     /// The positions of the grants that match a permission, or all of a wildcard. Denies come first.
@@ -117,7 +140,7 @@ impl Rule {
     }
 
     /// A test that is unknown fails an Allow and does not lift a Deny.
-    pub fn applies(&self, holder: &Holder, request: &Request) -> bool {
+    pub fn applies(&self, holder: &HolderRef, request: &Request) -> bool {
         let when_missing = self.action == Action::Deny;
         self.tests.iter().all(|test| test.evaluate(holder, request).unwrap_or(when_missing))
     }

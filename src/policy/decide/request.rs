@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::policy::{Holder, ORG_ID, ROLE_NAME, Value, fold};
+use crate::policy::{HolderRef, ORG_ID, ROLE_NAME, Value, fold};
 
 pub type Attributes = IndexMap<String, Value>;
 
@@ -45,6 +45,11 @@ impl Request {
     }
 
     #[cfg(feature = "ssr")]
+    pub fn permission(&self) -> &str {
+        &self.permission
+    }
+
+    #[cfg(feature = "ssr")]
     pub(in crate::policy) fn get(&self, attribute: &str) -> Option<&Value> {
         self.get_by(Initials::of(attribute), attribute)
     }
@@ -56,7 +61,7 @@ impl Request {
         given.map(|(.., value)| value).or_else(|| (attribute == ORG_ID).then_some(&self.org_id))
     }
 
-    pub(in crate::policy) fn is_in_reach_of(&self, holder: &Holder) -> bool {
+    pub(in crate::policy) fn is_in_reach_of(&self, holder: &HolderRef) -> bool {
         self.org_id.as_str().is_some_and(|org_id| holder.reaches(org_id))
     }
 }

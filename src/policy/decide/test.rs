@@ -2,7 +2,7 @@
 
 use super::request::Initials;
 use crate::policy::fold::folds_to;
-use crate::policy::{Condition, Holder, Placeholder, ROLE_NAME, Request, Value, fold, fold_prefix};
+use crate::policy::{Condition, Holder, HolderRef, Placeholder, ROLE_NAME, Request, Value, fold, fold_prefix};
 
 /// Up to this many values, a scan beats a binary search.
 const SHORT_LIST: usize = 8;
@@ -79,14 +79,14 @@ impl Test {
     }
 
     /// `None` when the request lacks the attribute, or the holder one that it names.
-    pub fn evaluate(&self, holder: &Holder, request: &Request) -> Option<bool> {
+    pub fn evaluate(&self, holder: &HolderRef, request: &Request) -> Option<bool> {
         let (value, mut is_own) = (request.get_by(self.initials, &self.attribute)?, false);
         for name in &self.user_attributes {
-            let facts = holder.facts(Placeholder::Attribute(name));
+            let facts = holder.values_of(name);
             if facts.is_empty() {
                 return None;
             }
-            is_own = is_own || self.is_among(facts, value);
+            is_own = is_own || facts.iter().any(|fact| self.is_fact(fact, value));
         }
         Some((is_own || self.matches_without_user_attributes(holder, value)) != self.negated)
     }
@@ -94,20 +94,21 @@ impl Test {
     /// Negation aside.
     #[cfg(feature = "ssr")]
     pub fn matches(&self, holder: &Holder, value: &Value) -> bool {
-        let is_own = |name: &String| self.is_among(holder.facts(Placeholder::Attribute(name)), value);
+        let holder = &HolderRef::from(holder);
+        let is_own = |name: &String| holder.values_of(name).iter().any(|fact| self.is_fact(fact, value));
         self.user_attributes.iter().any(is_own) || self.matches_without_user_attributes(holder, value)
     }
 
-    fn is_among(&self, facts: &[String], value: &Value) -> bool {
+    fn is_fact(&self, fact: &str, value: &Value) -> bool {
         let Value::String(text) = value else { return false };
-        facts.iter().any(|fact| if self.folds { folds_to(fact, text) } else { fact == text })
+        if self.folds { folds_to(fact, text) } else { fact == text }
     }
 
-    fn matches_without_user_attributes(&self, holder: &Holder, value: &Value) -> bool {
+    fn matches_without_user_attributes(&self, holder: &HolderRef, value: &Value) -> bool {
         match (self.kind, value) {
             (Kind::Among, _) => {
-                self.lists(value)
-                    || self.fixed_placeholders.iter().any(|&each| self.is_among(holder.facts(each), value))
+                let mut facts = self.fixed_placeholders.iter().filter_map(|&each| holder.fixed(each));
+                self.lists(value) || facts.any(|fact| self.is_fact(fact, value))
             }
             (Kind::Prefix, Value::String(text)) => self.texts().any(|prefix| text.starts_with(prefix)),
             (Kind::Range(min, max), Value::Integer(number)) => (min..=max).contains(number),

@@ -10,6 +10,7 @@ use crate::model::built_in::GET_KEY;
 use crate::model::definition::Definition;
 use crate::model::holding::{Holders, distinct_roles};
 use crate::model::rank::AccessChange;
+use crate::model::replay::Replay;
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::model::words::{quoted, some_of};
@@ -19,6 +20,8 @@ use crate::service::{ActionTarget, Caller, Service, run_blocking};
 
 /// The most common sets of roles are compared, and the people with any other are only counted.
 const SETS_COMPARED: usize = 100;
+/// A preview must not wait long.
+const PEOPLE_REPLAYED: usize = 1_000;
 const PEOPLE_AT_ONCE: Window = Window { offset: 0, limit: 5_000 };
 
 /// Temporary grants are left out.
@@ -34,6 +37,8 @@ pub struct Effects {
     pub stopped_keys: Vec<String>,
     /// For each service account that may gain access, a sentence on the keys that would have it.
     pub empowered_keys: Vec<String>,
+    /// If usage is recorded and the caller may see it.
+    pub replay: Option<Replay>,
 }
 
 /// People who gain and lose the same.
@@ -81,11 +86,14 @@ pub(in crate::service) struct Tally<'a> {
     /// Under `None`, those whom the caller may not see.
     alike: IndexMap<Option<Likeness>, Alike>,
     may_reach_others: bool,
+    /// The first few before and after, if their questions are to be replayed.
+    replayed: Option<Vec<[User; 2]>>,
 }
 
 impl<'a> Tally<'a> {
     pub fn new(caller: &'a Caller, next: &'a Definition) -> Self {
-        Self { caller, next, alike: IndexMap::new(), may_reach_others: false }
+        let replayed = caller.require_usage().is_ok().then(Vec::new);
+        Self { caller, next, alike: IndexMap::new(), may_reach_others: false, replayed }
     }
 
     /// For people who were found among those whom the caller may see.
@@ -94,6 +102,9 @@ impl<'a> Tally<'a> {
     }
 
     pub fn add(&mut self, user: &User, afterwards: &User) {
+        if let Some(replayed) = self.replayed.as_mut().filter(|all| all.len() < PEOPLE_REPLAYED) {
+            replayed.push([user.clone(), afterwards.clone()]);
+        }
         let caller = self.caller;
         let roles_of = |user: &User, definition: &Definition| {
             let mut roles = distinct_roles(&definition.still_held_by(user, caller.now()));
@@ -167,10 +178,14 @@ impl<'a> Tally<'a> {
         (Effects { may_reach_others: self.may_reach_others, ..effects }, gaining)
     }
 
-    pub async fn effects(self, service: &Service, stopped_keys: Vec<String>) -> Result<Effects> {
-        let caller = self.caller;
+    pub async fn effects(mut self, service: &Service, stopped_keys: Vec<String>) -> Result<Effects> {
+        let (caller, next, replayed) = (self.caller, self.next, self.replayed.take());
         let (effects, gaining) = run_blocking(|| self.compare(|_, _| true));
-        Ok(Effects { stopped_keys, empowered_keys: service.keys_empowered(caller, &gaining).await?, ..effects })
+        let replay = match replayed.filter(|people| !people.is_empty()) {
+            Some(people) => Some(service.replay_people(caller, next, &people, effects.people).await?),
+            None => None,
+        };
+        Ok(Effects { stopped_keys, empowered_keys: service.keys_empowered(caller, &gaining).await?, replay, ..effects })
     }
 }
 

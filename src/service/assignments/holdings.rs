@@ -11,6 +11,7 @@ use super::fingerprint;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::built_in::{ASSIGN_ROLE, MODIFY_MEMBERS};
 use crate::model::clock::{after, days};
+use crate::model::duration::span;
 use crate::model::holding::{Holdable, Holding, distinct_roles};
 use crate::model::limits::{EXTRA_ROLES_PER_USER, GROUPS_PER_USER, USERS_PER_ASSIGNMENT};
 use crate::model::role::Role;
@@ -19,6 +20,7 @@ use crate::model::words::{number, quoted};
 use crate::model::{Error, Result, Window};
 use crate::policy::Filter;
 use crate::service::authority::edit::{HoldingStep, HoldingsChange};
+use crate::service::authority::judge::Passage;
 use crate::service::authority::{Authority, Edit, judge};
 use crate::service::change::Change;
 use crate::service::not_found::no_such_user;
@@ -42,10 +44,31 @@ pub enum HoldingOf<'a> {
     Group(&'a str),
 }
 
+impl HoldingOf<'_> {
+    pub(in crate::service) fn resolve(self, caller: &Caller) -> Result<Holdable> {
+        Ok(match self {
+            Self::Role(name) => Holdable::Role(caller.definition().named(name)?.clone()),
+            Self::Group(name) => Holdable::Group(caller.definition().group_named(name)?.clone()),
+        })
+    }
+
+    pub(in crate::service) fn target(self) -> Target {
+        match self {
+            Self::Role(name) => Target::role(name),
+            Self::Group(name) => Target::group(name),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum HoldingAction {
     /// From now, for so long or without an end. For someone who has it, that is the new end.
     Give(Option<SignedDuration>),
+    /// The same for an extra role that counts only while its holder has it on.
+    MakeEligible {
+        lasts: Option<SignedDuration>,
+        max_duration: SignedDuration,
+    },
     Take,
 }
 
@@ -77,28 +100,41 @@ impl HoldingRequest<'_> {
     }
 
     fn expires_at(&self, now: Timestamp) -> Result<Option<Timestamp>> {
-        match self.action {
-            HoldingAction::Give(Some(duration)) if !duration.is_positive() || duration > LONGEST => {
-                Err(Error::invalid(
-                    "duration",
-                    "It lasts more than no time, and at most ten years. For no end, leave it out.",
-                ))
-            }
-            HoldingAction::Give(Some(duration)) => Ok(Some(after(now, duration))),
-            _ => Ok(None),
+        if let HoldingAction::MakeEligible { max_duration, .. } = self.action {
+            check_max_duration(max_duration).map_err(|cause| Error::invalid("max_duration", cause))?;
+        }
+        let (HoldingAction::Give(lasts) | HoldingAction::MakeEligible { lasts, .. }) = self.action else {
+            return Ok(None);
+        };
+        match lasts {
+            Some(duration) if !duration.is_positive() || duration > LONGEST => Err(Error::invalid(
+                "duration",
+                "It lasts more than no time, and at most ten years. For no end, leave it out.",
+            )),
+            _ => Ok(lasts.map(|duration| after(now, duration))),
         }
     }
 
     /// What an entry for a refusal is filed under.
     fn attempt(&self) -> (&'static str, Target) {
-        let is_given = matches!(self.action, HoldingAction::Give(_));
-        let (kind, target) = match self.of {
-            HoldingOf::Role(name) => (if is_given { kind::GIVE_ROLE } else { kind::TAKE_ROLE }, Target::role(name)),
-            HoldingOf::Group(name) => {
-                (if is_given { kind::ADD_MEMBER } else { kind::REMOVE_MEMBER }, Target::group(name))
+        let is_given = !matches!(self.action, HoldingAction::Take);
+        let kind = match self.of {
+            HoldingOf::Role(_) => {
+                if is_given {
+                    kind::GIVE_ROLE
+                } else {
+                    kind::TAKE_ROLE
+                }
+            }
+            HoldingOf::Group(_) => {
+                if is_given {
+                    kind::ADD_MEMBER
+                } else {
+                    kind::REMOVE_MEMBER
+                }
             }
         };
-        (kind, if let [only] = self.user_ids { Target::user_id(only) } else { target })
+        (kind, if let [only] = self.user_ids { Target::user_id(only) } else { self.of.target() })
     }
 
     /// Asking for what is already so takes the same rights as changing it, and is then left out.
@@ -108,25 +144,36 @@ impl HoldingRequest<'_> {
         if !is_own {
             caller.require_at_all(if matches!(self.of, HoldingOf::Role(_)) { ASSIGN_ROLE } else { MODIFY_MEMBERS })?;
         }
-        let what = match self.of {
-            HoldingOf::Role(name) => Holdable::Role(caller.definition().named(name)?.clone()),
-            HoldingOf::Group(name) => Holdable::Group(caller.definition().group_named(name)?.clone()),
-        };
+        let what = self.of.resolve(caller)?;
         let mut changes = Vec::new();
         for before in listed_users(db, caller, self.user_ids).await? {
             let mut after = before.clone();
             match (self.action, before.holding(&what, now)) {
-                (HoldingAction::Give(_), Some(held)) if held.expires_at == expires_at => {
-                    caller.require_giving(&before, &what)?;
-                    continue;
+                (HoldingAction::MakeEligible { .. }, _) if what.is_group() => {
+                    return Err(Error::invalid("eligible", "A membership cannot be eligible, but a group's role can."));
+                }
+                (HoldingAction::MakeEligible { max_duration, .. }, _) => {
+                    after.make_eligible(what.key(), expires_at, max_duration);
                 }
                 (HoldingAction::Give(_), _) => after.give(&what, expires_at),
                 (HoldingAction::Take, Some(_)) => after.take(&what),
                 (HoldingAction::Take, None) => return caller.require_taking(&before, &what).and(Err(not_held(&what))),
             }
+            if after.holding(&what, now) == before.holding(&what, now) {
+                caller.require_giving(&before, &what)?;
+                continue;
+            }
             changes.push(HoldingsChange { before, after });
         }
         Ok(changes)
+    }
+}
+
+/// For how long an eligible role can be turned on at a time.
+pub(in crate::service) fn check_max_duration(duration: SignedDuration) -> Result<(), String> {
+    match (SignedDuration::from_mins(1)..=days(30)).contains(&duration) {
+        true => Ok(()),
+        false => Err("An eligible role stays on for at least a minute, and at most 30 days.".into()),
     }
 }
 
@@ -241,6 +288,13 @@ pub(in crate::service) async fn apply(
     changes: &[HoldingsChange],
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<()> {
+    let passages = Vec::from_iter(changes.iter().map(|change| Passage::between(&change.before, &change.after)));
+    let within_guardrails = change.without_offences(&passages).await?.map(|users| {
+        let all =
+            changes.iter().zip(users).map(|(wanted, after)| HoldingsChange { before: wanted.before.clone(), after });
+        Vec::from_iter(all.filter(|change| change.before != change.after))
+    });
+    let changes = within_guardrails.as_deref().unwrap_or(changes);
     let (caller, now) = (change.caller.clone(), change.audited.now);
     let events = |row: usize| {
         require_within_limits(&caller, &changes[row].after, now)?;
@@ -253,16 +307,22 @@ fn event(user: &User, HoldingStep { what, before, after }: &HoldingStep) -> Even
     let (who, name) = (user.label(), quoted(what.name()));
     let (kind, summary) = match (what, before, after) {
         (Holdable::Role(_), _, None) => (kind::TAKE_ROLE, format!("Took the extra role {name} from {who}.")),
-        (Holdable::Role(_), None, _) => (kind::GIVE_ROLE, format!("Gave {who} the extra role {name}.")),
+        (Holdable::Role(_), _, Some(Holding { max_duration: Some(_), .. })) => {
+            (kind::GIVE_ROLE, format!("Made {who} eligible for the role {name}."))
+        }
+        (Holdable::Role(_), None | Some(Holding { max_duration: Some(_), .. }), _) => {
+            (kind::GIVE_ROLE, format!("Gave {who} the extra role {name}."))
+        }
         (Holdable::Role(_), ..) => (kind::GIVE_ROLE, format!("Changed when the extra role {name} of {who} ends.")),
         (Holdable::Group(_), _, None) => (kind::REMOVE_MEMBER, format!("Removed {who} from the group {name}.")),
         (Holdable::Group(_), None, _) => (kind::ADD_MEMBER, format!("Added {who} to the group {name}.")),
         (Holdable::Group(_), ..) => (kind::ADD_MEMBER, format!("Changed when {who} leaves the group {name}.")),
     };
-    let in_words = |holding: &Option<Holding>| match holding.as_ref().map(|holding| holding.expires_at) {
-        None => String::new(),
-        Some(None) => what.name().into(),
-        Some(Some(end)) => format!("{}, until {end:.0}", what.name()),
+    let in_words = |holding: &Option<Holding>| {
+        let Some(Holding { expires_at, max_duration, .. }) = holding else { return String::new() };
+        let eligible = max_duration.map(|most| format!(", eligible for {} at a time", span(most)));
+        let until = expires_at.map(|end| format!(", until {end:.0}"));
+        [Some(what.name().to_owned()), eligible, until].into_iter().flatten().collect()
     };
     Event::new(kind, Target::user(user), summary).between(in_words(before), in_words(after))
 }

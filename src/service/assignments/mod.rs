@@ -1,5 +1,6 @@
 //! Giving users a role: one, many, or a file's worth, all under the same rules.
 
+pub mod activations;
 pub mod effects;
 pub mod holdings;
 pub mod temporary;

@@ -49,6 +49,15 @@ pub struct Identity {
     pub known: Known,
 }
 
+/// What waits for a caller, each as the time when it ceases to.
+#[derive(Clone, Debug, Default)]
+pub struct Inbox {
+    pub requests: Vec<Timestamp>,
+    pub reviews: Vec<Timestamp>,
+    /// Whether there is anything that they could request.
+    pub has_offers: bool,
+}
+
 /// What has been worked out about a caller. A copy starts empty, since a copy is made to hold something else.
 #[derive(Default)]
 pub struct Known {
@@ -59,6 +68,8 @@ pub struct Known {
     has_reach: OnceLock<bool>,
     pub has_denies: OnceLock<bool>,
     pub sees_all_groups: OnceLock<bool>,
+    pub asks_about_anyone: OnceLock<bool>,
+    pub inbox: OnceLock<Inbox>,
 }
 
 impl Clone for Known {
@@ -116,6 +127,37 @@ impl Caller {
     pub(in crate::service) fn redefined(&self, definition: Arc<Definition>) -> Self {
         let org_snapshot = OrgSnapshot { org: self.org().clone(), definition };
         Self::new(Identity { org_snapshot, ..Identity::clone(&self.0) }, None)
+    }
+
+    /// In their one organization at a later revision, none of which has touched them.
+    pub(super) fn advanced_to(&self, org: &Org) -> Self {
+        let org_snapshot = OrgSnapshot { org: org.clone(), ..self.0.org_snapshot.clone() };
+        let identity = Identity { org_snapshot, sources: vec![org.clone()], ..Identity::clone(&self.0) };
+        Self::new(identity, self.0.lasting.as_ref().map(|lasting| lasting.0.held.clone()))
+    }
+
+    /// Another user of the same organization, for asking what they could do. Their temporary grants are left out.
+    pub(in crate::service) fn as_if(&self, user: &User) -> Result<Self> {
+        let access = UserAccess::new(self.org_snapshot(), user.clone(), Vec::new(), self.now())?;
+        let identity = Identity {
+            credential: Credential::OnBehalfOf { user: user.reference(), key_id: None },
+            home_id: user.org_id.clone(),
+            held: access.held.clone(),
+            access: Some(access),
+            key: None,
+            limit: None,
+            ..Identity::clone(&self.0)
+        };
+        Ok(Self::new(identity, None))
+    }
+
+    /// The caller, if a person acts and not a program on their behalf: one key could pass for several people.
+    pub(in crate::service) fn in_person(&self, deed: &str) -> Result<&User> {
+        let me = &self.me()?.user;
+        match me.is_service_account() || self.0.key.is_some() {
+            true => Err(Error::Forbidden(format!("Only a person can {deed}, with their own login or token."))),
+            false => Ok(me),
+        }
     }
 
     pub fn catalog(&self) -> Result<&Arc<Catalog>> {

@@ -5,22 +5,28 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
-pub use super::redefinition::{GroupChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange};
+pub use super::redefinition::{
+    GroupChange, GuardrailChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange,
+};
 use super::renaming::Renaming;
 use crate::model::definition::Definition;
 use crate::model::directory::{DirectoryEntry, DirectoryToken, StoredMappings};
 use crate::model::group::Group;
-use crate::model::holding::{Holdable, Holding};
+use crate::model::holding::{Holdable, Holders, Holding};
 use crate::model::key::{ApiKey, ServiceKey};
 use crate::model::org::Org;
 use crate::model::outbox::{Delivery, Webhook};
+use crate::model::request::{AccessRequest, RequestPolicy};
 use crate::model::resource::Resource;
+use crate::model::review::{Review, ReviewItem};
 use crate::model::role::Role;
 use crate::model::set_up::Provisioner;
 use crate::model::sign_in::{Factor, SsoConnection, Subject};
 use crate::model::temporary::TemporaryGrant;
+use crate::model::usage::UsageSettings;
 use crate::model::user::{Link, User};
 use crate::model::{Result, user_attribute};
+use crate::store::Touched;
 
 /// Everything that can be written to an organization. What exists already was read under the organization's lock.
 #[derive(Clone)]
@@ -53,6 +59,7 @@ pub enum Edit<'a> {
     },
     SetUp(SetUp<'a>),
     SignIn(SignInEdit<'a>),
+    Governance(Governance<'a>),
     Resources(Presence<'a, [Resource]>),
     OrgName(&'a str),
     SubjectTypes(&'a [String]),
@@ -110,7 +117,65 @@ pub enum SignInEdit<'a> {
     EndLogin(&'a User, &'a str),
 }
 
+/// Turning a role on, requests, reviews and usage. What an approval gives and a review takes is an edit of its own.
+#[derive(Clone, Copy)]
+pub enum Governance<'a> {
+    Activations {
+        before: &'a User,
+        after: &'a User,
+    },
+    /// Without a policy it is no longer requestable.
+    RequestPolicy(&'a Holdable, Option<&'a RequestPolicy>),
+    /// As it is to be: new, or with one more step.
+    Request {
+        request: &'a AccessRequest,
+        requester: &'a User,
+    },
+    /// With whose holdings it is about.
+    OpenReview(&'a Review, &'a Holders),
+    /// Closed, or no longer to be repeated.
+    Review(&'a Review),
+    Decisions(&'a Review, &'a [ReviewItem]),
+    Usage(&'a UsageSettings),
+}
+
 impl Edit<'_> {
+    /// Adds what servers must forget because of it.
+    pub fn note_in(&self, touched: &mut Touched) {
+        let mut add =
+            |users: &mut dyn Iterator<Item = &User>| touched.user_ids.extend(users.map(|user| user.id.clone()));
+        match *self {
+            Self::Assignments(moves) => add(&mut moves.iter().map(|(user, _)| user)),
+            Self::Holdings(changes) => add(&mut changes.iter().map(|change| &change.before)),
+            Self::Attributes(changes) => add(&mut changes.iter().map(|change| &change.before)),
+            Self::Invitations(invited) => add(&mut invited.iter().map(|each| &each.user)),
+            Self::Account { before: user, .. }
+            | Self::Email { before: user, .. }
+            | Self::TemporaryGrant(user, _)
+            | Self::Password { user, .. }
+            | Self::Governance(Governance::Activations { before: user, .. }) => add(&mut [user].into_iter()),
+            Self::Renaming(renaming) => {
+                touched.is_wide = true;
+                touched.user_ids.extend(renaming.temporary_grants().iter().map(|each| each.user.user_id.clone()));
+            }
+            Self::Definition(_)
+            | Self::Key(_)
+            | Self::ServiceKey(..)
+            | Self::SetUp(SetUp::DirectoryToken(_))
+            | Self::SignIn(_)
+            | Self::Founding { .. } => touched.is_wide = true,
+            // These change the organization's own row, which every revision brings anew, or nothing that is kept.
+            Self::PasswordLink(..)
+            | Self::MailedLink(_)
+            | Self::SetUp(_)
+            | Self::Governance(_)
+            | Self::Resources(_)
+            | Self::OrgName(_)
+            | Self::SubjectTypes(_) => {}
+        }
+        touched.are_renamed |= matches!(self, Self::Invitations(_) | Self::Account { .. } | Self::Email { .. });
+    }
+
     /// Whether what servers keep of the organization in memory may be wrong afterwards.
     pub fn outdates_caches(&self, org: &Org) -> bool {
         !(matches!(self, Self::Resources(_)) && org.has_resources)

@@ -50,19 +50,50 @@ impl Service {
             RequestedOrg::Named { org_id, home } => (Some(org_id.to_owned()), Some(home.unwrap_or(org_id))),
         };
         let key = (credential, org_id);
-        let caller = match self.caches.callers.get(&key) {
+        let cached = self.caches.callers.get(&key);
+        let caller = match cached {
             Some(cached) if self.is_fresh(&cached).await? => cached,
-            _ => {
-                let mut snapshot = self.store.snapshot().await?;
-                let caller = self.identify(&mut snapshot, &key.0, key.1.as_deref(), said_home).await;
-                snapshot.discard().await;
-                self.caches.callers.insert(key, caller.clone()?);
-                caller?
-            }
+            // Boxed, so that the usual request does not carry its future's size.
+            outdated => Box::pin(self.renew(key, outdated, said_home)).await?,
         };
         check_home(said_home, caller.home_id())?;
         self.note_key_use(&caller);
         Ok(caller)
+    }
+
+    async fn renew(
+        &self,
+        key: (Credential, Option<String>),
+        outdated: Option<Caller>,
+        said_home: Option<&str>,
+    ) -> Result<Caller> {
+        let advanced = match outdated {
+            Some(outdated) => self.advanced(&outdated).await?,
+            None => None,
+        };
+        let caller = match advanced {
+            Some(caller) => caller,
+            None => {
+                let mut snapshot = self.store.snapshot().await?;
+                let caller = self.identify(&mut snapshot, &key.0, key.1.as_deref(), said_home).await;
+                snapshot.discard().await;
+                let caller = caller?;
+                self.roster_at(&caller.org().id, caller.org().revision).await?;
+                caller
+            }
+        };
+        self.caches.callers.insert(key, caller.clone());
+        Ok(caller)
+    }
+
+    /// The same caller at the present revision, if all that has changed meanwhile is other people.
+    async fn advanced(&self, caller: &Caller) -> Result<Option<Caller>> {
+        let ([org], true) = (caller.0.sources.as_slice(), self.now() < caller.0.valid_until) else { return Ok(None) };
+        let Some(revision) = self.fresh_revision(&org.id).await? else { return Ok(None) };
+        let own = caller.0.access.iter().map(|access| access.user.id.as_str());
+        let rests_on = Vec::from_iter(own.chain(caller.0.key.iter().map(|key| key.creator.user_id.as_str())));
+        let roster = self.roster_at(&org.id, revision).await?;
+        Ok(roster.org_if_untouched(org.revision, &rests_on).map(|org| caller.advanced_to(&org)))
     }
 
     async fn is_fresh(&self, caller: &Caller) -> Result<bool> {
@@ -80,6 +111,9 @@ impl Service {
             (_, Some(id)) => (id, false),
             (_, None) => return,
         };
+        if self.in_maintenance() {
+            return;
+        }
         let (noted_at, now) = (&caller.0.key_noted_at, self.now());
         let is_due = |last: i64| (now.as_second() - last >= KEY_USE_SECONDS).then_some(now.as_second());
         if noted_at.fetch_update(Ordering::Relaxed, Ordering::Relaxed, is_due).is_ok() {

@@ -2,6 +2,7 @@
 
 pub mod caller;
 pub mod edit;
+pub mod guardrails;
 pub mod held_access;
 pub mod identify;
 pub mod judge;

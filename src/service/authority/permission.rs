@@ -1,7 +1,7 @@
 //! Whether a caller has a built-in permission, on one thing or as a filter on many.
 
 use super::caller::Caller;
-use crate::model::built_in::{ATTRIBUTE_NAME, GET_GROUP, GET_ROLE, GET_USER, GROUP_NAME, USER_ID};
+use crate::model::built_in::{ATTRIBUTE_NAME, CHECK_ACCESS, GET_GROUP, GET_ROLE, GET_USER, GROUP_NAME, USER_ID};
 use crate::model::group::Group;
 use crate::model::role::Role;
 use crate::model::user::User;
@@ -38,7 +38,12 @@ impl<'a> ActionTarget<'a> {
 
     /// For a permission that has no `role_name`.
     pub fn person(user: &'a User) -> Self {
-        Self { user_id: Some(&user.id), user_attributes: Some(&user.attributes), ..Self::ORG }
+        Self::by_facts(&user.id, &user.attributes)
+    }
+
+    /// The same, for a user who is not at hand whole.
+    pub fn by_facts(user_id: &'a str, attributes: &'a UserAttributes) -> Self {
+        Self { user_id: Some(user_id), user_attributes: Some(attributes), ..Self::ORG }
     }
 
     pub fn invitee(user: &'a User) -> Self {
@@ -186,6 +191,14 @@ impl Caller {
 
     pub fn require_at_all(&self, permission: &str) -> Result<()> {
         if self.may_at_all(permission) { Ok(()) } else { self.require(permission, ActionTarget::ORG) }
+    }
+
+    /// What a question about this user needs.
+    pub(in crate::service) fn require_asking_about(&self, user_id: &str, attributes: &UserAttributes) -> Result<()> {
+        match self.0.known.asks_about_anyone.get_or_init(|| self.filter(CHECK_ACCESS) == Filter::Always) {
+            true => Ok(()),
+            false => self.require(CHECK_ACCESS, ActionTarget::by_facts(user_id, attributes)),
+        }
     }
 
     pub fn sees_role(&self, role: &Role) -> bool {

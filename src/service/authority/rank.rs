@@ -54,6 +54,10 @@ impl Caller {
 
     /// Whoever holds it, whatever their attributes.
     pub fn rank_over(&self, role: &Arc<Role>) -> Result<Rank> {
+        // A change to a base is ranked for every heir, and compiling and searching each would add up.
+        if self.held().all(|held| held.rank(self.comparison_context()).plainly_outranks(role.grants())) {
+            return Ok(Rank::Outranks);
+        }
         let rank = || self.rank_over_policy(role.policy());
         if self.is_stored(role) { remember(&self.0.known.ranks, &role.key, rank) } else { rank() }
     }

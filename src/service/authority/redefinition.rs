@@ -1,10 +1,11 @@
-//! An edit of the catalog, the roles or the groups.
+//! An edit of the catalog, the roles, the groups or the guardrails.
 
 use std::sync::Arc;
 
 use crate::model::catalog::Permission;
 use crate::model::definition::Definition;
 use crate::model::group::Group;
+use crate::model::guardrail::Guardrail;
 use crate::model::role::Role;
 use crate::model::user_attribute::UserAttribute;
 
@@ -15,11 +16,12 @@ pub struct Redefinition {
     pub user_attributes: Vec<UserAttributeChange>,
     pub roles: Vec<RoleChange>,
     pub groups: Vec<GroupChange>,
+    pub guardrails: Vec<GuardrailChange>,
 }
 
 impl Redefinition {
     pub fn is_empty(&self) -> bool {
-        !self.changes_catalog() && self.roles.is_empty() && self.groups.is_empty()
+        !self.changes_catalog() && self.roles.is_empty() && self.groups.is_empty() && self.guardrails.is_empty()
     }
 
     pub fn changes_catalog(&self) -> bool {
@@ -54,13 +56,20 @@ impl GroupChange {
     }
 }
 
+/// A role that becomes eligible, or ceases to be, is taken and given again.
 fn roles_only_of<'a>(
     group: Option<&'a Group>,
     other: Option<&'a Group>,
     definition: &'a Definition,
 ) -> impl Iterator<Item = &'a Arc<Role>> {
     let roles = group.into_iter().flat_map(|group| definition.roles_of_group(group));
-    roles.filter(move |role| other.is_none_or(|other| !other.role_keys.contains(&role.key)))
+    let terms = |group: Option<&Group>, role: &Role| group?.terms_of(&role.key);
+    roles.filter(move |role| terms(group, role) != terms(other, role))
+}
+
+pub struct GuardrailChange {
+    pub before: Option<Arc<Guardrail>>,
+    pub after: Option<Arc<Guardrail>>,
 }
 
 pub struct PermissionChange {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::caller::{Caller, Identity};
 use super::held_access::HeldAccess;
-use super::redefinition::{GroupChange, Redefinition, RoleChange};
+use super::redefinition::{GroupChange, GuardrailChange, Redefinition, RoleChange};
 use super::user_access::UserAccess;
 use crate::auth::secrets;
 use crate::model::built_in::{GET_TEMPORARY, GROUP_NAME, USER_ID};
 use crate::model::definition::Definition;
 use crate::model::group::Group;
+use crate::model::guardrail::Guardrail;
 use crate::model::holding::Holdable;
 use crate::model::role::Role;
 use crate::model::temporary::TemporaryGrant;
@@ -140,6 +141,7 @@ impl Renaming {
         let attribute = if matches!(subject, Holdable::Role(_)) { ROLE_NAME } else { GROUP_NAME };
         let live = db.live_grants(org_id, caller.now()).await?;
         let grants = present.roles().iter().flat_map(|role| &role.substance.grants);
+        let grants = grants.chain(present.guardrails().iter().flat_map(|guardrail| guardrail.never.iter().flatten()));
         let compared = user_attributes_on(attribute, grants.chain(live.iter().map(|each| &each.grant)));
         let mut is_someone_s = false;
         for name in [subject.name(), &name] {
@@ -228,10 +230,13 @@ fn redefinition(caller: &Caller, subject: &Holdable, follower: &Follower) -> Res
         let mut role = Role::clone(before);
         role.revision += 1;
         if is_renamed {
-            (role.folded_name, role.name) = (fold(&name), name.clone());
+            role.folded_name = fold(&name);
+            role.name = name.clone();
         }
         if follows {
-            (role.id, role.version, role.substance.grants) = (secrets::new_id()?, role.version + 1, grants);
+            role.id = secrets::new_id()?;
+            role.version += 1;
+            role.substance.grants = grants;
         }
         after.put(role);
         changed.push(before);
@@ -244,5 +249,22 @@ fn redefinition(caller: &Caller, subject: &Holdable, follower: &Follower) -> Res
     let change =
         |before: &Arc<Role>| RoleChange { before: Some(before.clone()), after: after.get(&before.key).cloned() };
     let roles = changed.into_iter().map(change).collect();
-    Ok(Redefinition { after: Arc::new(after), permissions: Vec::new(), user_attributes: Vec::new(), roles, groups })
+    let guardrails = following_guardrails(follower)?;
+    guardrails.iter().flat_map(|change| &change.after).for_each(|guardrail| after.put_guardrail(guardrail.clone()));
+    let (after, permissions, user_attributes) = (Arc::new(after), Vec::new(), Vec::new());
+    Ok(Redefinition { after, permissions, user_attributes, roles, groups, guardrails })
+}
+
+fn following_guardrails(follower: &Follower) -> Result<Vec<GuardrailChange>> {
+    let mut changes = Vec::new();
+    for before in follower.definition.guardrails() {
+        let which = || format!("a grant of the guardrail {}", quoted(&before.name));
+        let follow = |grant: &Grant| follower.follow(grant).map_err(|cause| obstacle(which(), cause));
+        let never = before.never.iter().map(|set| set.iter().map(follow).collect()).collect::<Result<Vec<_>>>()?;
+        if never != before.never {
+            let after = Guardrail { never, revision: before.revision + 1, ..Guardrail::clone(before) };
+            changes.push(GuardrailChange { before: Some(before.clone()), after: Some(Arc::new(after)) });
+        }
+    }
+    Ok(changes)
 }

@@ -19,7 +19,7 @@ use crate::store::Db;
 #[derive(Clone, Debug)]
 pub struct UserAccess {
     pub user: User,
-    /// Those that have not ended, the primary one first.
+    /// Those that have not ended, the primary one first. An eligible one is among them also while it is off.
     pub roles: Vec<HeldRole>,
     /// Those that have not ended, soonest first.
     pub temporary: Vec<TemporaryGrant>,
@@ -38,9 +38,13 @@ impl UserAccess {
     ) -> Result<Self> {
         let OrgSnapshot { org, definition } = org_snapshot;
         let roles = definition.held_by(&user, now)?;
-        let together = RoleSet::new(distinct_roles(&roles), &definition.shared_policies);
+        let together =
+            RoleSet::new(distinct_roles(roles.iter().filter(|held| held.is_in_effect())), &definition.shared_policies);
         let held = HeldAccess::new(together, grants_of(&temporary), as_holder(org, &user));
-        let ends = roles.iter().map(HeldRole::end).chain(temporary.iter().map(|each| each.expires_at));
+        let ends = roles
+            .iter()
+            .map(|held| held.active_until.unwrap_or(held.end()))
+            .chain(temporary.iter().map(|each| each.expires_at));
         let valid_until = ends.min().unwrap_or(Timestamp::MAX);
         Ok(Self { user, roles, temporary, held, org_revision: org.revision, valid_until })
     }
@@ -69,7 +73,11 @@ impl UserAccess {
     }
 
     pub fn has_admin_view(&self) -> bool {
-        self.roles.iter().any(|held| held.role.substance.frontend_view == FrontendView::Admin)
+        self.roles_in_effect().any(|held| held.role.substance.frontend_view == FrontendView::Admin)
+    }
+
+    pub fn roles_in_effect(&self) -> impl Iterator<Item = &HeldRole> {
+        self.roles.iter().filter(|held| held.is_in_effect())
     }
 
     pub(in crate::service) fn allows(&self, request: &Request) -> bool {
@@ -79,7 +87,7 @@ impl UserAccess {
     /// The Allows of the roles that have no end, under the Denies of all. `None` if that is all of their access.
     /// `definition` is their own organization's.
     pub(in crate::service) fn lasting(&self, definition: &Definition) -> Option<HeldAccess> {
-        let (lasting, ending): (Vec<_>, Vec<_>) = self.roles.iter().partition(|held| held.expires_at.is_none());
+        let (lasting, ending): (Vec<_>, Vec<_>) = self.roles_in_effect().partition(|held| held.is_lasting());
         if ending.is_empty() || self.held.roles.is_owner() {
             return None;
         }

@@ -11,7 +11,9 @@ use super::authority::edit::{PermissionChange, Redefinition};
 use super::roles::draft::Draft;
 use super::{ActionTarget, Caller, Service};
 use crate::model::audit::{Target, kind};
-use crate::model::built_in::{self, MODIFY_CATALOG, MODIFY_RESOURCES, SET_ATTRIBUTES};
+use crate::model::built_in::{
+    self, GET_USAGE, MODIFY_CATALOG, MODIFY_GUARDRAILS, MODIFY_RESOURCES, MODIFY_REVIEWS, SET_ATTRIBUTES,
+};
 use crate::model::catalog::{Attribute, AttributeType, Catalog, Permission};
 use crate::model::error::Faults;
 use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, PERMISSIONS_PER_CATALOG, VALUE_CHARS, VALUES_PER_LIST};
@@ -182,6 +184,9 @@ impl Draft<'_> {
         let has_uses = match name {
             SET_ATTRIBUTES => !self.after.catalog.user_attributes().is_empty(),
             MODIFY_RESOURCES => self.caller.org().has_resources,
+            MODIFY_GUARDRAILS => !self.after.guardrails().is_empty(),
+            MODIFY_REVIEWS => self.caller.org().has_inbox,
+            GET_USAGE => self.caller.org().usage.since.is_some(),
             _ => self.after.groups().len() > 0,
         };
         let is_in_use = has_uses && !self.caller.is_owner();
@@ -198,6 +203,12 @@ impl Draft<'_> {
 pub(super) fn check_grants_fit_catalog(caller: &Caller, edit: &Redefinition) -> Result<()> {
     if !edit.changes_catalog() {
         return Ok(());
+    }
+    for guardrail in edit.after.guardrails() {
+        if let Some(cause) = misfit(&guardrail.never.concat(), &edit.after.catalog) {
+            let name = quoted(&guardrail.name);
+            return Err(Error::Conflict(format!("This would break the guardrail {name}. Change that first. {cause}")));
+        }
     }
     let roles = edit.after.roles().iter();
     let broken: Vec<_> =

@@ -13,7 +13,7 @@ use crate::model::user::User;
 use crate::model::words::clipped;
 use crate::model::{Error, Result};
 use crate::service::authority::{Authority, Caller, Edit, Permit, judge};
-use crate::store::{AuditHead, Transaction};
+use crate::store::{AuditHead, Touched, Transaction};
 
 /// A role's history keeps what is cut off here.
 const ENTRY_CHARS: usize = 8_000;
@@ -28,6 +28,10 @@ pub struct Author {
 impl Author {
     pub fn command_line() -> Self {
         Self::unknown("command line", channel::CLI)
+    }
+
+    pub fn schedule() -> Self {
+        Self::unknown("schedule", channel::SCHEDULE)
     }
 
     pub fn unknown(label: &str, channel: &'static str) -> Self {
@@ -70,11 +74,21 @@ pub struct AuditedTransaction {
     head: Option<AuditHead>,
     /// The organization as it will be, once anything has been written.
     next: Option<Org>,
+    touched: Touched,
 }
 
 impl AuditedTransaction {
     pub fn new(transaction: Transaction, org: &Org, author: Author, now: Timestamp) -> Self {
-        Self { transaction, org: org.clone(), author, now, events: Vec::new(), head: None, next: None }
+        Self {
+            transaction,
+            org: org.clone(),
+            author,
+            now,
+            events: Vec::new(),
+            head: None,
+            next: None,
+            touched: Touched::default(),
+        }
     }
 
     pub async fn judge<'a>(&mut self, authority: Authority<'_>, edit: Edit<'a>) -> Result<Permit<'a>> {
@@ -87,6 +101,7 @@ impl AuditedTransaction {
         if edit.outdates_caches(&self.org) {
             next.revision = self.org.revision + 1;
         }
+        edit.note_in(&mut self.touched);
         write(self.transaction.writer(), edit, next, &self.author.actor, self.now).await
     }
 
@@ -137,6 +152,9 @@ impl AuditedTransaction {
                 return Err(Error::internal("a write without an audit entry"));
             }
             self.transaction.writer().update_org(next).await?;
+            if next.revision != self.org.revision {
+                self.transaction.writer().insert_revision(next, &self.touched, self.now).await?;
+            }
         }
         self.transaction.commit().await
     }

@@ -1,12 +1,14 @@
 //! A caller's write: it begins under the organization's lock, and ends in a commit or a logged refusal.
 
 pub mod audited;
+pub mod skipping;
 mod write;
 
 pub use audited::{AuditedTransaction, Author};
 
 use super::Service;
 use super::authority::edit::SignInEdit;
+use super::authority::judge::Cleared;
 use super::authority::{Authority, Caller, Edit, Permit};
 use super::not_found::{no_such_org, no_such_user};
 use crate::model::Result;
@@ -21,6 +23,10 @@ const STRIDE: usize = 2_000;
 pub(super) struct Change {
     pub caller: Caller,
     pub audited: AuditedTransaction,
+    /// Set for several edits whose outcome together has passed the guardrails.
+    pub cleared: Option<Cleared>,
+    /// What a provisioner has left out for a guardrail, in words.
+    skipped: Vec<String>,
     service: Service,
     /// What is being tried, for the entry that a refusal gets.
     attempt: Event,
@@ -32,7 +38,11 @@ impl Change {
     }
 
     pub async fn judge<'a>(&mut self, edit: Edit<'a>) -> Result<Permit<'a>> {
-        self.audited.judge(Authority::Role(&self.caller), edit).await
+        let authority = match &self.cleared {
+            Some(cleared) => Authority::RoleCleared(&self.caller, cleared),
+            None => Authority::Role(&self.caller),
+        };
+        self.audited.judge(authority, edit).await
     }
 
     /// Judges `edit` as a whole and writes it in strides, each with the audit entries that `events` gives for its rows.
@@ -95,7 +105,14 @@ impl Change {
     /// Commits, or undoes everything and records the refusal.
     pub async fn finish<T>(self, result: Result<T>) -> Result<T> {
         let error = match result {
-            Ok(value) => return self.audited.commit().await.map(|()| value),
+            Ok(value) => {
+                let org_id = self.audited.org.id.clone();
+                self.audited.commit().await?;
+                for note in &self.skipped {
+                    self.service.note_failure(&org_id, skipping::SKIPPED, note).await;
+                }
+                return Ok(value);
+            }
             Err(error) => error,
         };
         let (org, author) = self.audited.discard().await;
@@ -137,6 +154,7 @@ impl Service {
             false => self.identify(&mut transaction, caller.credential(), Some(&caller.org().id), None).await?,
         };
         let audited = AuditedTransaction::new(transaction, caller.org(), Author::of(&caller), now);
-        Ok(Change { caller, audited, service: self.clone(), attempt: Event::new(kind, target, "") })
+        let (service, attempt) = (self.clone(), Event::new(kind, target, ""));
+        Ok(Change { caller, audited, cleared: None, skipped: Vec::new(), service, attempt })
     }
 }

@@ -7,8 +7,8 @@ use crate::model::audit::Actor;
 use crate::model::catalog::Permission;
 use crate::model::org::Org;
 use crate::model::user::User;
-use crate::service::authority::edit::{Edit, NewLink, Presence, Redefinition, SetUp, SignInEdit};
-use crate::store::Writer;
+use crate::service::authority::edit::{Edit, Governance, NewLink, Presence, Redefinition, SetUp, SignInEdit};
+use crate::store::{PastGroup, Writer};
 
 /// `org` is the organization as it will be. Its own row is stored at the commit.
 pub async fn write(
@@ -30,12 +30,12 @@ pub async fn write(
         }
         Edit::Assignments(moves) => {
             let keyed: Vec<(&User, &str)> = moves.iter().map(|(user, role)| (user, role.key.as_str())).collect();
-            writer.assign(&org.id, &keyed).await
+            writer.assign(&org.id, &keyed, now).await
         }
         Edit::Holdings(changes) => {
             org.has_extra_roles |= changes.iter().any(|change| !change.after.extra_roles.is_empty());
             let pairs: Vec<(&User, &User)> = changes.iter().map(|change| (&change.before, &change.after)).collect();
-            writer.change_holdings(&org.id, &pairs).await
+            writer.change_holdings(&org.id, &pairs, now).await
         }
         Edit::Attributes(changes) => {
             writer.set_attributes(&org.id, &Vec::from_iter(changes.iter().map(|change| &change.after))).await
@@ -51,6 +51,9 @@ pub async fn write(
         Edit::Account { before, after: Some(after) } => {
             if before.active && !after.active {
                 writer.delete_links(after).await?;
+            }
+            if before.active != after.active {
+                writer.note_state_ends(before, now).await?;
             }
             writer.update_user(after).await
         }
@@ -69,6 +72,7 @@ pub async fn write(
         Edit::Password { user, hash } => writer.set_password_hash(user, hash).await,
         Edit::SetUp(ref set_up) => write_set_up(writer, set_up, org, now).await,
         Edit::SignIn(edit) => change_sign_in(writer, edit, org).await,
+        Edit::Governance(edit) => govern(writer, edit, org, now).await,
         Edit::Resources(Presence::Added(resources)) => {
             org.has_resources = true;
             writer.put_resources(&org.id, resources).await
@@ -144,6 +148,35 @@ async fn change_sign_in(mut writer: Writer<'_>, edit: SignInEdit<'_>, org: &mut 
     }
 }
 
+async fn govern(mut writer: Writer<'_>, edit: Governance<'_>, org: &mut Org, now: Timestamp) -> Result<()> {
+    match edit {
+        Governance::Activations { before, after } => writer.set_activations(before, after, now).await,
+        Governance::RequestPolicy(what, None) => writer.delete_request_policy(&org.id, what.key()).await,
+        Governance::RequestPolicy(_, Some(policy)) => {
+            org.has_inbox = true;
+            writer.put_request_policy(&org.id, policy).await
+        }
+        Governance::Request { request, .. } => writer.put_request(&org.id, request).await,
+        Governance::OpenReview(review, holders) => {
+            org.has_inbox = true;
+            writer.put_review(&org.id, review).await?;
+            writer.insert_review_items(&org.id, review, holders).await
+        }
+        Governance::Review(review) => writer.put_review(&org.id, review).await,
+        Governance::Decisions(review, items) => writer.store_decisions(&review.id, items).await,
+        Governance::Usage(settings) => {
+            if settings.since.is_none() {
+                writer.delete_usage(&org.id).await?;
+            }
+            for attribute in settings.unrecorded.iter().filter(|name| !org.usage.unrecorded.contains(name)) {
+                writer.forget_attribute(&org.id, attribute, now).await?;
+            }
+            org.usage = settings.clone();
+            Ok(())
+        }
+    }
+}
+
 async fn redefine(
     mut writer: Writer<'_>,
     edit: &Redefinition,
@@ -153,7 +186,8 @@ async fn redefine(
 ) -> Result<()> {
     org.definition_revision = org.revision;
     let deletes_a_group = edit.groups.iter().any(|change| change.after.is_none());
-    if edit.changes_catalog() || edit.deleted_roles().next().is_some() || deletes_a_group {
+    let deletes = deletes_a_group || edit.deleted_roles().next().is_some();
+    if deletes || edit.changes_catalog() || !edit.guardrails.is_empty() {
         org.reload_revision = org.revision;
     }
     if !edit.permissions.is_empty() {
@@ -167,14 +201,25 @@ async fn redefine(
     for each in &edit.roles {
         match (&each.before, &each.after) {
             (_, Some(role)) => writer.put_role(org, role, actor, now).await?,
-            (Some(role), None) => writer.delete_role(&role.key, now).await?,
+            (Some(role), None) => writer.delete_role(&org.id, &role.key, now).await?,
+            (None, None) => {}
+        }
+    }
+    for each in &edit.guardrails {
+        match (&each.before, &each.after) {
+            (_, Some(guardrail)) => writer.put_guardrail(&org.id, guardrail).await?,
+            (Some(guardrail), None) => writer.delete_guardrail(&guardrail.id).await?,
             (None, None) => {}
         }
     }
     for each in &edit.groups {
+        if let Some(group) = &each.before {
+            let role = |key: &str| edit.after.get(key).or_else(|| edit.deleted_roles().find(|role| role.key == key));
+            writer.note_group_ends(&org.id, &group.id, &PastGroup::of(group, role), now).await?;
+        }
         match (&each.before, &each.after) {
             (_, Some(group)) => writer.put_group(org, group).await?,
-            (Some(group), None) => writer.delete_group(&group.id).await?,
+            (Some(group), None) => writer.delete_group(&org.id, &group.id, now).await?,
             (None, None) => {}
         }
     }

@@ -74,7 +74,7 @@ pub(super) fn explanation(
             hidden += 1;
             continue;
         }
-        let way = |access: &UserAccess| access.roles.iter().find(|held| held.role.key == role.key).cloned();
+        let way = |access: &UserAccess| access.roles_in_effect().find(|held| held.role.key == role.key).cloned();
         let group = person.and_then(way).and_then(|HeldRole { via, .. }| via.group().cloned());
         let group_name =
             group.filter(|group| asked.is_none() || caller.sees_group(group)).map(|group| group.name.clone());

@@ -4,6 +4,7 @@ pub mod explanation;
 mod resources;
 mod who;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -13,11 +14,13 @@ use utoipa::ToSchema;
 use self::explanation::{Explanation, explanation};
 use super::authority::held_access::within_budget;
 use super::not_found::no_such_user;
-use super::{ActionTarget, Caller, Service, UserAccess};
+use super::roster::known::Known;
+use super::{Caller, Service, UserAccess};
 use crate::model::built_in::CHECK_ACCESS;
 use crate::model::catalog::{Catalog, Permission};
 use crate::model::error::Faults;
 use crate::model::limits::VALUE_CHARS;
+use crate::model::usage::Answer;
 use crate::model::{Error, Result, names, validate};
 use crate::policy::{Comparison, Filter, Grant, Policy, Request, Value};
 
@@ -102,19 +105,45 @@ impl Caller {
 
 impl Service {
     /// `None` is the caller: anyone may ask about themselves.
-    async fn asked_about(&self, caller: &Caller, user: Option<&str>) -> Result<Option<Arc<UserAccess>>> {
+    pub(super) async fn asked_about(&self, caller: &Caller, user: Option<&str>) -> Result<Option<Arc<UserAccess>>> {
         let Some(id_or_email) = user else { return Ok(None) };
-        let Some(access) = self.user_access(caller, id_or_email).await? else {
-            // Someone who may ask about nobody is not told who exists.
-            return caller.require_at_all(CHECK_ACCESS).and(Err(no_such_user(id_or_email)));
-        };
+        let access = self.user_access(caller, id_or_email).await?.ok_or_else(|| unknown(caller, id_or_email))?;
         if caller.is(&access.user) {
             return Ok(None);
         }
-        caller.require(CHECK_ACCESS, ActionTarget::person(&access.user)).map(|()| Some(access))
+        caller.require_asking_about(&access.user.id, &access.user.attributes).map(|()| Some(access))
     }
 
-    /// `user` is an id or an email; without one the question is about the caller.
+    /// The same from the roster, with what `answer` makes of the person.
+    async fn about<T>(
+        &self,
+        caller: &Caller,
+        user: Option<&str>,
+        answer: impl Fn(&Known) -> T + Sync,
+    ) -> Result<Option<T>> {
+        let Some(id_or_email) = user else { return Ok(None) };
+        let unless_oneself = |person: &Known| {
+            let holder = person.holder();
+            if own_id(caller) == Some(holder.user_id) {
+                return Ok(None);
+            }
+            caller.require_asking_about(holder.user_id, holder.attributes).map(|()| Some(answer(person)))
+        };
+        self.with_person(caller, id_or_email, unless_oneself).await?.ok_or_else(|| unknown(caller, id_or_email))?
+    }
+
+    /// An application's question, which counts as usage. `user` is an id or an email; without one it is about the caller.
+    pub async fn ask(
+        &self,
+        caller: &Caller,
+        user: Option<&str>,
+        question: &Question,
+        explain: bool,
+    ) -> Result<Decision> {
+        self.decide(caller, user, question, (explain, true)).await
+    }
+
+    /// The same for someone who is trying things out.
     pub async fn check(
         &self,
         caller: &Caller,
@@ -122,22 +151,70 @@ impl Service {
         question: &Question,
         explain: bool,
     ) -> Result<Decision> {
-        let request = caller.request(self.completed(caller, question).await?.as_ref())?;
-        let access = self.asked_about(caller, user).await?;
-        let allowed = access.as_ref().map_or_else(|| caller.allows(&request), |access| access.allows(&request));
-        Ok(Decision {
-            allowed,
-            explanation: explain.then(|| explanation(caller, access.as_deref(), &request, allowed)),
-        })
+        self.decide(caller, user, question, (explain, false)).await
     }
 
-    /// The condition that a resource must meet for the user to have the permission on it.
-    pub async fn filter(&self, caller: &Caller, user: Option<&str>, permission_name: &str) -> Result<Filter> {
-        permission(caller.catalog()?, permission_name)?;
-        Ok(match self.asked_about(caller, user).await? {
-            None => caller.filter(permission_name),
-            Some(access) if !access.user.active => Filter::Never,
-            Some(access) => access.held.all.policy().filter(&access.held.holder, permission_name, &caller.org().id),
-        })
+    async fn decide(
+        &self,
+        caller: &Caller,
+        user: Option<&str>,
+        question: &Question,
+        (explain, is_use): (bool, bool),
+    ) -> Result<Decision> {
+        let question = match question.resource_id.is_some() || caller.org().has_resources {
+            true => self.completed(caller, question).await?,
+            false => Cow::Borrowed(question),
+        };
+        let request = caller.request(&question)?;
+        let noted = |user_id: Option<&str>, allowed: bool| {
+            if let Some(user_id) = user_id.filter(|_| is_use) {
+                self.note_use(caller.org(), user_id, &question, allowed.into());
+            }
+            allowed
+        };
+        let own = || noted(own_id(caller), caller.allows(&request));
+        if !explain {
+            let theirs = |person: &Known| noted(Some(person.holder().user_id), person.allows(&request));
+            let allowed = self.about(caller, user, theirs).await?.unwrap_or_else(own);
+            return Ok(Decision { allowed, explanation: None });
+        }
+        let access = Box::pin(self.asked_about(caller, user)).await?;
+        let allowed = access.as_ref().map_or_else(own, |access| noted(Some(&access.user.id), access.allows(&request)));
+        Ok(Decision { allowed, explanation: Some(explanation(caller, access.as_deref(), &request, allowed)) })
     }
+
+    /// The condition that a resource must meet for the user to have the permission on it. It counts as usage if
+    /// `is_use`.
+    pub async fn filter_for(
+        &self,
+        caller: &Caller,
+        user: Option<&str>,
+        permission_name: &str,
+        is_use: bool,
+    ) -> Result<Filter> {
+        permission(caller.catalog()?, permission_name)?;
+        let noted = |user_id: Option<&str>, filter: Filter| {
+            if let Some(user_id) = user_id.filter(|_| is_use) {
+                let question = Question { permission_name: permission_name.into(), ..Question::default() };
+                self.note_use(caller.org(), user_id, &question, Answer::Filter);
+            }
+            filter
+        };
+        let theirs = |person: &Known| noted(Some(person.holder().user_id), person.filter(permission_name));
+        Ok(self
+            .about(caller, user, theirs)
+            .await?
+            .unwrap_or_else(|| noted(own_id(caller), caller.filter(permission_name))))
+    }
+}
+
+/// The caller's id, if they are a user of the organization that they act in.
+fn own_id(caller: &Caller) -> Option<&str> {
+    let me = &caller.0.access.as_ref()?.user;
+    (me.org_id == caller.org().id).then_some(&me.id)
+}
+
+/// Someone who may ask about nobody is not told who exists.
+fn unknown(caller: &Caller, id_or_email: &str) -> Error {
+    caller.require_at_all(CHECK_ACCESS).err().unwrap_or_else(|| no_such_user(id_or_email))
 }

@@ -12,7 +12,11 @@ use crate::service::{Caller, Service};
 
 impl Service {
     /// The question with the id of the resource that it names, and with the stored attributes that it does not give.
-    pub(super) async fn completed<'q>(&self, caller: &Caller, question: &'q Question) -> Result<Cow<'q, Question>> {
+    pub(in crate::service) async fn completed<'q>(
+        &self,
+        caller: &Caller,
+        question: &'q Question,
+    ) -> Result<Cow<'q, Question>> {
         if question.resource_id.is_none() && !caller.org().has_resources {
             return Ok(Cow::Borrowed(question));
         }
@@ -31,7 +35,8 @@ impl Service {
             && permission.attributes.keys().any(|name| name != RESOURCE_ID && given(name).is_none());
         let id = question.resource_id.clone().or_else(|| given(RESOURCE_ID).map(Value::to_string));
         let Some(id) = id.filter(|_| may_learn) else { return Ok(whole) };
-        let stored = self.store.reader().resource(&caller.org().id, Halves::of(&permission.name).category, &id).await?;
+        let (mut db, kind) = (self.store.reader(), Halves::of(&permission.name).category);
+        let stored = Box::pin(db.resource(&caller.org().id, kind, &id)).await?;
         for (name, value) in stored.iter().flat_map(|resource| resource.attributes_for(permission)) {
             whole.to_mut().attributes.entry(name.clone()).or_default().get_or_insert_with(|| value.clone());
         }
@@ -45,11 +50,12 @@ impl Service {
         user: Option<&str>,
         question: &Question,
         (after, limit): (&str, usize),
+        is_use: bool,
     ) -> Result<Page<Resource>> {
         caller.request(question)?;
         caller.require_at_all(CHECK_ACCESS)?;
         let (permission, org_id) = (permission(caller.catalog()?, &question.permission_name)?, &caller.org().id);
-        let mut filter = self.filter(caller, user, &permission.name).await?;
+        let mut filter = self.filter_for(caller, user, &permission.name, is_use).await?;
         for (name, value) in question.attributes.iter().filter_map(|(name, value)| Some((name, value.as_ref()?))) {
             filter = match (name.as_str(), value) {
                 (ORG_ID, _) if value.as_str() != Some(org_id) => Filter::Never,

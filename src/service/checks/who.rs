@@ -23,7 +23,7 @@ pub struct Allowed {
 }
 
 impl Service {
-    /// A holder matters only if the request names them or they have a temporary grant. Those few are decided one by
+    /// A holder matters only if the request names them, or they have a temporary grant or a role turned on. Those few are decided one by
     /// one, and everyone else by their roles and attributes.
     pub async fn who(&self, caller: &Caller, question: &Question, page: PageRequest) -> Result<Allowed> {
         let question = &self.completed(caller, question).await?;
@@ -85,7 +85,8 @@ impl Service {
                 temporary.entry(each.user.user_id.clone()).or_default().push(each);
             }
         }
-        let ids = ids.iter().map(|&id| id.to_owned()).chain(temporary.keys().cloned()).collect();
+        let activated = db.activated_users(org_id, self.now()).await?;
+        let ids = ids.iter().map(|&id| id.to_owned()).chain(temporary.keys().cloned()).chain(activated).collect();
         let mut users = db
             .users(org_id, &UserQuery { ids, ..UserQuery::default() }, &Filter::Always, self.now(), Window::ALL)
             .await?
@@ -134,10 +135,16 @@ fn allowed_by_roles(caller: &Caller, request: &Request, spellings: &[Value]) -> 
         attribute: ROLE_NAME.into(),
         values: roles.iter().map(|role| role.folded_name.as_str().into()).collect(),
     };
-    let holding =
-        |roles| if org_snapshot.has_holdings() { org_snapshot.holders_of(roles).filter() } else { as_primary(roles) };
+    let holding = |roles| {
+        if org_snapshot.has_holdings() {
+            org_snapshot.standing_holders_of(roles).standing_filter()
+        } else {
+            as_primary(roles)
+        }
+    };
     let allowed = Filter::any(allowing.into_iter().map(|(whom, roles)| Filter::all([whom, holding(roles)])));
-    let spared =
-        denying.into_iter().map(|(whom, roles)| Filter::any([whom, org_snapshot.holders_of(roles).everyone_else()]));
+    let spared = denying
+        .into_iter()
+        .map(|(whom, roles)| Filter::any([whom, org_snapshot.standing_holders_of(roles).all_but_standing()]));
     Filter::any([as_primary(owners), Filter::all(spared.chain([allowed]))])
 }

@@ -131,6 +131,10 @@ impl Directory {
             let mut invited = invite::invited(&change.caller, new, change.audited.now)?;
             invited.user.active = person.active;
             invited.user.attributes = mapped(&mut change, &person.entry.profile, &invited.user.attributes).await?;
+            let user = &mut invited.user;
+            if !user.attributes.is_empty() && change.skips(None, user, "the attributes").await? {
+                user.attributes.clear();
+            }
             invite::add(&mut change, std::slice::from_ref(&invited), &|_| {}).await.map_err(as_taken)?;
             change.make(Edit::SetUp(SetUp::DirectoryEntry(&invited.user, &person.entry))).await?;
             Ok(person.resource(&invited.user, &self.base))
@@ -153,8 +157,15 @@ impl Directory {
             // An email that the directory may not change must not keep a leaver in.
             let is_leaving_owner = user.is_owner() && !after.active;
             let email = after.email()?;
-            if names::email_key(&email) != names::email_key(&user.email) && !is_leaving_owner {
+            if names::email_key(&email) != names::email_key(&user.email)
+                && !is_leaving_owner
+                && !change.skips(Some(&user), &User { email: email.clone(), ..user.clone() }, "the new email").await?
+            {
                 user = replace_email(&mut change, &user, &email, None).await.map_err(as_taken)?;
+            }
+            if after.active && !user.active {
+                after.active =
+                    !change.skips(Some(&user), &User { active: true, ..user.clone() }, "the reactivation").await?;
             }
             let (first_name, last_name) = (after.first_name.clone(), after.last_name.clone());
             user = update_account(

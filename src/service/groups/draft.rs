@@ -1,20 +1,23 @@
 //! Edits to an organization's groups, made on the same copy as those to its roles.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use jiff::SignedDuration;
 
 use crate::auth::secrets;
 use crate::model::built_in::{self, CREATE_GROUP, DELETE_GROUP, GROUP_NAME, MODIFY_GROUP};
 use crate::model::definition::Definition;
-use crate::model::error::{Fault, Faults};
-use crate::model::group::Group;
+use crate::model::error::Faults;
+use crate::model::group::{EligibleRole, Group};
 use crate::model::limits::{GROUPS, ROLES_PER_GROUP};
 use crate::model::role::Role;
 use crate::model::words::{number, quoted};
 use crate::model::{Error, Result, names};
 use crate::policy::{Condition, Grant, Value, fold};
 use crate::service::ActionTarget;
+use crate::service::assignments::holdings::check_max_duration;
 use crate::service::roles::draft::Draft;
 use crate::service::stale::require_revision;
 
@@ -23,6 +26,7 @@ pub struct NewGroup {
     pub name: String,
     pub description: String,
     pub role_names: Vec<String>,
+    pub eligible_roles: Vec<EligibleRole>,
 }
 
 /// What is `None` stays as it is.
@@ -30,7 +34,9 @@ pub struct NewGroup {
 pub struct GroupEdit {
     pub name: Option<String>,
     pub description: Option<String>,
+    /// All but the eligible ones. One that is named here ceases to be eligible.
     pub role_names: Option<Vec<String>>,
+    pub eligible_roles: Option<Vec<EligibleRole>>,
     /// The revision that the caller last saw.
     pub if_revision: Option<i64>,
 }
@@ -41,7 +47,7 @@ impl Draft<'_> {
         let mut faults = Faults::default();
         let name = faults.check("name", names::group_name(&new.name));
         let description = faults.check("description", names::description(&new.description));
-        let role_keys = self.role_keys(&new.role_names, &mut faults);
+        let (role_keys, eligible) = self.roles_for(None, Some(&new.role_names), Some(&new.eligible_roles), &mut faults);
         faults.finish()?;
         self.caller.require(CREATE_GROUP, ActionTarget::group(&name))?;
         if let Some(other) = self.after.find_group(&name) {
@@ -51,7 +57,7 @@ impl Draft<'_> {
             return Err(Error::BadRequest(format!("An organization can have at most {} groups.", number(GROUPS))));
         }
         require_spelling_of_grants(&self.after, &name)?;
-        self.put_group(Group { id: secrets::new_id()?, name, description, role_keys, revision: 1 });
+        self.put_group(Group { id: secrets::new_id()?, name, description, role_keys, eligible, revision: 1 });
         Ok(())
     }
 
@@ -59,14 +65,17 @@ impl Draft<'_> {
     pub fn modify_group(&mut self, name: &str, edit: &GroupEdit) -> Result<()> {
         let mut faults = Faults::default();
         let description = edit.description.as_deref().map(|text| faults.check("description", names::description(text)));
-        let role_keys = edit.role_names.as_deref().map(|names| self.role_keys(names, &mut faults));
+        let present = self.after.find_group(name).map(Arc::as_ref);
+        let (role_keys, eligible) =
+            self.roles_for(present, edit.role_names.as_deref(), edit.eligible_roles.as_deref(), &mut faults);
         faults.finish()?;
         let before = Group::clone(self.after.group_named(name)?);
         let is_reordered =
             |keys: &Vec<String>| IndexSet::<_>::from_iter(keys) == IndexSet::<_>::from_iter(&before.role_keys);
         let group = Group {
             description: description.unwrap_or_else(|| before.description.clone()),
-            role_keys: role_keys.filter(|keys| !is_reordered(keys)).unwrap_or_else(|| before.role_keys.clone()),
+            role_keys: if is_reordered(&role_keys) { before.role_keys.clone() } else { role_keys },
+            eligible,
             ..before.clone()
         };
         if group != before {
@@ -103,7 +112,13 @@ impl Draft<'_> {
         for group in groups {
             let keys = group.role_keys.iter().map(|key| if *key == role.key { &successor.key } else { key });
             let role_keys = IndexSet::<_>::from_iter(keys).into_iter().cloned().collect();
-            self.put_group(Group { role_keys, revision: group.revision + 1, ..Group::clone(&group) });
+            // It is eligible only if all that it takes the place of was.
+            let terms = [role, successor].map(|each| group.terms_of(&each.key)).into_iter().flatten();
+            let mut eligible = group.eligible.clone();
+            eligible.retain(|key, _| *key != role.key && *key != successor.key);
+            let most = terms.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+            eligible.extend(most.map(|most| (successor.key.clone(), most)));
+            self.put_group(Group { role_keys, eligible, revision: group.revision + 1, ..Group::clone(&group) });
         }
     }
 
@@ -112,25 +127,54 @@ impl Draft<'_> {
         self.after.put_group(group);
     }
 
-    fn role_keys(&self, names: &[String], faults: &mut Faults) -> Vec<String> {
-        let mut keys = IndexSet::new();
-        for (index, name) in names.iter().enumerate() {
-            match self.after.find(name) {
-                Some(role) => drop(keys.insert(role.key.clone())),
-                None if faults.is_full() => break,
-                None => {
-                    let (cause, known) = (format!("There is no role named {}.", quoted(name)), self.caller.roles());
-                    faults.add(
-                        format!("role_names[{index}]"),
-                        Fault::unknown(cause, name, known.map(|role| &*role.name)),
-                    );
-                }
+    /// The key of the role with this name, or a fault under `field`.
+    pub fn role_key(&self, name: &str, field: String, faults: &mut Faults) -> Option<String> {
+        let role = self.after.find(name);
+        if role.is_none() && !faults.is_full() {
+            faults.add(field, self.caller.unknown_role(name));
+        }
+        role.map(|role| role.key.clone())
+    }
+
+    /// A group's roles, and which of them are eligible. A list that is not given is `present`'s, less what the other names.
+    fn roles_for(
+        &self,
+        present: Option<&Group>,
+        standing: Option<&[String]>,
+        eligible: Option<&[EligibleRole]>,
+        faults: &mut Faults,
+    ) -> (Vec<String>, BTreeMap<String, SignedDuration>) {
+        let named = standing.unwrap_or_default().iter().enumerate();
+        let mut keys = IndexSet::<_>::from_iter(
+            named.filter_map(|(at, name)| self.role_key(name, format!("role_names[{at}]"), faults)),
+        );
+        let mut terms = BTreeMap::new();
+        for (at, EligibleRole { role_name, max_duration }) in eligible.unwrap_or_default().iter().enumerate() {
+            let field = |name: &str| format!("eligible_roles[{at}].{name}");
+            faults.check(&field("max_duration"), check_max_duration(max_duration.0));
+            let Some(key) = self.role_key(role_name, field("role_name"), faults) else { continue };
+            if keys.contains(&key) || terms.insert(key, max_duration.0).is_some() {
+                faults.add(
+                    field("role_name"),
+                    format!("{} is named twice. A role is either always on, or eligible.", quoted(role_name)),
+                );
             }
         }
+        for (key, most) in
+            present.iter().flat_map(|group| group.role_keys.iter().map(|key| (key, group.eligible.get(key))))
+        {
+            match most {
+                _ if keys.contains(key) || terms.contains_key(key) => {}
+                Some(&most) if eligible.is_none() => drop(terms.insert(key.clone(), most)),
+                None if standing.is_none() => drop(keys.insert(key.clone())),
+                _ => {}
+            }
+        }
+        keys.extend(terms.keys().cloned());
         if keys.len() > ROLES_PER_GROUP {
             faults.add("role_names", format!("A group can have at most {ROLES_PER_GROUP} roles."));
         }
-        keys.into_iter().collect()
+        (keys.into_iter().collect(), terms)
     }
 
     /// A group's name is unique whatever its letter case, but conditions compare it exactly. So a grant of a built-in

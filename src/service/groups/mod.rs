@@ -3,6 +3,7 @@
 pub mod draft;
 mod preview;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -16,11 +17,14 @@ use super::{ActionTarget, Caller, Service};
 use crate::model::Result;
 use crate::model::audit::{Target, kind};
 use crate::model::built_in::{GET_GROUP, GROUP_NAME, MODIFY_MEMBERS};
-use crate::model::group::Group;
+use crate::model::definition::Definition;
+use crate::model::error::{Fault, Faults};
+use crate::model::group::{EligibleRole, Group};
 use crate::model::holding::{Holdable, Holders};
 use crate::model::paging::{Continued, PageRequest, SortValue};
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
+use crate::model::words::quoted;
 use crate::policy::Filter;
 
 impl Caller {
@@ -39,6 +43,33 @@ impl Caller {
     /// Showing more of one than its name needs [`Self::sees_role`].
     pub fn roles_of_group<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a Arc<Role>> + Clone {
         self.definition().roles_of_group(group)
+    }
+
+    /// The ids of the groups with these names in `definition`, each once. A fault is under `field`, by its position.
+    pub(in crate::service) fn group_ids(
+        &self,
+        definition: &Definition,
+        names: &[String],
+        field: &str,
+        faults: &mut Faults,
+    ) -> Vec<String> {
+        let mut ids = BTreeSet::new();
+        for (at, name) in names.iter().enumerate() {
+            match definition.find_group(name) {
+                Some(group) => drop(ids.insert(group.id.clone())),
+                None if faults.is_full() => break,
+                None => {
+                    let (cause, known) = (format!("There is no group named {}.", quoted(name)), self.groups());
+                    faults.add(format!("{field}[{at}]"), Fault::unknown(cause, name, known.map(|group| &*group.name)));
+                }
+            }
+        }
+        ids.into_iter().collect()
+    }
+
+    /// The names of its roles that are always on, and the eligible ones.
+    pub fn roles_by_terms(&self, group: &Group) -> (Vec<String>, Vec<EligibleRole>) {
+        self.definition().roles_by_terms(group)
     }
 
     /// Whether the caller's permissions and rank let them add anyone at all. Each member is judged when added.

@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::report::{ImportRow, ListAction, ListChange};
 use crate::model::Result;
 use crate::model::clock::after;
-use crate::model::holding::Holdable;
+use crate::model::holding::{Holdable, Holding};
 use crate::model::user::User;
 use crate::model::words::quoted;
 use crate::policy::fold;
@@ -28,7 +28,9 @@ impl Caller {
 
     fn seen_holdings(&self, user: &User, list: List, now: Timestamp) -> Result<Vec<(Holdable, Option<Timestamp>)>> {
         let mut seen = Vec::new();
-        for holding in [&user.extra_roles, &user.groups][list as usize].iter().filter(|each| each.is_live(now)) {
+        // In a file it would pass for a role that is always on.
+        let is_listed = |holding: &Holding| holding.is_live(now) && holding.max_duration.is_none();
+        for holding in [&user.extra_roles, &user.groups][list as usize].iter().filter(|each| is_listed(each)) {
             let what = match list {
                 List::ExtraRoles => Holdable::Role(self.definition().keyed(&holding.key)?.clone()),
                 List::Groups => Holdable::Group(self.definition().keyed_group(&holding.key)?.clone()),
@@ -89,7 +91,7 @@ impl Lists {
         }
         // A file has ends to the second.
         let seconds = |end: Option<Timestamp>| end.map(Timestamp::as_second);
-        let held = before.holding(&what, now);
+        let held = before.holding(&what, now).filter(|held| held.max_duration.is_none());
         if held.is_some_and(|held| {
             seconds(held.expires_at) == seconds(until) || (mode == ListMode::Add && until.is_none())
         }) {

@@ -76,6 +76,9 @@ impl Service {
             if !is_done && if_shown.is_some_and(|shown| shown != report.fingerprint()) {
                 return Err(Error::Stale("Someone changed these users or roles after the preview.".into()));
             }
+            if let Some(breach) = plan.breach {
+                return Err(breach);
+            }
             if let Some(first) = report.rows.iter().find(|row| row.outcome == RowOutcome::Error) {
                 let (bad, cause) = (counted(report.count(RowOutcome::Error), "bad row"), first.message.as_deref());
                 let summary = format!("An import had {bad}. Line {}: {}", first.line, cause.unwrap_or_default());
@@ -94,6 +97,7 @@ impl Service {
 }
 
 async fn apply(change: &mut Change, plan: Plan, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<()> {
+    change.cleared = plan.cleared;
     let invited = plan.invited.len();
     let set = invited + plan.attributes.len();
     let moved = set + plan.moves.len();

@@ -1,6 +1,9 @@
 //! The edits that a file asks for, and the judge's word on each row.
 
+use std::borrow::Cow;
+
 use foldhash::HashMap;
+use indexmap::IndexMap;
 use jiff::Timestamp;
 
 use super::lookup::KnownUsers;
@@ -11,7 +14,7 @@ use crate::model::user::User;
 use crate::model::{Error, Result};
 use crate::service::assignments::holdings::require_within_limits;
 use crate::service::authority::edit::{AttributesChange, Edit, HoldingsChange, Invited, Move};
-use crate::service::authority::judge::{refused_users, require_an_owner_after};
+use crate::service::authority::judge::{Cleared, Passage, clear_as_a_whole, refused_users, require_an_owner_after};
 use crate::service::users::taken::taken_names;
 use crate::service::{Caller, run_blocking};
 use crate::sheet::Reading;
@@ -24,6 +27,10 @@ pub struct Plan {
     pub attributes: Vec<AttributesChange>,
     pub moves: Vec<Move>,
     pub holdings: Vec<HoldingsChange>,
+    /// Set if nobody ends up breaking a guardrail.
+    pub cleared: Option<Cleared>,
+    /// Set if somebody does, and nothing else is wrong with the file.
+    pub breach: Option<Error>,
 }
 
 impl Plan {
@@ -34,6 +41,23 @@ impl Plan {
             Edit::Assignments(&self.moves),
             Edit::Holdings(&self.holdings),
         ]
+    }
+
+    /// Each person who changes, before the first edit and after the last.
+    fn passages(&self) -> Vec<Passage<'_>> {
+        let invited = self.invited.iter().map(|each| Passage { before: None, after: Cow::Borrowed(&each.user) });
+        let set = self.attributes.iter().map(|change| Passage::between(&change.before, &change.after));
+        let moved = self.moves.iter().map(|(user, role)| Passage {
+            before: Some(user),
+            after: Cow::Owned(User { role_key: role.key.clone(), ..user.clone() }),
+        });
+        let listed = self.holdings.iter().map(|change| Passage::between(&change.before, &change.after));
+        let mut by_id: IndexMap<String, Passage> = IndexMap::new();
+        for passage in invited.chain(set).chain(moved).chain(listed) {
+            let before = by_id.get(&passage.after.id).map_or(passage.before, |earlier| earlier.before);
+            by_id.insert(passage.after.id.clone(), Passage { before, ..passage });
+        }
+        by_id.into_values().collect()
     }
 
     fn of(people: &[Person], rows: &[ImportRow]) -> Self {
@@ -62,7 +86,7 @@ impl Plan {
 pub async fn plan(db: &mut Db, now: Timestamp, caller: &Caller, reading: &Reading) -> Result<(Vec<ImportRow>, Plan)> {
     let users = KnownUsers::load(db, now, caller, reading).await?;
     let (mut rows, people) = run_blocking(|| resolve(caller, now, reading, &users))?;
-    let plan = run_blocking(|| Plan::of(&people, &rows));
+    let mut plan = run_blocking(|| Plan::of(&people, &rows));
 
     let [invitations, attributes, assignments, holdings] = plan.edits();
     let not_invited = refused_users(db, now, caller, &invitations).await?;
@@ -100,6 +124,24 @@ pub async fn plan(db: &mut Db, now: Timestamp, caller: &Caller, reading: &Readin
             {
                 row.refuse(in_a_row(error)?);
             }
+        }
+    }
+    let passages = if caller.definition().guardrails().is_empty() { Vec::new() } else { plan.passages() };
+    match clear_as_a_whole(db, now, caller, &passages).await? {
+        Ok(cleared) => plan.cleared = Some(cleared),
+        Err(offences) => {
+            let is_sound = rows.iter().all(|row| row.outcome != RowOutcome::Error);
+            let by_id: HashMap<&str, &Error> =
+                offences.iter().map(|(at, error)| (&*passages[*at].after.id, error)).collect();
+            for person in &people {
+                let Some(error) = by_id.get(person.user.id.as_str()) else { continue };
+                for &position in &person.rows {
+                    if rows[position].outcome == RowOutcome::Change {
+                        rows[position].refuse(in_a_row(error)?);
+                    }
+                }
+            }
+            plan.breach = offences.into_iter().next().map(|(_, error)| error).filter(|_| is_sound);
         }
     }
     Ok((rows, plan))

@@ -19,11 +19,23 @@ use crate::model::{Error, Result};
 use crate::store::Count;
 
 const MAINTENANCE: &str = "maintenance";
+/// Apart, so that a server of an older release still sees that maintenance is on.
+const CHECKS_IN_MAINTENANCE: &str = "checks_in_maintenance";
+/// A server that is further behind than this forgets all that it has in memory.
+const KEEP_REVISIONS: SignedDuration = SignedDuration::from_hours(1);
 /// How long expired keys and temporary grants stay listed.
 const KEEP_EXPIRED: SignedDuration = days(30);
 const KEEP_DELIVERED: SignedDuration = days(7);
 /// A server whose clock is behind by less than this still finds what it takes to be live.
 const CLOCK_SKEW: SignedDuration = SignedDuration::from_mins(10);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Maintenance {
+    Off,
+    On,
+    /// On, but checks and filters are still answered.
+    KeepingChecks,
+}
 
 impl Service {
     pub async fn ready(&self) -> Result<()> {
@@ -35,26 +47,34 @@ impl Service {
         self.in_maintenance.load(Ordering::Relaxed)
     }
 
+    /// Whether applications' questions are answered although it is on.
+    pub fn keeps_checks(&self) -> bool {
+        self.keeps_checks.load(Ordering::Relaxed)
+    }
+
     pub async fn refresh_maintenance(&self) -> Result<()> {
-        let setting = self.store.reader().setting(MAINTENANCE).await?;
-        self.in_maintenance.store(setting.as_deref() == Some("on"), Ordering::Relaxed);
+        let is_on =
+            async |name: &str| Ok::<_, Error>(self.store.reader().setting(name).await?.as_deref() == Some("on"));
+        let in_maintenance = is_on(MAINTENANCE).await?;
+        self.keeps_checks.store(in_maintenance && is_on(CHECKS_IN_MAINTENANCE).await?, Ordering::Relaxed);
+        self.in_maintenance.store(in_maintenance, Ordering::Relaxed);
         Ok(())
     }
 
     /// For the command line. Every organization's log gets an entry.
     #[expect(clippy::disallowed_methods, reason = "a setting of the installation, which is nobody's access")]
-    pub async fn set_maintenance(&self, on: bool) -> Result<()> {
-        let state = if on { "on" } else { "off" };
+    pub async fn set_maintenance(&self, mode: Maintenance) -> Result<()> {
+        let switch = |is_on: bool| if is_on { "on" } else { "off" };
+        let (state, keeps_checks) = (switch(mode != Maintenance::Off), mode == Maintenance::KeepingChecks);
+        let summary =
+            format!("Switched maintenance {state}{}.", if keeps_checks { ", with checks going on" } else { "" });
         let mut transaction = self.store.begin().await?;
         transaction.writer().set_setting(MAINTENANCE, state).await?;
+        transaction.writer().set_setting(CHECKS_IN_MAINTENANCE, switch(keeps_checks)).await?;
         for listed in transaction.orgs(usize::MAX).await? {
             let Some(org) = transaction.lock_org(&listed.id).await? else { continue };
             let mut audited = AuditedTransaction::new(transaction, &org, Author::command_line(), self.now());
-            audited.record(Event::new(
-                kind::MAINTENANCE,
-                Target::org(&org.id),
-                format!("Switched maintenance {state}."),
-            ));
+            audited.record(Event::new(kind::MAINTENANCE, Target::org(&org.id), &summary));
             audited.flush().await?;
             transaction = audited.transaction;
         }
@@ -67,6 +87,8 @@ impl Service {
         self.store.delete_expired(self.now(), self.now() - KEEP_EXPIRED).await?;
         self.store.delete_settled_deliveries(self.now() - KEEP_DELIVERED).await?;
         self.store.delete_failures(self.now() - KEEP_EXPIRED).await?;
+        self.store.delete_revisions(self.now() - KEEP_REVISIONS).await?;
+        self.release_idle_rosters();
         self.delete_ended_holdings().await
     }
 

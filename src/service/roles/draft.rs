@@ -14,7 +14,9 @@ use crate::model::words::quoted;
 use crate::model::{Error, Result, names, validate};
 use crate::policy::Grant;
 use crate::service::Caller;
-use crate::service::authority::edit::{GroupChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange};
+use crate::service::authority::edit::{
+    GroupChange, GuardrailChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange,
+};
 
 const GRANTS: &str = "permission_grants";
 
@@ -56,6 +58,7 @@ pub struct Draft<'a> {
     pub stale: Option<Error>,
     touched: IndexSet<String>,
     pub touched_groups: IndexSet<String>,
+    pub guardrails: Vec<GuardrailChange>,
 }
 
 impl<'a> Draft<'a> {
@@ -69,6 +72,7 @@ impl<'a> Draft<'a> {
             stale: None,
             touched: IndexSet::new(),
             touched_groups: IndexSet::new(),
+            guardrails: Vec::new(),
         }
     }
 
@@ -107,14 +111,18 @@ impl<'a> Draft<'a> {
             None => before.base().cloned(),
         };
         let mut role = Role::clone(&before).on(base.clone());
-        role.description = description.unwrap_or(role.description);
+        role.description = description.unwrap_or_else(|| before.description.clone());
         role.substance = Substance {
-            grants: edit.grants.as_deref().map_or(role.substance.grants, |grants| self.respelled(grants)),
+            grants: edit
+                .grants
+                .as_deref()
+                .map_or_else(|| before.substance.grants.clone(), |grants| self.respelled(grants)),
             frontend_view: edit.frontend_view.unwrap_or(role.substance.frontend_view),
             base_key: base.map(|base| base.key.clone()),
         };
         if role.substance != before.substance {
-            (role.id, role.version) = (secrets::new_id()?, role.version + 1);
+            role.id = secrets::new_id()?;
+            role.version += 1;
         } else if role.description == before.description {
             return Ok(());
         }
@@ -159,6 +167,7 @@ impl<'a> Draft<'a> {
         Redefinition {
             roles: roles.collect(),
             groups,
+            guardrails: self.guardrails,
             after: Arc::new(self.after),
             permissions: self.permissions,
             user_attributes: self.user_attributes,

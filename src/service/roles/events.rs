@@ -5,17 +5,45 @@ use std::sync::Arc;
 use crate::model::audit::{Event, Target, kind};
 use crate::model::catalog::Permission;
 use crate::model::definition::Definition;
+use crate::model::duration::span;
 use crate::model::group::Group;
+use crate::model::guardrail::Guardrail;
 use crate::model::role::Role;
 use crate::model::user_attribute::UserAttribute;
 use crate::model::words::{self, quoted};
-use crate::service::authority::edit::{GroupChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange};
+use crate::service::authority::edit::{
+    GroupChange, GuardrailChange, PermissionChange, Redefinition, RoleChange, UserAttributeChange,
+};
 
 pub fn events<'a>(edit: &'a Redefinition, present: &'a Definition) -> impl Iterator<Item = Event> + 'a {
     let groups = edit.groups.iter().filter_map(|change| group_event(change, present, &edit.after));
     let user_attributes = edit.user_attributes.iter().filter_map(user_attribute_event);
     let catalog = user_attributes.chain(edit.permissions.iter().filter_map(permission_event));
-    catalog.chain(edit.roles.iter().filter_map(role_event)).chain(groups)
+    let guardrails = edit.guardrails.iter().filter_map(|change| guardrail_event(change, present, &edit.after));
+    catalog.chain(edit.roles.iter().filter_map(role_event)).chain(groups).chain(guardrails)
+}
+
+pub fn guardrail_event(change: &GuardrailChange, present: &Definition, next: &Definition) -> Option<Event> {
+    let (kind, verb, guardrail) = match (&change.before, &change.after) {
+        (None, after) => (kind::CREATE_GUARDRAIL, "Created", after.as_ref()?),
+        (Some(before), None) => (kind::DELETE_GUARDRAIL, "Deleted", before),
+        (_, Some(after)) => (kind::MODIFY_GUARDRAIL, "Changed", after),
+    };
+    let lines = |guardrail: &Guardrail, definition: &Definition| {
+        let mut lines = vec![format!("Name: {}", guardrail.name), format!("Description: {}", guardrail.description)];
+        for (opening, set) in ["Never", "Together with"].into_iter().zip(&guardrail.never) {
+            lines.extend(set.iter().map(|grant| format!("{opening}: {}", words::grant(grant))));
+        }
+        let exempt = guardrail.except_role_keys.iter().chain(&guardrail.except_group_ids);
+        lines.extend(
+            exempt.filter_map(|key| definition.holdable(key)).map(|what| format!("Except {}", what.in_words())),
+        );
+        lines
+    };
+    let summary = format!("{verb} the guardrail {}.", quoted(&guardrail.name));
+    let before = change.before.as_ref().map(|guardrail| lines(guardrail, present));
+    let after = change.after.as_ref().map(|guardrail| lines(guardrail, next));
+    Some(with_differing(Event::new(kind, Target::guardrail(&guardrail.name), summary), before, after))
 }
 
 pub fn user_attribute_event(change: &UserAttributeChange) -> Option<Event> {
@@ -44,7 +72,10 @@ pub fn group_event(change: &GroupChange, present: &Definition, next: &Definition
         (Some(before), _) => (kind::MODIFY_GROUP, "Changed", before),
     };
     let lines = |group: &Group, definition: &Definition| {
-        let roles = definition.roles_of_group(group).map(|role| format!("Role: {}", role.name));
+        let roles = definition.roles_of_group(group).map(|role| match group.eligible.get(&role.key) {
+            Some(&most) => format!("Eligible role: {}, for {} at a time", role.name, span(most)),
+            None => format!("Role: {}", role.name),
+        });
         let description = (!group.description.is_empty()).then(|| format!("Description: {}", group.description));
         description.into_iter().chain(roles).collect()
     };

@@ -8,7 +8,7 @@ use super::draft::Draft;
 use crate::model::Result;
 use crate::model::built_in::{GET_USER, MODIFY_GROUP};
 use crate::model::group::Group;
-use crate::model::holding::{Holdable, Holders};
+use crate::model::holding::{Holdable, Holders, Holding};
 use crate::model::role::Role;
 use crate::model::user::{User, UserQuery};
 use crate::policy::{Filter, ROLE_NAME};
@@ -161,7 +161,7 @@ pub(super) async fn hand_over(
     holdings::apply(change, &changes, &|_| {}).await
 }
 
-/// The successor ends when the role would have, unless they have it for longer already.
+/// The successor is held as the role was, unless they have it already on better terms.
 pub(super) async fn extra_role_successions(
     db: &mut Db,
     caller: &Caller,
@@ -172,11 +172,16 @@ pub(super) async fn extra_role_successions(
     let selection = Selection::Matching(UserQuery { holders, ..UserQuery::default() }, None);
     let (old, new, now) = (Holdable::Role(role.clone()), Holdable::Role(successor.clone()), caller.now());
     let succession = |before: User| {
-        let ends = [&old, &new].map(|what| before.holding(what, now).map(|held| held.expires_at));
+        let held = [&old, &new].map(|what| before.holding(what, now));
         let mut after = before.clone();
         after.take(&old);
-        if let Some(latest) = ends.into_iter().flatten().max_by_key(|end| (end.is_none(), *end)) {
-            after.give(&new, latest);
+        let strength = |held: &&Holding| (held.max_duration.is_none(), held.expires_at.is_none(), held.expires_at);
+        match held.into_iter().flatten().max_by_key(strength) {
+            Some(&Holding { expires_at, max_duration: Some(most), .. }) => {
+                after.make_eligible(new.key(), expires_at, most)
+            }
+            Some(held) => after.give(&new, held.expires_at),
+            None => {}
         }
         HoldingsChange { before, after }
     };

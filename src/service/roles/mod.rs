@@ -20,6 +20,7 @@ use super::stale::require_revision;
 use super::{ActionTarget, Caller, Service};
 use crate::model::audit::{Actor, Target, kind};
 use crate::model::built_in::{DELETE_ROLE, GET_AUDIT_LOG, GET_ROLE, MODIFY_ROLE};
+use crate::model::error::{Fault, Faults};
 use crate::model::role::{Role, Version};
 use crate::model::user::UserQuery;
 use crate::model::words::quoted;
@@ -48,6 +49,23 @@ impl Caller {
         self.require_reach()?;
         let role = self.definition().named(name)?;
         self.require(GET_ROLE, ActionTarget::role(&role.name)).map(|()| role)
+    }
+
+    /// The same with a fault under `field`, where the name is part of some input.
+    pub(in crate::service) fn seen_role(&self, name: &str, field: String, faults: &mut Faults) -> Option<&Arc<Role>> {
+        let role = self.role(name).ok();
+        if role.is_none() {
+            faults.add(field, self.unknown_role(name));
+        }
+        role
+    }
+
+    pub(in crate::service) fn unknown_role(&self, name: &str) -> Fault {
+        Fault::unknown(
+            format!("There is no role named {}.", quoted(name)),
+            name,
+            self.roles().map(|role| role.name.as_str()),
+        )
     }
 
     /// Fails as deleting the role would, even if nothing used it.

@@ -8,11 +8,12 @@ use utoipa::ToSchema;
 use super::blanks;
 use crate::model::catalog::{Attribute, Permission};
 use crate::model::definition::Definition;
-use crate::model::group::Group;
+use crate::model::group::{EligibleRole, Group};
 use crate::model::role::{FrontendView, Role};
 use crate::model::user_attribute::{UserAttribute, UserAttributeType};
 use crate::model::{Error, Result};
-use crate::policy::{Action, Condition, Grant, UserValue, Value};
+use crate::policy::{Action, Condition, Grant, UserValue, Value, fold};
+use crate::service::guardrails::draft::WrittenGuardrail;
 
 /// An application's catalog and an organization's roles and groups, without ids.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -33,6 +34,9 @@ pub struct Document {
     /// Without their members. A file without this key leaves the groups alone, even with `prune`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub groups: Option<Vec<WrittenGroup>>,
+    /// A file without this key leaves the guardrails alone, even with `prune`.
+    #[serde(default, skip_serializing_if = "Option::is_none", serialize_with = "tidy_guardrails")]
+    pub guardrails: Option<Vec<WrittenGuardrail>>,
     /// What must hold once the file is applied. They are checked, and not stored.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "blanks::or_default")]
     pub expectations: Vec<Expectation>,
@@ -107,15 +111,18 @@ pub struct WrittenGroup {
     pub description: String,
     #[serde(default, deserialize_with = "blanks::or_default")]
     pub role_names: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "blanks::or_default")]
+    pub eligible_roles: Vec<EligibleRole>,
 }
 
 impl WrittenGroup {
     /// Its roles go by name: their order means nothing, so it must not show in the text.
     pub fn of(group: &Group, definition: &Definition) -> Self {
-        let mut roles: Vec<_> = definition.roles_of_group(group).collect();
-        roles.sort_by_key(|role| &role.folded_name);
-        let role_names = roles.into_iter().map(|role| role.name.clone()).collect();
-        Self { name: group.name.clone(), renamed_from: None, description: group.description.clone(), role_names }
+        let (mut role_names, mut eligible_roles) = definition.roles_by_terms(group);
+        role_names.sort_by_cached_key(|name| fold(name));
+        eligible_roles.sort_by_cached_key(|role| fold(&role.role_name));
+        let (name, description) = (group.name.clone(), group.description.clone());
+        Self { name, renamed_from: None, description, role_names, eligible_roles }
     }
 }
 
@@ -185,6 +192,29 @@ fn tidy_permissions<S: Serializer>(permissions: &[Permission], serializer: S) ->
         name,
         description,
         attributes: lines(attributes),
+    }))
+}
+
+fn tidy_guardrails<S: Serializer>(all: &Option<Vec<WrittenGuardrail>>, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Set<'a>(#[serde(serialize_with = "tidy_grants")] &'a [Grant]);
+    #[derive(Serialize)]
+    struct Tidy<'a> {
+        name: &'a str,
+        #[serde(skip_serializing_if = "str::is_empty")]
+        description: &'a str,
+        never: Vec<Set<'a>>,
+        #[serde(skip_serializing_if = "<[String]>::is_empty")]
+        except_roles: &'a [String],
+        #[serde(skip_serializing_if = "<[String]>::is_empty")]
+        except_groups: &'a [String],
+    }
+    serializer.collect_seq(all.iter().flatten().map(|each| Tidy {
+        name: &each.name,
+        description: &each.description,
+        never: each.never.iter().map(|set| Set(set)).collect(),
+        except_roles: &each.except_roles,
+        except_groups: &each.except_groups,
     }))
 }
 

@@ -11,6 +11,7 @@ use crate::model::words::quoted;
 use crate::model::{Error, FieldError, Result};
 use crate::policy::fold;
 use crate::service::catalog::{Blamed, tidied};
+use crate::service::guardrails::draft::WrittenGuardrail;
 use crate::service::roles::draft::Draft;
 use crate::service::{ActionTarget, Base, GroupEdit, NewGroup, NewRole, RoleEdit};
 
@@ -69,12 +70,33 @@ impl Draft<'_> {
         if document.groups.is_some() {
             self.follow_groups(groups, prune)?;
         }
+        if let Some(written) = &document.guardrails {
+            self.follow_guardrails(written, prune)?;
+        }
         if prune {
             let listed: HashSet<String> = document.roles.iter().map(|role| fold(&role.name)).collect();
             let absent = self.caller.roles().filter(|role| !listed.contains(&role.folded_name));
             absent.filter(|role| !built_in::is_role(&role.name)).try_for_each(|role| self.delete(&role.name))?;
         }
         Ok(())
+    }
+
+    fn follow_guardrails(&mut self, written: &[WrittenGuardrail], prune: bool) -> Result<()> {
+        refuse_repeats("guardrails", written.iter().map(|guardrail| fold(&guardrail.name)))?;
+        for stored in self.caller.guardrails()? {
+            if prune && written.iter().all(|each| fold(each.name.trim()) != fold(&stored.name)) {
+                self.delete_guardrail(&stored.name)?;
+            }
+        }
+        let mut faults = Faults::default();
+        for (index, guardrail) in written.iter().enumerate() {
+            let stored = self.after.guardrail_named(guardrail.name.trim()).ok().cloned();
+            note(&mut faults, &format!("guardrails[{index}]"), self.put_guardrail(stored, guardrail))?;
+            if faults.is_full() {
+                break;
+            }
+        }
+        faults.finish()
     }
 
     fn follow_groups(&mut self, written: &[WrittenGroup], prune: bool) -> Result<()> {
@@ -92,12 +114,13 @@ impl Draft<'_> {
     }
 
     fn follow_group(&mut self, written: &WrittenGroup) -> Result<()> {
-        let WrittenGroup { name, description, role_names, .. } = written.clone();
+        let WrittenGroup { name, description, role_names, eligible_roles, .. } = written.clone();
         let Some(stored) = self.caller.definition().find_group(&name) else {
-            return self.create_group(&NewGroup { name, description, role_names });
+            return self.create_group(&NewGroup { name, description, role_names, eligible_roles });
         };
         self.caller.require(GET_GROUP, ActionTarget::group(&stored.name))?;
-        let edit = GroupEdit { description: Some(description), role_names: Some(role_names), ..GroupEdit::default() };
+        let (description, role_names, eligible_roles) = (Some(description), Some(role_names), Some(eligible_roles));
+        let edit = GroupEdit { description, role_names, eligible_roles, ..GroupEdit::default() };
         self.modify_group(&name, &edit)
     }
 

@@ -30,7 +30,8 @@ use crate::store::Db;
 pub struct ApplyOptions {
     /// Gives the plan and changes nothing. It fails as applying would.
     pub dry_run: bool,
-    /// Also deletes the permissions, user attributes, roles and groups that an export would list and the file does not, but for default roles.
+    /// Also deletes the permissions, user attributes, roles, groups and guardrails that an export would list and the
+    /// file does not, but for default roles.
     pub prune: bool,
     /// The fingerprint of the plan that the caller was shown.
     pub if_plan: Option<String>,
@@ -48,12 +49,15 @@ impl Service {
             return Err(Error::Forbidden(message));
         }
         let groups: Vec<_> = caller.groups().map(|group| WrittenGroup::of(group, caller.definition())).collect();
+        let guardrails = caller.guardrails().unwrap_or_default().iter();
+        let guardrails = Vec::from_iter(guardrails.map(|guardrail| caller.written(guardrail)));
         Ok(Document {
             version: Format::CURRENT,
             user_attributes: Some(caller.catalog()?.user_attributes().to_vec()).filter(|all| !all.is_empty()),
             permissions: permissions.cloned().collect(),
             roles: caller.roles().filter(|role| !role.is_owner()).map(|role| WrittenRole::from(&**role)).collect(),
             groups: Some(groups).filter(|groups| !groups.is_empty()),
+            guardrails: Some(guardrails).filter(|all| !all.is_empty()),
             expectations: Vec::new(),
         })
     }
@@ -68,7 +72,8 @@ impl Service {
         let early = self.rehearsed(caller, &file).await;
         if options.dry_run {
             let Planned { caller, checked, plan } = early?;
-            return checked.check_unused(&mut self.store.reader(), &caller, self.now()).await.map(|()| plan);
+            checked.check_unused(&mut self.store.reader(), &caller, self.now()).await?;
+            return Ok(Plan { replay: self.replay_plan(&caller, &checked).await?, ..plan });
         }
         let target = Target::org(&caller.org().id);
         let mut change = self.begin(caller, kind::APPLY_DEFINITION, target.clone()).await?;

@@ -10,13 +10,14 @@ use crate::auth::secrets;
 use crate::model::audit::Event;
 use crate::model::group::Group;
 use crate::model::holding::Holdable;
+use crate::model::replay::Replay;
 use crate::model::role::{Role, RolePreview};
 use crate::model::words::{quoted, some_of, tally};
 use crate::model::{Error, Result};
 use crate::policy::{Action, Grant, Pattern};
-use crate::service::authority::edit::{GroupChange, PermissionChange, UserAttributeChange};
+use crate::service::authority::edit::{GroupChange, GuardrailChange, PermissionChange, UserAttributeChange};
 use crate::service::authority::renaming::Renaming;
-use crate::service::roles::events::{permission_event, user_attribute_event};
+use crate::service::roles::events::{guardrail_event, permission_event, user_attribute_event};
 use crate::service::roles::save::Checked;
 use crate::service::{Caller, Service};
 
@@ -34,6 +35,13 @@ pub struct Plan {
     /// Absent if no group changes. A review is of the group's roles together, and reaches its members.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<Step>,
+    /// Absent if none changes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub guardrails: Vec<PermissionStep>,
+    /// What the file would have done to recorded questions. Only in a dry run that changes access, if usage is recorded
+    /// and the caller may see it. It is not part of the fingerprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replay: Option<Replay>,
     /// The API keys that work now and would not afterwards.
     pub stopped_keys: Vec<String>,
     pub expectations_met: usize,
@@ -84,8 +92,7 @@ impl StepAction {
 
 impl Plan {
     pub fn is_empty(&self) -> bool {
-        self.user_attributes.is_empty()
-            && self.permissions.is_empty()
+        [&self.user_attributes, &self.permissions, &self.guardrails].iter().all(|steps| steps.is_empty())
             && self.roles.is_empty()
             && self.groups.is_empty()
     }
@@ -97,6 +104,7 @@ impl Plan {
             (self.permissions.len(), "permission"),
             (self.roles.len(), "role"),
             (self.groups.len(), "group"),
+            (self.guardrails.len(), "guardrail"),
         ])
     }
 }
@@ -141,6 +149,8 @@ impl Service {
             permissions,
             roles,
             groups,
+            guardrails: checked.guardrails.iter().filter_map(|each| guardrail_step(each, caller, checked)).collect(),
+            replay: None,
             stopped_keys,
             expectations_met,
         };
@@ -182,6 +192,17 @@ fn user_attribute_step(change: &UserAttributeChange) -> Option<PermissionStep> {
     Some(PermissionStep { name: attribute.name.clone(), action, notes })
 }
 
+fn guardrail_step(change: &GuardrailChange, caller: &Caller, checked: &Checked) -> Option<PermissionStep> {
+    let (action, guardrail) = StepAction::between(&change.before, &change.after)?;
+    let event = guardrail_event(change, caller.definition(), &checked.after)?;
+    let notes = if action == StepAction::Create {
+        event.after.lines().skip(2).map(Into::into).collect()
+    } else {
+        before_and_after(&event)
+    };
+    Some(PermissionStep { name: guardrail.name.clone(), action, notes })
+}
+
 fn before_and_after(event: &Event) -> Vec<String> {
     let was = event.before.lines().map(|line| format!("Before: {line}"));
     was.chain(event.after.lines().map(|line| format!("After: {line}"))).collect()
@@ -201,7 +222,7 @@ fn fingerprint(caller: &Caller, checked: &Checked, plan: &Plan) -> Result<String
     let (names, reviews) = (Vec::from_iter(steps().map(|step| &step.name)), steps().map(|step| &step.review));
     let meanings: Vec<_> = reviews.map(|review| (&review.access, &review.notes, &review.reach.heirs)).collect();
     let user_attributes: Vec<_> = checked.user_attributes.iter().map(|each| (&each.before, &each.after)).collect();
-    let permissions = (user_attributes, permissions);
+    let permissions = (user_attributes, permissions, &plan.guardrails);
     let all = (&caller.org().id, roles, groups, permissions, names, meanings, &plan.permissions, &plan.stopped_keys);
     serde_json::to_string(&all).map(|text| secrets::hash(&text)).map_err(Error::internal)
 }

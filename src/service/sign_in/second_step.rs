@@ -31,6 +31,17 @@ pub struct Halfway {
     until: Timestamp,
 }
 
+/// A second factor, shown by someone who is signed in.
+#[derive(Clone, Debug, Default)]
+pub enum Confirmation {
+    #[default]
+    None,
+    /// An authenticator app's, or a recovery code.
+    Code(String),
+    /// The browser's answer.
+    Passkey(String),
+}
+
 pub enum Admission {
     Complete(SignedIn),
     Halfway(Halfway),
@@ -65,6 +76,36 @@ impl Service {
     pub async fn sign_in_with_code(&self, halfway: Option<&Halfway>, typed: &str, address: IpAddr) -> Result<SignedIn> {
         let user = self.halfway_user(halfway).await?;
         self.require_own_credentials_allowed(&user).await?;
+        let if_wrong = format!("A sign-in from {address} had the right password and a wrong code.");
+        let means = self.require_code(&user, typed, if_wrong).await?;
+        self.admit_with(&user, Proof::SecondFactor, format!("Signed in to the console with {means}.")).await
+    }
+
+    /// Refuses someone who has a second factor, unless they show it. Says what they showed.
+    pub(in crate::service) async fn confirm(&self, user: &User, shown: &Confirmation) -> Result<Option<String>> {
+        let factors = self.store.reader().factors(user).await?;
+        if factors.is_empty() {
+            return Ok(None);
+        }
+        match shown {
+            Confirmation::None => Err(Error::invalid("code", "You have a second factor, so confirm with its code.")),
+            Confirmation::Code(typed) => {
+                self.require_code(user, typed, "A confirmation had a wrong code.".into()).await.map(Some)
+            }
+            Confirmation::Passkey(answer) => {
+                let refused = |cause: &str| Error::Forbidden(cause.into());
+                let (site, answer) = (self.passkey_site()?, Answer::read(answer).map_err(refused)?);
+                let factor =
+                    factors.iter().find(|factor| factor.passkey().is_some() && factor.id == answer.factor_id());
+                let factor = factor.ok_or_else(|| refused("This passkey is not one of yours."))?;
+                let fault = self.fault_of_passkey(&site, &answer, factor).await?;
+                fault.map_or(Ok(Some("a passkey".into())), |cause| Err(refused(cause)))
+            }
+        }
+    }
+
+    /// Says what the code was. `if_wrong` is for the audit log.
+    async fn require_code(&self, user: &User, typed: &str, if_wrong: String) -> Result<String> {
         let unreadable = || Error::invalid("code", "Enter the six digits from your app, or a whole recovery code.");
         let code = Code::read(typed).ok_or_else(unreadable)?;
         // Apart, so that guesses at the app's codes leave the recovery codes working.
@@ -74,15 +115,14 @@ impl Service {
         for (window, limit) in FAILURES {
             self.within(self.count(&bucket(limit), 1, window).await?, limit)?;
         }
-        let Some(means) = self.spend_code(&user, code).await? else {
-            let summary = format!("A sign-in from {address} had the right password and a wrong code.");
-            self.log_failed_sign_in(&user.org_id, Target::user(&user), summary).await?;
+        let Some(means) = self.spend_code(user, code).await? else {
+            self.log_failed_sign_in(&user.org_id, Target::user(user), if_wrong).await?;
             return Err(Error::invalid("code", "This code is wrong, or has been used. Each one works once."));
         };
         for (window, limit) in FAILURES {
             self.count(&bucket(limit), -1, window).await?;
         }
-        self.admit_with(&user, Proof::SecondFactor, format!("Signed in to the console with {means}.")).await
+        Ok(means)
     }
 
     /// Says what the code was, if it was good.

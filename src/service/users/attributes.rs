@@ -8,6 +8,7 @@ use crate::model::user::User;
 use crate::model::user_attribute::{AttributeEdit, edited, in_words};
 use crate::service::assignments::effects::Tally;
 use crate::service::authority::edit::AttributesChange;
+use crate::service::authority::judge::Passage;
 use crate::service::authority::{Authority, Edit, judge};
 use crate::service::change::Change;
 use crate::service::not_found::no_such_user;
@@ -71,6 +72,13 @@ pub(in crate::service) async fn apply(
     changes: &[AttributesChange],
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<()> {
+    let passages = Vec::from_iter(changes.iter().map(|change| Passage::between(&change.before, &change.after)));
+    let within_guardrails = change.without_offences(&passages).await?.map(|users| {
+        let all =
+            changes.iter().zip(users).map(|(wanted, after)| AttributesChange { before: wanted.before.clone(), after });
+        Vec::from_iter(all.filter(|change| change.before != change.after))
+    });
+    let changes = within_guardrails.as_deref().unwrap_or(changes);
     if changes.is_empty() {
         return Ok(());
     }

@@ -60,6 +60,7 @@ impl NewUser {
             role_name: role.name.clone(),
             extra_roles: Vec::new(),
             groups: Vec::new(),
+            activations: Vec::new(),
             attributes: Default::default(),
             purpose: None,
             active: true,

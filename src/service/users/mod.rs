@@ -60,7 +60,10 @@ impl Service {
     ) -> Result<Continued<User>> {
         let start = self.resume(caller, &format!("users {:?}", query.sort), request).await?;
         let query = UserQuery { after: start.after.clone(), ..query };
-        let page = self.store.reader().users(&caller.org().id, &query, filter, self.now(), start.window).await?;
+        let page = match self.searched_in_memory(caller, &query, filter, start.window).await? {
+            Some(page) => page,
+            None => self.store.reader().users(&caller.org().id, &query, filter, self.now(), start.window).await?,
+        };
         self.continued(start, page, |user| query.position_of(user)).await
     }
 

@@ -193,6 +193,16 @@ impl Writer<'_> {
     }
 
     pub(in crate::store) async fn insert_after(&mut self, head: Sql, rows: Vec<Vec<Arg>>) -> Result<()> {
+        self.insert_between(head, rows, "").await
+    }
+
+    /// `tail` says what to do about a conflict.
+    pub(in crate::store) async fn insert_between(
+        &mut self,
+        head: Sql,
+        rows: Vec<Vec<Arg>>,
+        tail: &'static str,
+    ) -> Result<()> {
         let mut rows = rows.into_iter().peekable();
         while rows.peek().is_some() {
             let (mut statement, mut count) = (head.clone(), 0);
@@ -204,6 +214,7 @@ impl Writer<'_> {
                 sql!(statement += ")");
                 count += 1;
             }
+            sql!(statement += tail);
             statement.is_tailored = count != 1 && count != ROWS_PER_INSERT;
             self.run(statement).await?;
         }

@@ -11,7 +11,7 @@ pub struct Migration {
     pub name: &'static str,
     pub sqlite: &'static str,
     pub postgres: &'static str,
-    /// The new tables that a backup holds, each after those that it refers to. Logins, sent forms, recent failures and
+    /// The new tables that a backup holds, each after those that it refers to. Logins, sent forms, recent failures and revisions, and
     /// rate counters are left out on purpose, and the search index is rebuilt.
     pub backed_up: &'static [KeyedTable],
 }
@@ -67,6 +67,19 @@ const ATTRIBUTE_TABLES: &[KeyedTable] = &[
     ("resource_values", &["org_id", "type", "id", "name", "value"]),
 ];
 
+const GOVERNANCE_TABLES: &[KeyedTable] = &[
+    ("guardrails", &["id"]),
+    ("request_policies", &["org_id", "held"]),
+    ("access_requests", &["id"]),
+    ("reviews", &["id"]),
+    ("review_items", &["review_id", "number"]),
+    ("past_holdings", &["org_id", "user_id", "held_until", "kind", "held"]),
+    ("past_groups", &["group_id", "held_until"]),
+    ("asked_questions", &["org_id", "user_id", "digest"]),
+    ("usage_days", &["org_id", "day"]),
+    ("usage_sizes", &["org_id"]),
+];
+
 pub const MIGRATIONS: &[Migration] = &[
     migration!(1, "initial", "0001_initial.sql", FIRST_TABLES),
     migration!(2, "email keys", "0002_email_keys.sql", &[]),
@@ -77,6 +90,7 @@ pub const MIGRATIONS: &[Migration] = &[
     migration!(7, "sign-in", "0007_sign_in.sql", SIGN_IN_TABLES),
     migration!(8, "directory and outbox", "0008_directory_and_outbox.sql", DIRECTORY_TABLES),
     migration!(9, "attributes and resources", "0009_attributes_and_resources.sql", ATTRIBUTE_TABLES),
+    migration!(10, "governance", "0010_governance.sql", GOVERNANCE_TABLES),
 ];
 
 pub const SCHEMA_VERSION: i64 = MIGRATIONS[MIGRATIONS.len() - 1].version;

@@ -1,6 +1,6 @@
 //! Statements and rows that are the same for both databases. Values only ever travel as parameters.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sqlx::Row as _;
@@ -57,6 +57,7 @@ arg_from! {
     bool => |flag| i64::from(flag).into();
     Timestamp => |time| time.as_microsecond().into();
     Option<Timestamp> => |time| time.map_or(Self::Integer(None), Self::from);
+    Option<SignedDuration> => |duration| Self::Integer(duration.and_then(|it| it.as_micros().try_into().ok()));
 }
 
 /// Postgres refuses a NUL. Validation keeps it out of what is stored, so here it can only be in a look-up, which
@@ -206,6 +207,14 @@ impl Row {
 
     pub fn maybe_time(&mut self) -> Result<Option<Timestamp>> {
         self.get::<Option<i64>>()?.map(Timestamp::from_microsecond).transpose().map_err(Error::internal)
+    }
+
+    pub fn maybe_duration(&mut self) -> Result<Option<SignedDuration>> {
+        Ok(self.get::<Option<i64>>()?.map(SignedDuration::from_micros))
+    }
+
+    pub fn maybe_json<T: DeserializeOwned>(&mut self) -> Result<Option<T>> {
+        self.get::<Option<String>>()?.map(|text| serde_json::from_str(&text)).transpose().map_err(Error::internal)
     }
 
     pub fn json<T: DeserializeOwned>(&mut self) -> Result<T> {

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 
 use crate::model::built_in::USER_ID;
-use crate::model::holding::{EXTRA_ROLE, GROUP, Holders, PRIMARY_ROLE};
+use crate::model::holding::{EXTRA_ROLE, GROUP, Holders, PRIMARY_ROLE, STANDING_ROLE};
 use crate::policy::{Filter, OF_USER, ROLE_NAME};
 use crate::store::engine::sql::{Sql, sql};
 
@@ -14,6 +14,9 @@ impl Sql {
         self.and_filter_by(filter, &|select, leaf| match leaf.attribute().unwrap_or_default() {
             // The `||` makes a planner read the user's few rows, and not try each of a thousand keys.
             EXTRA_ROLE => select.holding_test("extra_roles", "h.role_key || ''", leaf, now),
+            STANDING_ROLE => {
+                select.holding_test("extra_roles", "CASE WHEN h.max_duration IS NULL THEN h.role_key END", leaf, now)
+            }
             GROUP => select.holding_test("group_members", "h.group_id || ''", leaf, now),
             other => match other.strip_prefix(OF_USER) {
                 Some(name) => select.attribute_test(name, leaf),
@@ -48,7 +51,7 @@ impl Sql {
     }
 
     /// Of a holding `h`.
-    pub(super) fn and_live(&mut self, now: Timestamp) {
+    pub(in crate::store) fn and_live(&mut self, now: Timestamp) {
         sql!(self += " AND COALESCE(h.expires_at > ?, TRUE)", now);
     }
 

@@ -17,10 +17,15 @@ const FEW_PASSING: usize = 1_000;
 impl Sql {
     /// The `FROM` and `WHERE` for the users `u` among `some`, with their primary roles `r`.
     fn users_among(&mut self, org_id: &str, some: &ByAttribute) {
-        sql!(self += " FROM (SELECT user_id FROM user_values WHERE org_id = ? AND name = ? AND ", org_id, some.name);
+        sql!(
+            self += " FROM (SELECT DISTINCT user_id FROM user_values WHERE org_id = ? AND name = ? AND ",
+            org_id,
+            some.name
+        );
         self.is_among("value", &some.values);
-        sql!(self += " UNION SELECT id FROM users WHERE org_id = ? AND ", org_id);
-        self.is_among("id", &some.ids);
+        for id in &some.ids {
+            sql!(self += " UNION SELECT CAST(? AS TEXT)", id.to_string());
+        }
         sql!(self += ") seen CROSS JOIN users u CROSS JOIN roles r WHERE u.org_id = ? AND u.id = seen.user_id", org_id);
         sql!(self += " AND r.role_key = u.role_key");
     }

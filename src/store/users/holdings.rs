@@ -2,21 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::model::holding::Holding;
 use crate::model::user::User;
 use crate::model::{Error, Result};
+use crate::policy::Filter;
 use crate::store::engine::sql::{Row, args, sql};
-use crate::store::{Db, Writer};
+use crate::store::{Db, PastKind, Writer};
 
-/// Reads a column of `key` and `key:end`, with spaces between them.
+/// Reads a column of `key` and `key:end`, with spaces between them. An eligible role has `/max_duration` after that.
 pub(super) fn read(row: &mut Row) -> Result<Vec<Holding>> {
     let holding = |text: &str| {
+        let (text, most) = text.split_once('/').map_or((text, None), |(text, most)| (text, Some(most)));
+        let max_duration = most.map(str::parse).transpose().map_err(Error::internal)?.map(SignedDuration::from_micros);
         let (key, end) = text.split_once(':').map_or((text, None), |(key, end)| (key, Some(end)));
         let time =
             |end: &str| Timestamp::from_microsecond(end.parse().map_err(Error::internal)?).map_err(Error::internal);
-        Ok(Holding { key: key.into(), expires_at: end.map(time).transpose()? })
+        Ok(Holding { key: key.into(), expires_at: end.map(time).transpose()?, max_duration })
     };
     let listed: Option<String> = row.get()?;
     let mut holdings: Vec<Holding> =
@@ -45,6 +48,34 @@ impl<'a> Difference<'a> {
 }
 
 impl Db {
+    /// The extra roles and memberships that end after `now` and by `until`, soonest first: whose, of what, and when.
+    pub async fn holdings_ending(
+        &mut self,
+        org_id: &str,
+        (now, until): (Timestamp, Timestamp),
+        filter: &Filter,
+        limit: usize,
+    ) -> Result<Vec<(String, String, Timestamp)>> {
+        let mut select = sql!(
+            "SELECT e.user_id, e.held, e.expires_at FROM (\
+             SELECT user_id, role_key AS held, expires_at FROM extra_roles \
+             WHERE expires_at > ? AND expires_at <= ? AND org_id || '' = ? \
+             UNION ALL SELECT user_id, group_id, expires_at FROM group_members \
+             WHERE expires_at > ? AND expires_at <= ? AND org_id || '' = ?) e CROSS JOIN users u CROSS JOIN roles r \
+             WHERE u.org_id = ? AND u.id = e.user_id AND r.role_key = u.role_key AND u.active = 1",
+            now,
+            until,
+            org_id,
+            now,
+            until,
+            org_id,
+            org_id
+        );
+        select.and_user_filter(filter, now);
+        sql!(select += " ORDER BY 3, 1, 2 LIMIT ?", limit);
+        self.all(select, |row| Ok((row.get()?, row.get()?, row.time()?))).await
+    }
+
     /// The organizations in which an extra role or a membership has ended and is still stored.
     pub async fn orgs_with_ended_holdings(&mut self, now: Timestamp) -> Result<Vec<String>> {
         let select = "SELECT org_id || '' FROM extra_roles WHERE expires_at <= ? \
@@ -55,17 +86,35 @@ impl Db {
 
 impl Writer<'_> {
     /// Each user as read in this transaction, and with the extra roles and groups that they are to have.
-    pub async fn change_holdings(&mut self, org_id: &str, changes: &[(&User, &User)]) -> Result<()> {
+    pub async fn change_holdings(&mut self, org_id: &str, changes: &[(&User, &User)], now: Timestamp) -> Result<()> {
         let roles = Difference::of(changes, |user| &user.extra_roles);
+        for (key, user_ids) in &roles.gone {
+            self.note_holdings_end(PastKind::Extra, org_id, Some((key, user_ids)), now).await?;
+        }
         self.delete_holdings("DELETE FROM extra_roles WHERE org_id = ? AND role_key = ? AND ", org_id, &roles).await?;
-        let rows = roles.new.iter().map(|(user, new)| args![org_id, &user.id, &new.key, new.expires_at]);
-        self.insert("INSERT INTO extra_roles (org_id, user_id, role_key, expires_at)", rows.collect()).await?;
+        let rows = roles
+            .new
+            .iter()
+            .map(|(user, new)| args![org_id, &user.id, &new.key, new.expires_at, new.max_duration, now]);
+        self.insert(
+            "INSERT INTO extra_roles (org_id, user_id, role_key, expires_at, max_duration, held_since)",
+            rows.collect(),
+        )
+        .await?;
 
         let groups = Difference::of(changes, |user| &user.groups);
+        for (id, user_ids) in &groups.gone {
+            self.note_holdings_end(PastKind::Group, org_id, Some((id, user_ids)), now).await?;
+        }
         self.delete_holdings("DELETE FROM group_members WHERE org_id = ? AND group_id = ? AND ", org_id, &groups)
             .await?;
-        let rows = groups.new.iter().map(|(user, new)| args![org_id, &user.id, &new.key, &user.email, new.expires_at]);
-        self.insert("INSERT INTO group_members (org_id, user_id, group_id, email, expires_at)", rows.collect()).await?;
+        let rows =
+            groups.new.iter().map(|(user, new)| args![org_id, &user.id, &new.key, &user.email, new.expires_at, now]);
+        self.insert(
+            "INSERT INTO group_members (org_id, user_id, group_id, email, expires_at, held_since)",
+            rows.collect(),
+        )
+        .await?;
         let left = groups.gone.iter().flat_map(|(&id, users)| users.iter().map(move |_| (id, -1)));
         let counts: Vec<_> = left.chain(groups.new.iter().map(|(_, new)| (new.key.as_str(), 1))).collect();
         self.count_members(counts).await?;
@@ -98,6 +147,8 @@ impl Writer<'_> {
 
     /// Needs the organization's lock, like every write that counts members.
     pub async fn delete_ended_holdings(&mut self, org_id: &str, now: Timestamp) -> Result<()> {
+        self.note_holdings_end(PastKind::Extra, org_id, None, now).await?;
+        self.note_holdings_end(PastKind::Group, org_id, None, now).await?;
         self.run(sql!("DELETE FROM extra_roles WHERE expires_at <= ? AND org_id || '' = ?", now, org_id)).await?;
         let delete = "DELETE FROM group_members WHERE expires_at <= ? AND org_id || '' = ? RETURNING group_id";
         let group_ids: Vec<String> = self.0.all(sql!(delete, now, org_id), Row::get).await?;

@@ -7,7 +7,6 @@ use jiff::Timestamp;
 use super::{select, user};
 use crate::model::built_in::USER_ID;
 use crate::model::holding::Holders;
-use crate::model::names::search_key;
 use crate::model::user::{User, UserKind, UserOrder, UserQuery, UserState};
 use crate::model::{Page, Result, Window};
 use crate::policy::{Filter, OF_USER, ROLE_NAME, Value};
@@ -21,7 +20,7 @@ const FEW_MATCHES: usize = 5_000;
 const FEW_ROLES: usize = 16;
 /// Each part repeats the conditions on ids, and a statement can have only so many parameters.
 const FEW_IDS: usize = 100;
-const SEARCH_WORDS: usize = 8;
+
 const TRIGRAM: usize = 3;
 
 /// Where a list's rows come from.
@@ -59,13 +58,13 @@ impl Db {
             values: vec![value.as_str().into()],
         });
         let filter = &Filter::all(having.chain([filter.clone()]));
-        let key = search_key(&query.search);
-        let words: Vec<&str> = key.split_whitespace().take(SEARCH_WORDS).collect();
+        let words = query.search_words();
+        let words: Vec<&str> = words.iter().map(String::as_str).collect();
         let list = List { org_id, query, words: &words, now };
         let is_named = !query.ids.is_empty() || !query.emails.is_empty();
         let is_narrow = is_named || query.role_key.is_some() || query.kind == Some(UserKind::ServiceAccount);
         let mut select = Sql::default();
-        if let Some(rows) = self.few_matches(&words).await? {
+        if let Some(rows) = self.few_matches(if is_named { &[] } else { &words }).await? {
             list.select(&mut select, Source::Matches(rows), filter, window);
         } else if let Some(holders) = query.holders.as_ref().filter(|_| !is_narrow) {
             list.select(&mut select, self.source_of(holders).await?, filter, window);
@@ -79,6 +78,12 @@ impl Db {
             list.select(&mut select, Source::Walk, filter, window);
         }
         Ok(window.cut(self.all(select, user).await?))
+    }
+
+    /// The next users by email, each as that, their id and their search key.
+    pub async fn search_keys(&mut self, org_id: &str, after: &str, limit: usize) -> Result<Vec<[String; 3]>> {
+        let select = "SELECT email, id, search_key FROM users WHERE org_id = ? AND email > ? ORDER BY email LIMIT ?";
+        self.all(sql!(select, org_id, after, limit), |row| Ok([row.get()?, row.get()?, row.get()?])).await
     }
 
     async fn source_of(&mut self, holders: &Holders) -> Result<Source> {
@@ -238,6 +243,10 @@ impl List<'_> {
             Some(UserState::Deactivated) => " AND u.active = 0",
         };
         sql!(select += state);
+        if query.lacks_factor {
+            sql!(select += " AND u.password_hash IS NOT NULL AND NOT EXISTS (SELECT 1 FROM factors f");
+            sql!(select += " WHERE f.org_id = u.org_id AND f.user_id = u.id)");
+        }
         let kind = match query.kind {
             None => "",
             Some(UserKind::Person) => " AND u.purpose IS NULL",

@@ -1,5 +1,6 @@
 //! Reading one user, and writing users.
 
+mod activations;
 mod attributes;
 mod conditions;
 mod counts;
@@ -9,12 +10,15 @@ mod list;
 
 use std::collections::BTreeMap;
 
+use jiff::Timestamp;
+
 use self::emails::key_if_different;
 use super::engine::sql::{Row, args, json, sql};
 use super::{Db, Writer};
-use crate::model::Result;
 use crate::model::names::{email_in_punycode, email_key, id_as_email, search_key};
-use crate::model::user::User;
+use crate::model::user::{User, UserQuery};
+use crate::model::{Result, Window};
+use crate::policy::Filter;
 
 macro_rules! select {
     ($rest:literal) => {
@@ -22,8 +26,9 @@ macro_rules! select {
             "SELECT u.org_id, u.id, u.email, u.first_name, u.last_name, u.role_key, r.name, u.active, \
              CAST(CASE WHEN u.password_hash IS NULL THEN 0 ELSE 1 END AS BIGINT), \
              CAST(CASE WHEN u.sso_subject IS NULL THEN 0 ELSE 1 END AS BIGINT), u.revision, u.login_epoch, \
-             u.token_epoch, u.created_at, u.purpose, u.attributes, \
-             (SELECT string_agg(h.role_key || COALESCE(':' || h.expires_at, ''), ' ') FROM extra_roles h \
+             u.token_epoch, u.created_at, u.purpose, u.attributes, u.activations, \
+             (SELECT string_agg(h.role_key || COALESCE(':' || h.expires_at, '') || COALESCE('/' || h.max_duration, ''), \
+             ' ') FROM extra_roles h \
              WHERE h.org_id = u.org_id AND h.user_id = u.id) AS extra_roles, \
              (SELECT string_agg(h.group_id || COALESCE(':' || h.expires_at, ''), ' ') FROM group_members h \
              WHERE h.org_id = u.org_id AND h.user_id = u.id) AS memberships ",
@@ -51,6 +56,7 @@ pub(super) fn user(row: &mut Row) -> Result<User> {
         created_at: row.time()?,
         purpose: row.get()?,
         attributes: row.json()?,
+        activations: row.maybe_json()?.unwrap_or_default(),
         extra_roles: holdings::read(row)?,
         groups: holdings::read(row)?,
     })
@@ -75,6 +81,27 @@ impl Db {
     pub async fn users_by_folded_id(&mut self, org_id: &str, folded: &str) -> Result<Vec<User>> {
         let select = select!("FROM users u JOIN roles r USING (role_key) WHERE u.org_id = ? AND lower(u.id) = ?");
         self.all(sql!(select, org_id, folded), user).await
+    }
+
+    /// The next users by id, for reading them all.
+    pub async fn users_after(&mut self, org_id: &str, id: &str, limit: usize) -> Result<Vec<User>> {
+        let select = select!(
+            "FROM users u CROSS JOIN roles r WHERE r.role_key = u.role_key AND u.org_id = ? AND u.id > ? \
+             ORDER BY u.id LIMIT ?"
+        );
+        self.all(sql!(select, org_id, id, limit), user).await
+    }
+
+    /// Whoever has one of these ids, by email.
+    pub async fn users_by_id(&mut self, org_id: &str, ids: Vec<String>, now: Timestamp) -> Result<Vec<User>> {
+        match ids.as_slice() {
+            [] => Ok(Vec::new()),
+            [only] => Ok(Vec::from_iter(self.user(org_id, only).await?)),
+            _ => {
+                let query = UserQuery { ids, ..UserQuery::default() };
+                Ok(self.users(org_id, &query, &Filter::Always, now, Window::ALL).await?.items)
+            }
+        }
     }
 
     pub async fn password_hash(&mut self, user: &User) -> Result<Option<String>> {
@@ -135,7 +162,8 @@ impl Writer<'_> {
     }
 
     /// Gives each user, as read in this transaction, the role with that key. Quickest when sorted by role.
-    pub async fn assign(&mut self, org_id: &str, moves: &[(&User, &str)]) -> Result<()> {
+    pub async fn assign(&mut self, org_id: &str, moves: &[(&User, &str)], now: Timestamp) -> Result<()> {
+        self.note_primary_roles_end(org_id, moves.iter().map(|(user, _)| *user), now).await?;
         for group in moves.chunk_by(|a, b| a.1 == b.1) {
             let head = "UPDATE users SET role_key = ?, revision = revision + 1 WHERE org_id = ? AND ";
             let mut update = sql!(head, group[0].1, org_id);
@@ -152,6 +180,7 @@ impl Writer<'_> {
         let key = id_as_email(&user.id).filter(|key| *key != email_key(&user.email));
         let insert = "INSERT INTO retired_user_ids (org_id, id, id_as_email) VALUES (?, ?, ?)";
         self.run(sql!(insert, &user.org_id, &user.id, key.as_deref())).await?;
+        self.delete_questions_of(user).await?;
         self.count_members(user.groups.iter().map(|group| (group.key.as_str(), -1)).collect()).await?;
         self.count_holders(vec![(&user.role_key, -1)]).await
     }

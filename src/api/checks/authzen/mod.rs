@@ -65,7 +65,7 @@ async fn decide(service: &Service, caller: &Caller, asked: Result<Whole<'_>>, ex
                 "This organization does not list this type as one of its users.",
             ));
         }
-        service.check(caller, Some(asked.user), &question, explain).await
+        service.ask(caller, Some(asked.user), &question, explain).await
     };
     let (decision, reason) = match decided.await {
         Ok(decided) => (decided.allowed, decided.explanation.map(|explanation| explanation.summary)),

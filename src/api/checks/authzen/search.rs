@@ -88,7 +88,7 @@ impl Searcher<'_> {
         if !asked.is_about_its_type(&question) {
             return Ok(Results::default());
         }
-        let page = service.reached_resources(caller, Some(asked.user), &question, (after, limit)).await?;
+        let page = service.reached_resources(caller, Some(asked.user), &question, (after, limit), true).await?;
         let next = page.has_more.then(|| page.items.last().map_or(after, |last| &last.id).to_owned());
         Ok((page.items.into_iter().map(|each| Found::Entity { kind: each.kind, id: each.id }).collect(), next))
     }

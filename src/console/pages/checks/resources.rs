@@ -22,7 +22,7 @@ pub async fn list_reached(query: CheckQuery) -> Result<Option<Reached>, Error> {
         return Ok(Some(Reached::WhichUser(found.iter().map(Person::from).collect())));
     }
     let (id, who) = found.first().map_or((typed, typed.into()), |user| (&user.id, user.display_name()));
-    let mut page = service.reached_resources(caller, Some(id), &question, (&query.after, PER_PAGE)).await?;
+    let mut page = service.reached_resources(caller, Some(id), &question, (&query.after, PER_PAGE), false).await?;
     if caller.require_seeing_resources().is_err() {
         page.items.iter_mut().for_each(|resource| resource.attributes.clear());
     }

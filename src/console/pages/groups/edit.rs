@@ -50,7 +50,8 @@ pub async fn load_roles_for_new_group() -> Result<RoleOffer, Error> {
 #[server(input = Json)]
 pub async fn create_group(form: GroupForm) -> Result<Outcome, Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let new = NewGroup { name: form.name, description: form.description, role_names: form.role };
+    let new =
+        NewGroup { name: form.name, description: form.description, role_names: form.role, eligible_roles: Vec::new() };
     let group = service.create_group(caller, &new).await.map_err(|error| match error {
         Error::Conflict(message) => Error::invalid("name", message),
         other => other,
@@ -91,7 +92,13 @@ pub async fn modify_group(form: GroupForm) -> Result<Outcome<Option<RoleChanges>
         note("gets", &form.role, &present).into_iter().chain(note("loses", &present, &form.role)).collect();
     // A field of one line has lost the stored line breaks, which is no reason to change it.
     let description = Some(form.description).filter(|text| *text != on_one_line(&group.description));
-    let edit = GroupEdit { name: None, description, role_names: Some(form.role), if_revision: form.seen };
+    let edit = GroupEdit {
+        name: None,
+        description,
+        role_names: Some(form.role),
+        eligible_roles: None,
+        if_revision: form.seen,
+    };
     if form.step != "save" && !notes.is_empty() {
         let effects = service.preview_group_edit(caller, &form.name, &edit).await?.merged();
         return Ok(Outcome::Preview(Some(RoleChanges { notes, effects })));

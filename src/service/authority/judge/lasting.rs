@@ -46,8 +46,9 @@ fn reaches(edit: &Edit<'_>, own: &User, caller: &Caller, now: Timestamp) -> bool
     match edit {
         Edit::Definition(redefinition) => {
             let [before, after] = [caller.definition(), &redefinition.after].map(|each| each.still_held_by(own, now));
-            let is_unchanged =
-                |(old, new): (&HeldRole, &HeldRole)| old.is_same_as(new) && Arc::ptr_eq(&old.role, &new.role);
+            let is_unchanged = |(old, new): (&HeldRole, &HeldRole)| {
+                old.is_same_as(new) && old.max_duration == new.max_duration && Arc::ptr_eq(&old.role, &new.role)
+            };
             before.len() != after.len() || !before.iter().zip(&after).all(is_unchanged)
         }
         Edit::Assignments(moves) => moves.iter().any(|(user, _)| user.id == own.id),
@@ -67,6 +68,7 @@ fn reaches(edit: &Edit<'_>, own: &User, caller: &Caller, now: Timestamp) -> bool
         | Edit::MailedLink(_)
         | Edit::SetUp(_)
         | Edit::SignIn(_)
+        | Edit::Governance(_)
         | Edit::Resources(_)
         | Edit::OrgName(_)
         | Edit::SubjectTypes(_)

@@ -3,7 +3,9 @@
 mod attributes;
 mod denies;
 mod each;
+mod governance;
 mod groups;
+mod guardrails;
 mod holdings;
 mod lasting;
 mod managed;
@@ -18,6 +20,7 @@ use std::ops::Range;
 
 pub use each::refused_users;
 use foldhash::HashMap;
+pub use guardrails::{Cleared, Passage, clear_as_a_whole, offences};
 use jiff::Timestamp;
 pub use lasting::own_accounts;
 pub use managed::{manages_group, manages_person};
@@ -25,14 +28,13 @@ pub use owners::require_an_owner_after;
 pub use people::require_standing_behind_link;
 
 use super::caller::Caller;
-use super::edit::{Edit, Presence, SignInEdit};
+use super::edit::{Edit, Governance, Presence, SignInEdit};
 use super::permission::ActionTarget;
 use crate::model::built_in::{CREATE_KEY, DELETE_KEY, MODIFY_ORG};
 use crate::model::org::Org;
-use crate::model::temporary::TemporaryQuery;
 use crate::model::user::User;
-use crate::model::{Error, Result, Window};
-use crate::policy::{Filter, Grant};
+use crate::model::{Error, Result};
+use crate::policy::Grant;
 use crate::service::run_blocking;
 use crate::store::Db;
 
@@ -40,9 +42,11 @@ use crate::store::Db;
 #[derive(Clone, Copy)]
 pub enum Authority<'a> {
     Role(&'a Caller),
+    /// The same for one of several edits, whose outcome together is known to break no guardrail.
+    RoleCleared(&'a Caller, &'a Cleared),
     /// Someone who has just shown that the account is theirs, with its password, a link or single sign-on.
     AccountHolder(&'a User),
-    /// The command line, the set-up page and "forgot my password", which answer to no role.
+    /// The command line, the set-up page, "forgot my password" and the schedule of reviews, which answer to no role.
     Installation,
 }
 
@@ -89,7 +93,10 @@ impl<'a> Permit<'a> {
 /// Decides whether `authority` may make `edit`. `db` shows the organization as it is before the edit.
 pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, edit: Edit<'a>) -> Result<Permit<'a>> {
     let caller = match (authority, &edit) {
-        (Authority::Role(caller), _) => caller,
+        (Authority::Role(caller) | Authority::RoleCleared(caller, _), _) => caller,
+        (Authority::Installation, Edit::Governance(Governance::OpenReview(..) | Governance::Review(_))) => {
+            return Ok(Permit { edit, basis: None });
+        }
         (Authority::AccountHolder(holder), Edit::Password { user, .. }) if holder.reference() == user.reference() => {
             return Ok(Permit { edit, basis: None });
         }
@@ -122,6 +129,9 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
     }
     owners::require_owners_to_be_people(caller, &edit, now)?;
     require_an_owner_after(db, caller, &edit).await?;
+    if !matches!(authority, Authority::RoleCleared(_, cleared) if cleared.is_for(caller)) {
+        guardrails::require_kept(db, now, caller, &edit).await?;
+    }
 
     let org = caller.org();
     Ok(Permit { edit, basis: Some((org.id.clone(), org.revision)) })
@@ -155,6 +165,7 @@ async fn require_rights(db: &mut Db, now: Timestamp, caller: &Caller, edit: &Edi
             caller.require_on_role(DELETE_KEY, caller.definition().keyed(&key.role_key)?)?
         }
         Edit::SetUp(_) => caller.require_owner()?,
+        Edit::Governance(edit) => governance::require_edit(db, now, caller, *edit).await?,
         Edit::SignIn(edit) => sign_in::require_edit(db, now, caller, *edit).await?,
         Edit::Resources(Presence::Added(resources) | Presence::Removed(resources)) => {
             resources::require_writing(caller, resources)?;
@@ -196,10 +207,6 @@ async fn live_grants(
     caller: &Caller,
     user_ids: Vec<String>,
 ) -> Result<HashMap<String, Vec<Grant>>> {
-    let query = TemporaryQuery { user_ids, is_expired: Some(false), ..TemporaryQuery::default() };
-    let mut grants: HashMap<String, Vec<Grant>> = HashMap::default();
-    for each in db.temporary_grants(&caller.org().id, &query, &Filter::Always, now, Window::ALL).await?.items {
-        grants.entry(each.user.user_id).or_default().push(each.grant);
-    }
-    Ok(grants)
+    let by_user = db.live_grants_by_user(&caller.org().id, user_ids, now).await?.into_iter();
+    Ok(by_user.map(|(id, all)| (id, all.into_iter().map(|each| each.grant).collect())).collect())
 }

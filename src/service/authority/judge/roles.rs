@@ -1,13 +1,14 @@
-//! Who may change the roles and the catalog.
+//! Who may change the roles, the catalog and the guardrails.
 
 use std::sync::Arc;
 
-use crate::model::built_in::{CREATE_ROLE, DELETE_ROLE, MODIFY_CATALOG, MODIFY_GROUP, MODIFY_ROLE};
+use crate::model::built_in::{CREATE_ROLE, DELETE_ROLE, MODIFY_CATALOG, MODIFY_GROUP, MODIFY_GUARDRAILS, MODIFY_ROLE};
 use crate::model::definition::Definition;
 use crate::model::holding::Holdable;
 use crate::model::role::Role;
 use crate::model::words::quoted;
 use crate::model::{Error, Result};
+use crate::policy::Filter;
 use crate::service::authority::caller::Caller;
 use crate::service::authority::edit::Redefinition;
 use crate::service::authority::permission::ActionTarget;
@@ -15,6 +16,9 @@ use crate::service::authority::permission::ActionTarget;
 pub fn require_redefinition(caller: &Caller, redefinition: &Redefinition) -> Result<()> {
     if redefinition.changes_catalog() {
         caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
+    }
+    if !redefinition.guardrails.is_empty() {
+        caller.require(MODIFY_GUARDRAILS, ActionTarget::ORG)?;
     }
     redefinition.roles.iter().try_for_each(|change| match (&change.before, &change.after) {
         (None, Some(after)) => caller.require_new_role(after),
@@ -32,6 +36,10 @@ impl Caller {
                 Holdable::Group(_) => self.require(MODIFY_GROUP, ActionTarget::group(name))?,
             }
         }
+        self.require_rank_over_all_of(subject)
+    }
+
+    pub(super) fn require_rank_over_all_of(&self, subject: &Holdable) -> Result<()> {
         match subject {
             Holdable::Role(role) => self.require_rank_over_role(role),
             Holdable::Group(group) => (self.definition().roles_of_group(group))
@@ -57,12 +65,13 @@ fn require_modification(caller: &Caller, before: &Arc<Role>, after: &Arc<Role>, 
     caller.require_rank(before, || format!("{name} as it is now"), false)?;
     let is_rewritten = before.substance.grants != after.substance.grants;
     caller.require_rank(after, || format!("{name} as it would be"), is_rewritten)?;
+    let may_modify_any = caller.filter(MODIFY_ROLE) == Filter::Always;
     for heir in caller.definition().heirs(before).chain(next.heirs(after)) {
         let subject = || match caller.sees_role(heir) {
             true => format!("{}, which inherits from {name}", quoted(&heir.name)),
             false => format!("a role that inherits from {name}"),
         };
-        if !caller.may(MODIFY_ROLE, ActionTarget::role(&heir.name)) {
+        if !may_modify_any && !caller.may(MODIFY_ROLE, ActionTarget::role(&heir.name)) {
             return Err(Error::Forbidden(format!("Your role does not allow {MODIFY_ROLE} for {}.", subject())));
         }
         caller.require_rank(heir, subject, false)?;

@@ -97,8 +97,9 @@ pub async fn follow_claims(change: &mut Change, user: &User, rules: &SsoRules, c
     }
     if after != *user {
         attributes::apply(change, &[AttributesChange { before: user.clone(), after: after.clone() }], &|_| {}).await?;
+        // A guardrail may have kept some of them out.
+        after = change.user(&user.id).await?;
     }
-
     let before = after.clone();
     match claimed_groups(change.db(), &user.org_id, caller.definition(), rules, claims).await? {
         Err(cause) => notes.push(format!("{cause}, so the groups of {} stay as they are.", user.email)),

@@ -13,16 +13,16 @@ use self::inquiry::{Inquiry, Transition};
 use super::live_grants;
 use crate::model::holding::{HeldRole, Holders};
 use crate::model::user::{User, UserQuery};
-use crate::model::{Error, Result, Window};
+use crate::model::{Error, Result};
 use crate::policy::Filter;
 use crate::service::authority::caller::Caller;
 use crate::service::authority::edit::{AttributesChange, Edit, HoldingsChange, Redefinition};
 use crate::service::run_blocking;
+use crate::service::user_pages::{UserPages, among_all};
 use crate::store::Db;
 
 /// So many people are judged sooner than the roles are searched for suspects.
 const FEW_PEOPLE: usize = 200;
-const PEOPLE_AT_ONCE: Window = Window { offset: 0, limit: 1_000 };
 
 pub async fn require_rights_over_denies(db: &mut Db, now: Timestamp, caller: &Caller, edit: &Edit<'_>) -> Result<()> {
     match edit {
@@ -48,6 +48,8 @@ pub async fn require_rights_over_denies(db: &mut Db, now: Timestamp, caller: &Ca
         | Edit::MailedLink(_)
         | Edit::SetUp(_)
         | Edit::SignIn(_)
+        // The Denies of an eligible role were judged when it was given.
+        | Edit::Governance(_)
         | Edit::Resources(_)
         | Edit::OrgName(_)
         | Edit::SubjectTypes(_)
@@ -128,26 +130,20 @@ async fn require_for_holders(db: &mut Db, now: Timestamp, caller: &Caller, edit:
                 among.push((db.estimate(&holders).await?, holders));
             }
         }
-        among.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
-        if let Some((1.., fewest)) = among.pop() {
-            let rest = Filter::all(among.iter().map(|(_, holders)| holders.filter()));
-            searches.push((UserQuery { holders: Some(fewest), ..UserQuery::default() }, rest));
-        }
+        searches.extend(among_all(among));
     }
 
     let mut inquiry = Inquiry::new(caller, temporary);
-    for (mut query, filter) in searches {
-        loop {
-            let page = db.users(&caller.org().id, &query, &filter, now, PEOPLE_AT_ONCE).await?;
+    for (query, filter) in searches {
+        let mut pages = UserPages::of(&caller.org().id, query, filter, now);
+        while let Some(users) = pages.next(db).await? {
             run_blocking(|| {
-                page.items.iter().try_for_each(|user| {
+                users.iter().try_for_each(|user| {
                     let (before, after) =
                         (caller.definition().held_by(user, now)?, edit.after.still_held_by(user, now));
                     inquiry.require(&Transition { user, before, after, attributes: None })
                 })
             })?;
-            let Some(last) = page.items.last().filter(|_| page.has_more) else { break };
-            query.after = Some(query.position_of(last));
         }
     }
     Ok(())

@@ -46,8 +46,8 @@ impl DenyShift {
         let (old, new) = (changed_with_denies(before, after), changed_with_denies(after, before));
         let shift = |direction, held: &HeldRole, own_side: &[&HeldRole], other_side: &[&HeldRole]| {
             let mut offset = Vec::new();
-            for other in other_side.iter().filter(|other| other.end() >= held.end()) {
-                let stays = own_side.iter().find(|same| same.is_same_as(other) && same.end() >= held.end());
+            for other in other_side.iter().filter(|other| other.lasts_as_long_as(held)) {
+                let stays = own_side.iter().find(|same| same.is_same_as(other) && same.lasts_as_long_as(held));
                 let left_alone = denies_of(stays.filter(|_| !other.is_same_as(held)).map(|same| &same.role));
                 offset.extend(denies_of([&other.role]).into_iter().filter(|deny| !left_alone.contains(deny)));
             }
@@ -84,7 +84,13 @@ impl DenyShift {
 pub fn changed_with_denies<'a>(side: &'a [HeldRole], other: &'a [HeldRole]) -> Vec<&'a HeldRole> {
     let has_deny = |held: &&HeldRole| held.role.policy().grants_that(Action::Deny).next().is_some();
     let identity = |held: &'a HeldRole| {
-        (Arc::as_ptr(&held.role), held.via.name(), held.via.group().map(|group| &group.id), held.expires_at)
+        (
+            Arc::as_ptr(&held.role),
+            held.via.name(),
+            held.via.group().map(|group| &group.id),
+            held.expires_at,
+            held.is_eligible(),
+        )
     };
     let unchanged: HashSet<_> = other.iter().filter(has_deny).map(identity).collect();
     side.iter().filter(has_deny).filter(|held| !unchanged.contains(&identity(held))).collect()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::shift::{DenyShift, Direction, denies_of};
 use crate::model::Result;
 use crate::model::built_in::{DELETE_GROUP, MODIFY_GROUP, MODIFY_ROLE};
+use crate::model::group::Group;
 use crate::model::holding::Holders;
 use crate::model::rank::{ComparisonContext, Rank};
 use crate::model::role::Role;
@@ -23,8 +24,17 @@ pub fn shifts(caller: &Caller, edit: &Redefinition) -> Vec<(DenyShift, Holders)>
     }
     for change in &edit.groups {
         let Some(group) = &change.before else { continue };
-        let (taken, given) = (denies_of(change.taken(present)), denies_of(change.given(&edit.after)));
-        found.extend(DenyShift::between(taken, given).map(|shift| (shift, Holders::members(group))));
+        let (taken, given) = (Vec::from_iter(change.taken(present)), Vec::from_iter(change.given(&edit.after)));
+        // The Denies of an eligible role stand in for no others.
+        let standing = |roles: &[&Arc<Role>], of: Option<&Arc<Group>>| {
+            denies_of(
+                roles.iter().copied().filter(|role| of.is_some_and(|group| !group.eligible.contains_key(&role.key))),
+            )
+        };
+        let lifted =
+            DenyShift::new(Direction::Lifted, denies_of(taken.clone()), standing(&given, change.after.as_ref()));
+        let imposed = DenyShift::new(Direction::Imposed, denies_of(given), standing(&taken, Some(group)));
+        found.extend(lifted.into_iter().chain(imposed).map(|shift| (shift, Holders::members(group))));
     }
     found
 }
