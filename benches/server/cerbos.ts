@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { send } from "./http";
 import { Daemon, scratch, setting } from "./programs";
 import { type Question, permissions } from "./questions";
-import { type Condition, type Grant, ORG, type Remit, type Value } from "./remit";
+import { type Condition, type Grant, ORG, type Remit, type User, type Value } from "./remit";
 
 interface Role {
   id: string;
@@ -16,7 +16,29 @@ interface Role {
   permission_grants: Grant[];
 }
 
-const parts = (permission: string) => permission.split(":") as [category: string, action: string];
+interface Principal {
+  id: string;
+  roles: [string];
+  attr: User["attributes"];
+}
+
+export type Principals = Map<string, Principal>;
+
+const AND = " + ";
+
+/** In Cerbos a Deny of one role does not beat an Allow of another, so it is told each combination as one role. */
+export async function principals(remit: Remit, asked: Question[]): Promise<Principals> {
+  const users = new Map((await remit.users()).map((user) => [user.user_id, user]));
+  const all: Principals = new Map();
+  for (const { user_id: id } of asked) {
+    const { roles } = await remit.call<{ roles: { role_name: string; eligible?: boolean }[] }>(`/user/${id}/role/`);
+    const held = new Set(roles.filter((role) => !role.eligible).map((role) => role.role_name));
+    all.set(id, { id, roles: [[...held].sort().join(AND)], attr: users.get(id)?.attributes ?? {} });
+  }
+  return all;
+}
+
+const parts =  (permission: string) => permission.split(":") as [category: string, action: string];
 
 function expression([attribute, condition]: [string, Condition]): string {
   const given = `R.attr.${attribute}`;
@@ -40,14 +62,15 @@ function expression([attribute, condition]: [string, Condition]): string {
 }
 
 /** One rule for each grant on the category, inherited ones included. */
-function rules(category: string, roles: Role[]): object[] {
+function rules(category: string, roles: Role[], combinations: string[]): object[] {
   return roles.flatMap((role) => {
+    const holders = combinations.filter((combination) => combination.split(AND).includes(role.name));
     const inherited = roles.find((base) => base.id === role.inherited_from)?.permission_grants ?? [];
     return [...role.permission_grants, ...inherited].flatMap(({ action, permission_name, conditions = {} }) => {
       const [of, name] = permission_name === "*" ? [category, "*"] : parts(permission_name);
       const expr = Object.entries(conditions).map(expression).join(" && ");
-      const rule = { actions: [name], roles: [role.name], effect: action === "Deny" ? "EFFECT_DENY" : "EFFECT_ALLOW" };
-      return of === category ? [{ ...rule, condition: expr ? { match: { expr } } : undefined }] : [];
+      const rule = { actions: [name], roles: holders, effect: action === "Deny" ? "EFFECT_DENY" : "EFFECT_ALLOW" };
+      return of === category && holders.length ? [{ ...rule, condition: expr ? { match: { expr } } : undefined }] : [];
     });
   });
 }
@@ -60,12 +83,13 @@ async function freeAddress(): Promise<string> {
   return `127.0.0.1:${port}`;
 }
 
-export async function startCerbos(remit: Remit): Promise<{ daemon: Daemon; url: string }> {
+export async function startCerbos(remit: Remit, people: Principals): Promise<{ daemon: Daemon; url: string }> {
   const { roles } = await remit.call<{ roles: Role[] }>("/role/?return_permission_grants=true");
   const [directory, config] = [scratch("policies"), scratch("cerbos.json")];
+  const combinations = [...new Set([...people.values()].map(({ roles }) => roles[0]))];
   await mkdir(directory, { recursive: true });
   for (const resource of new Set((await permissions(remit)).map(({ name }) => parts(name)[0]))) {
-    const resourcePolicy = { resource, version: "default", rules: rules(resource, roles) };
+    const resourcePolicy = { resource, version: "default", rules: rules(resource, roles, combinations) };
     const policy = { apiVersion: "api.cerbos.dev/v1", resourcePolicy };
     await writeFile(`${directory}/${resource}.json`, JSON.stringify(policy));
   }
@@ -81,9 +105,8 @@ export async function startCerbos(remit: Remit): Promise<{ daemon: Daemon; url: 
   return { daemon, url: `${url}/api/check/resources` };
 }
 
-export function cerbosBody({ user, permission_name, attributes }: Question): string {
+export function cerbosBody({ user_id, permission_name, attributes }: Question, people: Principals): string {
   const [kind, action] = parts(permission_name);
   const resource = { kind, id: "1", attr: { ...attributes, org_id: ORG } };
-  const principal = { id: user.user_id, roles: [user.role_name], attr: user.attributes };
-  return JSON.stringify({ principal, resources: [{ resource, actions: [action] }] });
+  return JSON.stringify({ principal: people.get(user_id), resources: [{ resource, actions: [action] }] });
 }

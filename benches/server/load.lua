@@ -1,14 +1,24 @@
 -- For wrk: sends the lines of a file as bodies, in turn, or without a file only GETs. Ends with one line of JSON.
-local requests, sent = {}, 0
+local requests, sent, is_new = {}, 0, false
+local start = os.time()
 
 function init(args)
   if not args[1] then requests[1] = wrk.format("GET") return end
-  for body in io.lines(args[1]) do requests[#requests + 1] = wrk.format("POST", nil, nil, body) end
+  for body in io.lines(args[1]) do
+    is_new = is_new or body:find("@new", 1, true)
+    requests[#requests + 1] = body
+  end
+  -- A later run goes on elsewhere in the file, or only its first users would ever be asked about.
+  math.randomseed(start)
+  sent = math.random(#requests)
+  wrk.method = "POST"
 end
 
 function request()
   sent = sent + 1
-  return requests[sent % #requests + 1]
+  local text = requests[sent % #requests + 1]
+  if wrk.method == "GET" then return text end
+  return wrk.format(nil, nil, nil, is_new and text:gsub("@new", start .. "-" .. sent) or text)
 end
 
 function done(summary, latency)

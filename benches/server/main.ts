@@ -2,7 +2,9 @@
 
 import { attributes } from "./attributes";
 import { checks } from "./checks";
+import { governance } from "./governance";
 import { groups } from "./groups";
+import { duringImport, million, servers } from "./growth";
 import { hardPair } from "./hard-pair";
 import { scale } from "./scale";
 import { scim } from "./scim";
@@ -10,6 +12,12 @@ import { stopAll } from "./programs";
 
 const PARTS: Record<string, () => Promise<void>> = {
   checks,
+  million,
+  import: () => duringImport("SQLite"),
+  "import-postgres": () => duringImport("Postgres"),
+  "servers-postgres": servers,
+  governance: () => governance("SQLite"),
+  "governance-postgres": () => governance("Postgres"),
   "hard-pair": hardPair,
   scale: () => scale("SQLite"),
   "scale-postgres": () => scale("Postgres"),

@@ -20,7 +20,7 @@ export function setting(name: string): string {
 export const scratch = (name: string) => path.join(setting("BENCH_FOLDER"), name);
 
 export async function run(program: string, args: string[]): Promise<string> {
-  return (await promisify(execFile)(program, args, { env: inherited })).stdout.trim();
+  return (await promisify(execFile)(program, args, { env: inherited, maxBuffer: Infinity })).stdout.trim();
 }
 
 export class Daemon {

@@ -2,7 +2,7 @@
 
 import { createHash } from "node:crypto";
 
-import type { Remit, User, Value } from "./remit";
+import type { Remit, Value } from "./remit";
 
 export interface Permission {
   name: string;
@@ -11,7 +11,7 @@ export interface Permission {
 }
 
 export interface Question {
-  user: User;
+  user_id: string;
   permission_name: string;
   attributes: Record<string, Value>;
 }
@@ -22,12 +22,13 @@ export async function permissions(remit: Remit): Promise<Permission[]> {
   return permissions.filter((permission) => !permission.is_built_in);
 }
 
-/** Those whose role alone decides, because Cerbos is told nothing else about them. */
-async function plainUsers(remit: Remit): Promise<User[]> {
+/** The ids of those whose roles alone decide, because Cerbos is told of no temporary grant. */
+async function plainUsers(remit: Remit): Promise<string[]> {
   const path = "/role/temporary_permission_grants/";
   const grants = await remit.call<{ temporary_permission_grants: { user_id: string }[] }>(path);
   const lent = new Set(grants.temporary_permission_grants.map((grant) => grant.user_id));
-  return (await remit.users()).filter((user) => user.active && !lent.has(user.user_id));
+  const active = await remit.sql("SELECT id FROM users WHERE purpose IS NULL AND active = 1 ORDER BY email");
+  return active.filter((id) => !lent.has(id));
 }
 
 /** Spread over all users and permissions, with every attribute given, and the same for every demo of one size. */
@@ -39,14 +40,14 @@ export async function questions(remit: Remit, count: number): Promise<Question[]
     return items[random % items.length] as T;
   };
   return Array.from({ length: count }, () => {
-    const [user, permission] = [pick(users), pick(catalog)];
+    const [user_id, permission] = [pick(users), pick(catalog)];
     const values = Object.entries(permission.attributes).map(([name, { type, suggestions }]): [string, Value] => {
       // The demo's strings without suggestions hold a user's id.
-      const choices = suggestions ?? (type === "boolean" ? [true, false] : [user.user_id, pick(users).user_id]);
+      const choices = suggestions ?? (type === "boolean" ? [true, false] : [user_id, pick(users)]);
       return [name, pick(choices)];
     });
-    return { user, permission_name: permission.name, attributes: Object.fromEntries(values) };
+    return { user_id, permission_name: permission.name, attributes: Object.fromEntries(values) };
   });
 }
 
-export const checkBody = ({ user, ...rest }: Question) => JSON.stringify({ user_id: user.user_id, ...rest });
+export const checkBody = (question: Question) => JSON.stringify(question);

@@ -30,7 +30,7 @@ export const ORG = "acme";
 export const DEMO_ROLES = 19;
 const PASSWORD = "plum kettle orbit";
 
-const psql = (url: string, statement: string) => run(setting("BENCH_PSQL"), [url, "--command", statement]);
+const psql = (url: string, statement: string) => run(setting("BENCH_PSQL"), [url, "--no-align", "--tuples-only", "--command", statement]);
 
 async function emptyDatabase(database: Database): Promise<string> {
   const name = `bench_${randomUUID().slice(0, 8)}`;
@@ -56,16 +56,49 @@ export class Remit {
     private readonly databaseUrl: string,
   ) {}
 
-  /** One process makes the demo and another serves it, so that the second's memory is only that of serving. */
+  /**
+   * One process makes the demo and another serves it, so that the second's memory is only that of serving.
+   * The demo's usage and guardrail are taken away, since only one benchmark is about those.
+   */
   static async demo(database: Database, users: number, roles = DEMO_ROLES): Promise<Remit> {
     const url = await emptyDatabase(database);
     const at = ["--database-url", url];
     const [maker] = await start(["demo", "--users", String(users), "--roles", String(roles), ...at]);
     await maker.stop();
     const remit = new Remit(...(await start(["serve", ...at])), await tokenOf("owner", url), url);
+    await remit.call("/organization/usage", { enabled: false });
+    const { guardrails } = await remit.call<{ guardrails: { name: string }[] }>("/guardrail/");
+    for (const { name } of guardrails) await remit.remove(`/guardrail/${encodeURIComponent(name)}`);
     await remit.settle();
     return remit;
   }
+
+  /** One more server on the same database. `through` is the URL of a pooler. */
+  async another(through?: string, options: string[] = []): Promise<Remit> {
+    const url = through ? through.replace(/\w+$/, this.databaseUrl.split("/").at(-1) ?? "") : this.databaseUrl;
+    return new Remit(...(await start(["serve", "--database-url", url, ...options])), this.token, this.databaseUrl);
+  }
+
+  /** The first column of what a statement gives. */
+  async sql(statement: string): Promise<string[]> {
+    const script = `import sqlite3, sys
+with sqlite3.connect(sys.argv[1]) as db: print(*(row[0] for row in db.execute(sys.argv[2])), sep="\\n")`;
+    const onSqlite = () => run("python3", ["-c", script, this.databaseUrl.replace("sqlite://", ""), statement]);
+    return (await (this.isOnPostgres() ? psql(this.databaseUrl, statement) : onSqlite())).split("\n");
+  }
+
+  /** The ids of so many of the staff who hold the plainest role, at random. */
+  employees(count: number): Promise<string[]> {
+    return this.sql(`SELECT u.id FROM users u JOIN roles r ON r.role_key = u.role_key
+      WHERE r.name = 'Employee' AND u.active = 1 AND u.email LIKE '%.%@%' ORDER BY random() LIMIT ${count}`);
+  }
+
+  async storedMegabytes(): Promise<number> {
+    const pages = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+    return Number(await this.sql(this.isOnPostgres() ? "SELECT pg_database_size(current_database())" : pages)) / 1e6;
+  }
+
+  private isOnPostgres = () => this.databaseUrl.startsWith("postgres");
 
   /** The same server, called as that login of the demo. */
   async as(login: string): Promise<Remit> {
@@ -74,7 +107,7 @@ export class Remit {
 
   /** Autovacuum would do this within a minute of a large change, in the middle of a measurement. */
   async settle() {
-    if (this.databaseUrl.startsWith("postgres")) await psql(this.databaseUrl, "VACUUM ANALYZE");
+    if (this.isOnPostgres()) await this.sql("VACUUM ANALYZE");
   }
 
   /** Text is sent as CSV, and anything else as JSON. */
@@ -104,7 +137,7 @@ export class Remit {
     await this.call("/role/", { role_name, description: "A benchmark.", frontend_view: "admin", permission_grants });
   }
 
-  async assign({ user_id }: User, role: string) {
+  async assign({ user_id }: { user_id: string }, role: string) {
     await this.call(`/role/${encodeURIComponent(role)}/assign`, { user_id });
   }
 
@@ -112,17 +145,7 @@ export class Remit {
   async adoptEveryone() {
     const insert = `INSERT INTO directory_entries SELECT org_id, id, email, email, 'ext-' || id, '{}' FROM users WHERE purpose IS NULL
       ON CONFLICT DO NOTHING`;
-    const script = "import sqlite3, sys; db = sqlite3.connect(sys.argv[1]); db.execute(sys.argv[2]); db.commit()";
-    if (this.databaseUrl.startsWith("postgres")) await psql(this.databaseUrl, insert);
-    else await run("python3", ["-c", script, this.databaseUrl.replace("sqlite://", ""), insert]);
-  }
-
-  async keepPrimaryRolesOnly() {
-    await this.call("/definition?prune=true", { ...(await this.call<object>("/definition")), groups: [] });
-    for (const { user_id } of (await this.users()).filter((user) => user.role_name === "Knowledge Editor")) {
-      const { roles } = await this.call<{ roles: { role_name: string }[] }>(`/user/${user_id}/role/`);
-      for (const { role_name } of roles.slice(1)) await this.remove(`/user/${user_id}/role/${encodeURIComponent(role_name)}`);
-    }
+    await this.sql(insert);
   }
 
   private async remove(path: string) {
