@@ -101,7 +101,10 @@ async fn get_role_request_policy(
 /// Needs `Role:ModifyRole`, and rank over the role. It replaces any policy that it has.
 #[utoipa::path(post, path = "/v1/{organization}/role/{role_name}/request_policy", tag = "Requests",
     request_body = SetRequestPolicy,
-    responses((status = 200, description = "Set, even if nobody could approve under it", body = Terms)))]
+    responses(
+        (status = 200, description = "Set, even if nobody could approve under it", body = Terms),
+        (status = 400, description = "It is the owners' role"),
+    ))]
 async fn set_role_request_policy(
     Signed(caller): Signed,
     State(service): State<Service>,

@@ -1,5 +1,6 @@
 mod advice;
 mod attributes;
+mod common;
 mod comparing;
 mod deciding;
 mod difference;

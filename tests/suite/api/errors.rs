@@ -113,7 +113,15 @@ async fn no_odd_value_in_any_field_gives_a_server_error() {
             assert!(reply.status < 500, "{} with {body}: {}", sample.operation, reply.text);
         }
     }
-    let lists = ["/user/?", "/user/search/?query=a&", "/role/temporary_permission_grants/?", "/audit/?"];
+    let lists = [
+        "/access_request/?",
+        "/review/?",
+        "/guardrail/Rule/violations?",
+        "/user/?",
+        "/user/search/?query=a&",
+        "/role/temporary_permission_grants/?",
+        "/audit/?",
+    ];
     let queries = [
         format!("continuation_token={}", u64::MAX),
         format!("continuation_token={}", i64::MAX),

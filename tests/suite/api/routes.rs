@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use remit::internals::service::Maintenance;
 use serde_json::{Value, json};
 
 use super::samples::{self, Sample};
@@ -11,7 +12,7 @@ use crate::harness::{Client, Reply};
 const PUBLIC: &str = "describe_decision_point";
 const SIGN_IN: &str = "sign_in_with_api_key";
 /// Instead of failing, they leave out what the caller may not see.
-const LISTS: [(&str, &str); 8] = [
+const LISTS: [(&str, &str); 10] = [
     ("list_roles", "roles"),
     ("list_users", "users"),
     ("search_users", "users"),
@@ -20,6 +21,22 @@ const LISTS: [(&str, &str); 8] = [
     ("list_api_keys", "api_keys"),
     ("list_temporary_grants", "temporary_permission_grants"),
     ("export_definition", "roles"),
+    ("list_requests", "requests"),
+    ("list_reviews", "reviews"),
+];
+/// They answer anyone in the organization.
+const OPEN: [&str; 4] = ["list_permissions", "list_user_attributes", "get_authzen_settings", "get_overview"];
+/// What they name does not exist for someone who has no part in it.
+const HIDDEN: [&str; 9] = [
+    "get_request",
+    "activate_role",
+    "end_activation",
+    "get_review",
+    "list_review_items",
+    "decide_review",
+    "export_review",
+    "close_review",
+    "stop_repeating_review",
 ];
 
 /// Each operation's id with each of its statuses.
@@ -78,11 +95,8 @@ async fn without_permission(world: &World, samples: &[Sample], seen: &mut Seen) 
     for sample in samples.iter().filter(|sample| ![PUBLIC, SIGN_IN].contains(&sample.operation)) {
         match LISTS.iter().find(|(operation, _)| *operation == sample.operation) {
             Some((_, list)) => assert_eq!(seen.call(&nobody, sample).await.expect(200).json()[list], json!([])),
-            None if ["list_permissions", "list_user_attributes", "get_authzen_settings"]
-                .contains(&sample.operation) =>
-            {
-                seen.succeeds(&nobody, sample).await
-            }
+            None if OPEN.contains(&sample.operation) => seen.succeeds(&nobody, sample).await,
+            None if HIDDEN.contains(&sample.operation) => seen.refused(&nobody, sample, 404).await,
             None => seen.refused(&nobody, sample, 403).await,
         }
     }
@@ -95,6 +109,19 @@ async fn with_bad_bodies(world: &World, samples: &[Sample], seen: &mut Seen) {
         let is_file = ["import_assignments", "apply_definition"].contains(&sample.operation);
         let oversized = json!(" ".repeat(if is_file { 20 << 20 } else { 2 << 20 } + 1));
         seen.refused(&world.owner, &Sample { body: oversized, ..sample.clone() }, 413).await;
+    }
+}
+
+async fn under_governance(seen: &mut Seen) {
+    let world = World::new().await;
+    for (status, sample) in samples::governance::bad(&world).await {
+        seen.refused(&world.owner, &sample, status).await;
+    }
+    let world = World::new().await;
+    for sample in samples::governance::breaking_a_guardrail(&world).await {
+        let reply = seen.call(&world.owner, &sample).await;
+        assert_eq!(reply.status, 409, "{}: {}", sample.operation, reply.text);
+        assert_eq!(reply.refused(409, "guardrail")["guardrail"], "Rule", "{}", sample.operation);
     }
 }
 
@@ -118,18 +145,19 @@ async fn every_operation_gives_exactly_the_statuses_that_it_documents() {
     strangers(&world, &samples, &mut seen).await;
     without_permission(&world, &samples, &mut seen).await;
     with_bad_bodies(&world, &samples, &mut seen).await;
-    world.app.service.set_maintenance(true).await.unwrap();
+    world.app.service.set_maintenance(Maintenance::On).await.unwrap();
     for sample in &samples {
         seen.refused(&world.owner, sample, 503).await;
         seen.refused(&world.app.client(), sample, 503).await;
     }
-    world.app.service.set_maintenance(false).await.unwrap();
+    world.app.service.set_maintenance(Maintenance::Off).await.unwrap();
     for sample in &samples {
         seen.succeeds(&world.owner, sample).await;
     }
     for (status, sample) in samples::bad(&world).await {
         seen.refused(&world.owner, &sample, status).await;
     }
+    under_governance(&mut seen).await;
     past_limits(&documented.iter().filter(|(_, status)| *status == 429).map(|(id, _)| id).collect(), &mut seen).await;
 
     let (untested, undocumented): (Vec<_>, Vec<_>) =

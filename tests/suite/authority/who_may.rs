@@ -10,6 +10,22 @@ fn seen(is_listed: bool) -> Result<()> {
     if is_listed { Ok(()) } else { Err(Error::Forbidden("not listed".into())) }
 }
 
+/// It is about what nobody in these tests is newly given.
+fn guardrail() -> WrittenGuardrail {
+    WrittenGuardrail {
+        name: "Rule".into(),
+        never: vec![vec![allow("Vault:Open")]],
+        except_roles: vec!["actor".into()],
+        ..Default::default()
+    }
+}
+
+fn review(app: &TestApp) -> NewReview {
+    let (role_names, reviewers, due_at) =
+        (vec!["Reader".into()], vec![app.owner.id.clone()], app.service.now() + days(7));
+    NewReview { name: "Readers".into(), role_names, reviewers, due_at, repeat: Some(days(90)), ..Default::default() }
+}
+
 /// Acts on the user `rita` and the role Reader, on the role Spare, or on the group Team.
 async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> Result<()> {
     let service = &app.service;
@@ -84,6 +100,15 @@ async fn act(app: &TestApp, caller: &Caller, permission: &str, rita: &User) -> R
                 .write_resources(caller, vec![NewResource { kind: "Doc".into(), id: "1".into(), ..Default::default() }])
                 .await
         }
+        MODIFY_GUARDRAILS => service.create_guardrail(caller, &guardrail()).await.map(drop),
+        MODIFY_REVIEWS => {
+            let review = service.open_review(&app.boss().await, &review(app)).await.unwrap();
+            service.close_review(caller, &review.id).await
+        }
+        GET_USAGE => {
+            service.set_usage(&app.boss().await, Some(true), None).await.unwrap();
+            service.usage_of_user(caller, rita).await.map(drop)
+        }
         other => panic!("{other} has no test"),
     }
 }
@@ -93,6 +118,7 @@ async fn each_permission_is_needed_and_is_enough() {
     let app = office().await;
     let (rita, actor) = (app.person("rita", "Reader").await, app.holder_of("actor", &[]).await);
     app.add_user_attribute("desk", "string").await;
+    app.add_permission("Vault:Open", json!({})).await;
     // What is seen or removed must first exist, and a user is removed last.
     let mut rows: Vec<Permission> = permissions(&[]).collect();
     let late =
@@ -121,6 +147,49 @@ async fn each_permission_is_needed_and_is_enough() {
     }
 }
 
+/// The writes that share their permission with another, in an order in which each can be made.
+#[tokio::test]
+async fn each_write_of_governance_needs_its_permission() {
+    let app = office().await;
+    let (rita, actor) = (app.person("rita", "Reader").await, app.holder_of("actor", &[]).await);
+    let (service, editor, team) = (&app.service, HoldingOf::Role("Editor"), HoldingOf::Group("Team"));
+    app.add_permission("Vault:Open", json!({})).await;
+    service.create_group(&app.boss().await, &NewGroup { name: "Team".into(), ..Default::default() }).await.unwrap();
+    service.create_guardrail(&app.boss().await, &guardrail()).await.unwrap();
+    macro_rules! needs {
+        ($permission:expr, |$caller:ident| $write:expr) => {
+            let only = ["Doc:*", GET_USER, GET_ROLE, $permission].map(allow);
+            for (grants, expected) in [(&[allow("*"), deny($permission)][..], "forbidden"), (&only, "ok")] {
+                service.modify_role(&app.boss().await, "actor", regrant(grants)).await.unwrap();
+                let $caller = &app.caller(&actor).await;
+                assert_eq!(code(&$write.await), expected, "{}", stringify!($write));
+            }
+        };
+    }
+    let described = |stored| WrittenGuardrail { description: "Changed.".into(), ..stored };
+    needs!(MODIFY_GUARDRAILS, |caller| service.modify_guardrail(caller, ("Rule", None), "Rule", &described));
+    needs!(MODIFY_GUARDRAILS, |caller| service.delete_guardrail(caller, "Rule"));
+    needs!(MODIFY_ORG, |caller| service.set_usage(caller, Some(true), None));
+
+    needs!(MODIFY_REVIEWS, |caller| service.open_review(caller, &review(&app)));
+    let opened = service.open_review(&app.boss().await, &review(&app)).await.unwrap();
+    needs!(MODIFY_REVIEWS, |caller| service.stop_repeating(caller, &opened.id));
+
+    let policy = NewRequestPolicy { approvals: 1, ..Default::default() };
+    for (of, to_offer, to_give) in [(editor, MODIFY_ROLE, ASSIGN_ROLE), (team, MODIFY_GROUP, MODIFY_MEMBERS)] {
+        needs!(to_offer, |caller| service.set_request_policy(caller, of, &policy));
+        for verdict in [Verdict::Reject, Verdict::Approve(None)] {
+            let new = NewRequest { of, duration: None, justification: "Covering for a colleague." };
+            let request = service.create_request(&app.caller(&rita).await, new).await.unwrap();
+            needs!(to_give, |caller| service.decide_request(caller, &request.id, verdict, ""));
+        }
+        needs!(to_offer, |caller| service.delete_request_policy(caller, of));
+    }
+    let (user_ids, action) =
+        (&[app.person("ray", "Reader").await.id], HoldingAction::MakeEligible { lasts: None, max_duration: days(1) });
+    needs!(ASSIGN_ROLE, |caller| service.change_holding(caller, HoldingRequest { of: editor, user_ids, action }));
+}
+
 #[tokio::test]
 async fn anyone_reads_the_catalog_and_asks_about_themselves_alone() {
     let app = office().await;
@@ -129,7 +198,7 @@ async fn anyone_reads_the_catalog_and_asks_about_themselves_alone() {
     assert!(caller.catalog().unwrap().get(EDIT).is_some());
     assert!(service.check(&caller, Some(&rita.email), &read, true).await.unwrap().allowed);
     refused(service.check(&caller, Some("nobody"), &read, false).await, "forbidden");
-    refused(service.filter(&caller, Some(&ed.id), READ).await, "forbidden");
+    refused(service.filter_for(&caller, Some(&ed.id), READ, false).await, "forbidden");
     refused(service.who(&caller, &read, PageRequest::first(100)).await, "forbidden");
     refused(service.modify_role(&caller, "Reader", RoleEdit::default()).await, "forbidden");
     refused(caller.compare(&Term::Role("Editor".into()), &Term::Grants(Vec::new())), "forbidden");

@@ -86,7 +86,7 @@ async fn an_applications_table_is_filtered_as_it_is_checked() {
             assert_eq!(is_allowed, naive::allows(&grants, &holder(&ann), READ, &request), "seed {seed}: {row:?}");
             allowed.extend(is_allowed.then(|| id.to_string()));
         }
-        let filter = app.service.filter(&caller, Some("ann"), READ).await.unwrap();
+        let filter = app.service.filter_for(&caller, Some("ann"), READ, false).await.unwrap();
         let mut select = Sql::new("SELECT id FROM docs WHERE 1 = 1", Vec::new());
         select.and_filter(&filter, &COLUMNS);
         let selected = BTreeSet::from_iter(store.reader().texts(select).await.unwrap());

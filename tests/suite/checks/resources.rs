@@ -157,7 +157,7 @@ async fn searches_find_exactly_what_the_check_allows() {
         }
         while has_more {
             let from = (found.last().map_or("", String::as_str), 25);
-            let page = service.reached_resources(caller, Some(user), &about(None), from).await.unwrap();
+            let page = service.reached_resources(caller, Some(user), &about(None), from, false).await.unwrap();
             has_more = page.has_more;
             found.extend(page.items.into_iter().map(|each| each.id));
         }

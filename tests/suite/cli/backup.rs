@@ -1,10 +1,13 @@
 use std::fs;
 
+use remit::internals::service::RequestedOrg;
 use remit::internals::store::SCHEMA_VERSION;
 use serde_json::json;
 
 use super::accounts::signs_in;
-use crate::harness::{Database, Installation, ORG, OWNER, PASSWORD, Process, remit, rounds};
+use crate::harness::office::question;
+use crate::harness::world::{Api, text};
+use crate::harness::{Client, Database, Installation, ORG, OWNER, PASSWORD, Process, remit, rounds};
 use crate::operations::load::{Load, assert_whole};
 
 const AWKWARD: &str = "Zoë \"Z\" \\ 日本 🙂 '); --";
@@ -22,6 +25,37 @@ fn content(path: &str) -> Vec<String> {
     lines[1..lines.len() - 1].into()
 }
 
+/// Gives a row to each table of guardrails, requests, reviews, past holdings and usage. Gives the review's id.
+async fn govern(source: &Database, server: &Client, owner: &Api) -> String {
+    owner.post("/permission/", json!({"name": "Vault:Open"})).await.expect(201);
+    let guardrail = json!({"name": "Shut", "description": AWKWARD, "never": [[{"permission_name": "Vault:Open"}]]});
+    owner.post("/guardrail/", guardrail).await.expect(201);
+    owner.add_group("Asked", &[], &["zoe"]).await;
+    owner.delete("/group/Asked/member/zoe").await.expect(204);
+    let eligible = json!({"eligible_roles": [{"role_name": "Analyst", "max_duration": "PT8H"}]});
+    owner.post("/group/Asked", eligible).await.expect(200);
+    owner.post("/group/Asked/request_policy", json!({"approvals": 1})).await.expect(200);
+    let zoe = Api::new(server.with_token(&source.remit(&["token", "--org", ORG, "--user", "zoe"]).ok()));
+    zoe.post("/access_request/", json!({"group_name": "Asked", "justification": AWKWARD})).await.expect(201);
+    let due_at = (jiff::Timestamp::now() + jiff::SignedDuration::from_hours(48)).to_string();
+    let review = json!({"name": "Staff", "role_names": ["Employee"], "reviewers": [OWNER], "due_at": due_at});
+    let id = text(&owner.post("/review/", review).await.expect(201).json()["review_id"]);
+    owner
+        .post(&format!("/review/{id}/decide"), json!({"items": [1], "decision": "keep", "comment": AWKWARD}))
+        .await
+        .expect(200);
+
+    // Not through the server, which writes usage when it likes.
+    owner.post("/organization/usage", json!({"enabled": true})).await.expect(200);
+    let service = source.service().await;
+    let token = service.verify_token(&service.issue_token(ORG, OWNER).await.unwrap().text).unwrap();
+    let caller = service.authenticate(token, RequestedOrg::Own).await.unwrap();
+    service.ask(&caller, Some("zoe"), &question("Vault:Open", &[]), false).await.unwrap();
+    service.write_usage().await.unwrap();
+    service.trim_usage().await.unwrap();
+    id
+}
+
 /// Fills every table, moves it all through `targets` in turn, and uses it in each.
 async fn move_through(source: Database, targets: Vec<Database>) {
     let demo = Process::start(remit(&source).args(["demo", "--users", "600"]).env("REMIT_PASSWORD", PASSWORD));
@@ -36,6 +70,7 @@ async fn move_through(source: Database, targets: Vec<Database>) {
     owner.post("/v1/acme/role/Analyst", json!({ "permission_grants": [] })).await.expect(200);
     let sso = crate::sign_in::sso_settings("https://id.acme.example");
     owner.post("/v1/acme/organization/sso", sso).await.expect(200);
+    let review = govern(&source, &demo.client(), &Api::new(demo.client().with_token(&token))).await;
     crate::sign_in::add_authenticator_to(&source.service().await, ORG, "zoe").await;
     owner.post("/v1/acme/group/", json!({"name": "Linked"})).await.expect(201);
     owner.post("/v1/acme/organization/scim_group/Linked", json!({})).await.expect(204);
@@ -48,7 +83,16 @@ async fn move_through(source: Database, targets: Vec<Database>) {
     source.execute(delivery).await;
     source.remit(&["init", "--org", "hq", "--email", "root@hq.example", "--operator"]).ok();
 
-    let reads = ["role/?return_permission_grants=true", "role/Analyst/versions", "user/search/?query=quixley"];
+    let reads = [
+        "role/?return_permission_grants=true",
+        "role/Analyst/versions",
+        "user/search/?query=quixley",
+        "guardrail/",
+        "group/Asked",
+        "group/Asked/request_policy",
+        "access_request/",
+        &format!("review/{review}/item/"),
+    ];
     let mut answers = Vec::new();
     for read in reads {
         answers.push(owner.get(&format!("/v1/acme/{read}")).await.expect(200).text);
@@ -99,7 +143,7 @@ async fn no_table_is_left_out_by_accident() {
     let backup = fs::read_to_string(back_up(&database)).unwrap();
     let others = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'user_search%' \
         AND name NOT IN ('_sqlx_migrations', 'logins', 'counters', 'bookmarks', 'sent_forms', 'set_up_failures', \
-        'user_logins', 'spent_tickets')";
+        'user_logins', 'spent_tickets', 'revisions')";
     assert_eq!(backup.matches("{\"table\":").count() as i64, database.number(others).await);
 }
 

@@ -149,7 +149,7 @@ async fn add_set_up(app: &TestApp, role_name: &str, path: &str) -> (String, Stri
 
 async fn add_group(app: &TestApp, name: &str, roles: &[&str]) {
     let role_names = roles.iter().map(|&role| role.into()).collect();
-    let group = NewGroup { name: name.into(), description: format!("About {name}"), role_names };
+    let group = NewGroup { name: name.into(), description: format!("About {name}"), role_names, ..NewGroup::default() };
     app.service.create_group(&app.caller(&app.owner).await, &group).await.unwrap();
 }
 

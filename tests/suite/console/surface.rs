@@ -1,6 +1,7 @@
 //! Every server function and every form, sent by those who must not get through.
 
 use remit::internals::console::draft::{Draft, Seen};
+use remit::internals::service::Maintenance;
 use serde_json::json;
 
 use super::*;
@@ -162,7 +163,7 @@ async fn no_page_is_cached_framed_or_open_to_other_scripts() {
 async fn in_maintenance_every_page_says_so() {
     let app = TestApp::new().await;
     let (things, owner) = (things(&app).await, sign_in(&app, &app.owner).await);
-    app.service.set_maintenance(true).await.unwrap();
+    app.service.set_maintenance(Maintenance::On).await.unwrap();
     crate::harness::eventually("the server knows", async || app.service.in_maintenance()).await;
     for (pattern, takes_get, _) in routes() {
         let path = things.fill(pattern);

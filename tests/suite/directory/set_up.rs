@@ -1,3 +1,5 @@
+use remit::internals::service::Maintenance;
+
 use super::*;
 
 #[tokio::test]
@@ -24,7 +26,7 @@ async fn a_token_works_only_for_scim_in_its_own_organization_until_it_is_revoked
     let everything = format!("{}{}", set_up().await, world.owner.read("/audit/").await);
     assert!(!everything.contains(second.token.rsplit('_').next().unwrap()));
 
-    world.app.service.set_maintenance(true).await.unwrap();
+    world.app.service.set_maintenance(Maintenance::On).await.unwrap();
     assert_refused(second.client.get("/Users").await, 503, "");
 }
 

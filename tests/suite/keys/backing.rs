@@ -89,7 +89,7 @@ async fn deactivating_ends_logins_tokens_and_links_for_good() {
         refused(service.link_user(token_of(&link)).await, "not_found");
         let decision = service.check(&app.boss().await, Some("rita"), &question(READ, &[]), false).await.unwrap();
         assert_eq!(decision.allowed, active);
-        assert_eq!(service.filter(&app.boss().await, Some("rita"), READ).await.unwrap(), active.into());
+        assert_eq!(service.filter_for(&app.boss().await, Some("rita"), READ, false).await.unwrap(), active.into());
         assert_eq!(service.sign_in_with_key(&app.with_key(&key).await.unwrap(), "rita").await.is_ok(), active);
     }
 }

@@ -1,6 +1,7 @@
 //! For every operation, a request that succeeds; and for each status that is an operation's own, one that gets it.
 
 mod attributes;
+pub mod governance;
 mod people;
 mod set_up;
 mod sign_in;
@@ -126,6 +127,7 @@ pub async fn good(world: &World) -> Vec<Sample> {
         sign_in::good(world).await,
         set_up::good(world).await,
         attributes::good(world).await,
+        governance::good(world).await,
     ]
     .concat()
 }
