@@ -36,6 +36,8 @@ struct Gathered {
 
 #[derive(Default)]
 struct OrgUsage {
+    /// When the record that this belongs to began. What was gathered for an earlier one was erased with it.
+    since: Timestamp,
     checks: DayOfChecks,
     /// By [`text_of`] and the answer: how often, and when last.
     questions: HashMap<(Vec<u8>, Answer), (i64, Timestamp)>,
@@ -76,15 +78,12 @@ fn asked(text: &[u8], answer: Answer, (hits, last_at): (i64, Timestamp)) -> Opti
 fn is_wanted(asked: &Asked, settings: &UsageSettings) -> bool {
     let has_unrecorded_value =
         || asked.values().iter().any(|(name, value)| value.is_some() && settings.unrecorded.contains(name));
-    settings.since.is_some_and(|since| since <= asked.last_at)
-        && (settings.unrecorded.is_empty() || !has_unrecorded_value())
+    settings.unrecorded.is_empty() || !has_unrecorded_value()
 }
 
 impl Service {
     pub(in crate::service) fn note_use(&self, org: &Org, user_id: &str, question: &Question, answer: Answer) {
-        if org.usage.since.is_none() {
-            return;
-        }
+        let Some(since) = org.usage.since else { return };
         let (text, now) = (text_of(user_id, question, &org.usage), self.now());
         let mut gathered = self.recorder.gathered();
         let Gathered { by_org, questions } = &mut *gathered;
@@ -92,6 +91,9 @@ impl Service {
             Some(usage) => usage,
             None => by_org.entry(org.id.clone()).or_default(),
         };
+        if usage.since != since {
+            *questions -= std::mem::replace(usage, OrgUsage { since, ..OrgUsage::default() }).questions.len();
+        }
         usage.checks.allowed += i64::from(answer == Answer::Allowed);
         usage.checks.refused += i64::from(answer == Answer::Refused);
         let Some(key) = text.map(|text| (text, answer)) else { return usage.checks.dropped += 1 };
@@ -112,17 +114,18 @@ impl Service {
         }
         let _turn = self.recorder.writing.lock().await;
         let (gathered, mut outcome) = (std::mem::take(&mut *self.recorder.gathered()), Ok(()));
-        for (org_id, OrgUsage { mut checks, questions }) in gathered.by_org {
+        for (org_id, OrgUsage { since, mut checks, questions }) in gathered.by_org {
             let mut all =
                 Vec::from_iter(questions.into_iter().filter_map(|((text, answer), count)| asked(&text, answer, count)));
             all.sort_unstable_by(|a, b| (&a.user_id, a.digest).cmp(&(&b.user_id, b.digest)));
             let mut batches = all.chunks(AT_ONCE).chain(all.is_empty().then_some(&[][..]));
             while let Some(batch) = batches.next() {
-                let written = self.write_batch(&org_id, batch, (day_of(self.now()), checks)).await;
+                let written = self.write_batch((&org_id, since), batch, (day_of(self.now()), checks)).await;
                 if written.is_err() {
                     let mut gathered = self.recorder.gathered();
                     let lost: i64 = batch.iter().chain(batches.by_ref().flatten()).map(|each| each.hits).sum();
-                    let kept = &mut gathered.by_org.entry(org_id.clone()).or_default().checks;
+                    let anew = OrgUsage { since, ..OrgUsage::default() };
+                    let kept = &mut gathered.by_org.entry(org_id.clone()).or_insert(anew).checks;
                     (kept.allowed, kept.refused) = (kept.allowed + checks.allowed, kept.refused + checks.refused);
                     kept.dropped += checks.dropped + lost;
                     outcome = written;
@@ -134,9 +137,14 @@ impl Service {
     }
 
     /// Under the organization's lock, so that nothing is written after usage is turned off and erased.
-    async fn write_batch(&self, org_id: &str, batch: &[Asked], (day, mut checks): (i64, DayOfChecks)) -> Result<()> {
+    async fn write_batch(
+        &self,
+        (org_id, since): (&str, Timestamp),
+        batch: &[Asked],
+        (day, mut checks): (i64, DayOfChecks),
+    ) -> Result<()> {
         let mut transaction = self.store.begin().await?;
-        if let Some(org) = transaction.lock_org(org_id).await?.filter(|org| org.usage.since.is_some()) {
+        if let Some(org) = transaction.lock_org(org_id).await?.filter(|org| org.usage.since == Some(since)) {
             let (wanted, unwanted): (Vec<Asked>, Vec<Asked>) =
                 batch.iter().cloned().partition(|each| is_wanted(each, &org.usage));
             checks.dropped += unwanted.iter().map(|each| each.hits).sum::<i64>();
@@ -168,8 +176,8 @@ impl Service {
                 *(if allowed { &mut checks.allowed } else { &mut checks.refused }) += hits;
                 batch.extend(asked(&text, allowed.into(), (*hits, *at)).map(|asked| (text, asked)));
             }
-            self.write_batch(&caller.org().id, &Vec::from_iter(batch.into_values()), (day_of(of_one_day[0].3), checks))
-                .await?;
+            let batch = Vec::from_iter(batch.into_values());
+            self.write_batch((&caller.org().id, since), &batch, (day_of(of_one_day[0].3), checks)).await?;
         }
         Ok(())
     }

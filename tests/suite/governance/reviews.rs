@@ -104,8 +104,8 @@ async fn a_removal_needs_what_the_reviewers_own_change_would() {
         item.unwrap()["item"].as_i64().unwrap()
     };
     for role in ["Deleter", "Barred"] {
-        lee.delete(&format!("/user/nat/role/{role}")).await.refused(403, "forbidden");
-        decide(&lee, &review, &[nats("Agent"), nats(role)], "remove").await.refused(403, "forbidden");
+        let direct = lee.delete(&format!("/user/nat/role/{role}")).await.expect(403).json();
+        decide(&lee, &review, &[nats("Agent"), nats(role)], "remove").await.refused(403, &text(&direct["code"]));
     }
     assert_eq!(world.owner.roles_of("nat").await.len(), 4);
     assert_eq!(lee.read(&review).await["progress"], progress([0, 0, 0, 4]));

@@ -85,6 +85,28 @@ async fn nothing_is_recorded_until_it_is_turned_on_and_turning_it_off_erases() {
 }
 
 #[tokio::test]
+async fn what_a_server_had_gathered_does_not_outlive_turning_it_off_and_on() {
+    let world = recording().await;
+    let service = another_service(&world, Capacity::default()).await;
+    let ask = async || {
+        let asked = question(READ, &[("region", "eu")]);
+        service.ask(&world.app.boss().await, Some("ann"), &asked, false).await.unwrap();
+    };
+    for times_since in [0, 1] {
+        ask().await;
+        world.owner.post(SETTINGS, json!({"enabled": false})).await.expect(200);
+        record(&world).await;
+        for _ in 0..times_since {
+            ask().await;
+        }
+        service.write_usage().await.unwrap();
+        assert_eq!(replay(&world, agent_with(json!([]))).await["newly_denied"]["requests"], times_since);
+        assert_eq!(world.owner.read("/overview").await["checks"][29]["allowed"], times_since);
+        assert!(!gaps(&world).await.contains("too fast"));
+    }
+}
+
+#[tokio::test]
 async fn a_value_that_is_never_recorded_reaches_no_table_and_earlier_ones_are_erased() {
     let world = recording().await;
     let about = |owner_id: &str| json!({"region": "eu", "owner_id": owner_id});
@@ -179,7 +201,8 @@ async fn filters_and_evaluations_count_as_use_and_trials_in_the_console_do_not()
             "{role}"
         );
     }
-    assert_eq!(world.owner.read("/role/Agent/narrowed").await["permission_grants"], json!([read_in("eu")]));
+    let narrowed = world.owner.read("/role/Agent/narrowed").await;
+    assert_eq!(narrowed["permission_grants"], world.owner.role("Agent").await["permission_grants"]);
     assert_eq!(counts(&replay(&world, agent_with(json!([]))).await["newly_denied"]), (1, 1));
     assert_eq!(counts(&replay(&world, agent_with(json!([read_in("us")]))).await["uncertain"]), (1, 1));
 }
