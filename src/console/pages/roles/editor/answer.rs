@@ -2,13 +2,16 @@
 
 use leptos::prelude::*;
 
-use super::ActionButton;
 use super::calls::{Answer, Overtaken};
+use super::controls::ActionButton;
 use super::draft::GRANTS;
+use super::guardrail::review::ReviewOfGuardrail;
+use super::replay::ReplayOfDraft;
 use super::state::State;
 use crate::console::address::href;
 use crate::console::components::access::{Consequences, GainedAndLost, Reaches};
 use crate::console::components::notice::{Bullets, Notice, Tone};
+use crate::model::replay::ReplayProgress;
 use crate::model::role::RolePreview;
 use crate::model::words::quoted;
 use crate::model::{Error, FieldError};
@@ -17,17 +20,20 @@ use crate::model::{Error, FieldError};
 pub fn ServerAnswer(state: State) -> impl IntoView {
     move || match state.answer.get() {
         None => ().into_any(),
-        Some(Answer::RolePreview(preview)) => view! { <Review state preview /> }.into_any(),
+        Some(Answer::RolePreview(preview)) => view! { <Review state preview posted=None /> }.into_any(),
+        Some(Answer::Replayed(preview, replay)) => view! { <Review state preview posted=Some(*replay) /> }.into_any(),
+        Some(Answer::GuardrailReview(review)) => view! { <ReviewOfGuardrail state review /> }.into_any(),
         Some(Answer::Saved(_)) => view! { <Notice tone=Tone::Good>"Saved."</Notice> }.into_any(),
-        Some(Answer::Overtaken(overtaken)) => view! { <TheirChange overtaken /> }.into_any(),
-        Some(Answer::Refused(error)) => view! { <Refused error /> }.into_any(),
+        Some(Answer::Overtaken(overtaken)) => view! { <TheirChange state overtaken /> }.into_any(),
+        Some(Answer::Refused(error)) => view! { <Refused state error /> }.into_any(),
     }
 }
 
 #[component]
-fn Review(state: State, preview: RolePreview) -> impl IntoView {
+fn Review(state: State, preview: RolePreview, posted: Option<Result<ReplayProgress, Error>>) -> impl IntoView {
     let (name, is_new) = state.draft.with_untracked(|draft| (quoted(draft.name.trim()), draft.seen.is_none()));
     let title = if is_new { format!("Review the new role {name}") } else { format!("Review your change to {name}") };
+    let has_replay = state.setting.read_value().may_replay && !is_new && preview != RolePreview::default();
     let reach = if is_new {
         view! { <p class="reach">"Nobody holds it until it is assigned."</p> }.into_any()
     } else if preview == RolePreview::default() {
@@ -40,6 +46,7 @@ fn Review(state: State, preview: RolePreview) -> impl IntoView {
             <h2>{title}</h2>
             {reach}
             <Consequences preview />
+            {has_replay.then(|| view! { <ReplayOfDraft state posted /> })}
             <div class="actions">
                 <ActionButton kind="button primary" action="save">
                     {if is_new { "Create role" } else { "Save changes" }}
@@ -51,7 +58,7 @@ fn Review(state: State, preview: RolePreview) -> impl IntoView {
 }
 
 #[component]
-fn TheirChange(overtaken: Overtaken) -> impl IntoView {
+fn TheirChange(state: State, overtaken: Overtaken) -> impl IntoView {
     let Overtaken { summary, access, notes, .. } = overtaken;
     let advice = " Nothing was saved, and your draft is kept below. Saving it now replaces their version.";
     view! {
@@ -59,15 +66,15 @@ fn TheirChange(overtaken: Overtaken) -> impl IntoView {
             <div role="alert">
                 <Notice tone=Tone::Warning>{summary + advice}</Notice>
             </div>
-            <h2>"What they changed"</h2>
-            <GainedAndLost change=access />
+            <h2>{if state.is_guardrail { "Their version" } else { "What they changed" }}</h2>
+            {(!state.is_guardrail).then(|| view! { <GainedAndLost change=access /> })}
             <Bullets lines=notes />
         </section>
     }
 }
 
 #[component]
-fn Refused(error: Error) -> impl IntoView {
+fn Refused(state: State, error: Error) -> impl IntoView {
     let tone = if matches!(error, Error::Unauthenticated(_)) { Tone::Warning } else { Tone::Bad };
     let message = match error {
         Error::Unauthenticated(_) => view! {
@@ -79,7 +86,7 @@ fn Refused(error: Error) -> impl IntoView {
         }
         .into_any(),
         Error::Invalid(faults) => faults.iter().map(in_words).collect::<Vec<_>>().join(" ").into_any(),
-        Error::NotFound(cause) => {
+        Error::NotFound(cause) if !state.is_guardrail => {
             format!("{cause} Your draft is kept. Its JSON tab can be pasted into a new role.").into_any()
         }
         other => format!("{other} Your draft is kept.").into_any(),
@@ -96,7 +103,7 @@ fn in_words(fault: &FieldError) -> String {
         fault.field.strip_prefix(GRANTS).and_then(|rest| rest.get(1..rest.find(']')?)?.parse::<usize>().ok());
     match (position, fault.field.as_str()) {
         (Some(position), _) => format!("Grant {}: {}", position + 1, fault.message),
-        (None, "role_name") => format!("Name: {}", fault.message),
+        (None, "role_name" | "name") => format!("Name: {}", fault.message),
         (None, "description") => format!("Description: {}", fault.message),
         (None, _) => fault.message.clone(),
     }

@@ -1,22 +1,33 @@
-//! Reviewing and saving a draft: the server functions that the island calls.
+//! Reviewing, replaying and saving a draft: the server functions that the island calls.
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use serde::{Deserialize, Serialize};
 
 use super::draft::{Draft, Seen};
+use super::guardrail::draft::GuardrailReview;
 use crate::model::Error;
 use crate::model::rank::AccessChange;
+use crate::model::replay::ReplayProgress;
 use crate::model::role::RolePreview;
 
 /// What the server said to a draft.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Answer {
     RolePreview(RolePreview),
-    /// With the role's address.
+    /// The same with its replay, for a browser without scripts.
+    Replayed(RolePreview, Box<Result<ReplayProgress, Error>>),
+    GuardrailReview(GuardrailReview),
+    /// With the address of what was saved.
     Saved(String),
     Overtaken(Overtaken),
     Refused(Error),
+}
+
+impl Answer {
+    pub fn is_review(&self) -> bool {
+        matches!(self, Self::RolePreview(_) | Self::Replayed(..) | Self::GuardrailReview(_))
+    }
 }
 
 /// Someone else's save in between.
@@ -32,6 +43,12 @@ pub struct Overtaken {
 #[server(prefix = "/fn", endpoint = "review_draft", input = Json)]
 pub async fn review_draft(draft: Draft) -> Result<Answer, Error> {
     review(&draft).await.map_err(crate::console::failure::for_the_caller)
+}
+
+/// The next part of the replay, or without `progress` the first.
+#[server(prefix = "/fn", endpoint = "replay_draft", input = Json)]
+pub async fn replay_draft(draft: Draft, progress: Option<ReplayProgress>) -> Result<ReplayProgress, Error> {
+    replay(&draft, progress).await.map_err(crate::console::failure::for_the_caller)
 }
 
 #[server(prefix = "/fn", endpoint = "save_draft", input = Json)]
@@ -52,7 +69,9 @@ mod server {
     use crate::console::form::outcome::Next;
     use crate::console::pages::roles::differences;
     use crate::console::pages::roles::editor::draft::{Draft, HIDDEN_BASE, IS_BASE, Seen};
+    use crate::console::pages::roles::editor::guardrail::{self, draft::GuardrailDraft};
     use crate::console::viewer::{Viewer, use_viewer};
+    use crate::model::replay::ReplayProgress;
     use crate::model::words::quoted;
     use crate::model::{Error, Result};
     use crate::service::{Base, Caller, NewRole, RequestedOrg, RoleEdit};
@@ -99,7 +118,22 @@ mod server {
         if let Error::Conflict(message) = error { Error::invalid("role_name", message) } else { error }
     }
 
+    pub(super) async fn replay(draft: &Draft, progress: Option<ReplayProgress>) -> Result<ReplayProgress> {
+        let Viewer { service, caller, .. } = &use_viewer()?;
+        caller.role(&draft.name)?;
+        let Wish::Modify(edit) = wish(caller, draft)? else {
+            return Err(Error::BadRequest("Nobody holds a new role, so there is nothing to replay.".into()));
+        };
+        service.replay_further(caller, &draft.name, &edit, progress).await
+    }
+
     pub(super) async fn review(draft: &Draft) -> Result<Answer> {
+        if let Some(part) = &draft.guardrail {
+            return match guardrail::calls::review(draft, part).await {
+                Err(Error::Stale(_)) => overtaken_guardrail(part).await.map(Answer::Overtaken),
+                other => other.map(Answer::GuardrailReview),
+            };
+        }
         let Viewer { service, caller, .. } = &use_viewer()?;
         let preview = match wish(caller, draft)? {
             Wish::Create(new) => service.review_new_role(caller, &new).await.map_err(at_the_name),
@@ -112,6 +146,12 @@ mod server {
     }
 
     pub async fn save(draft: &Draft) -> Result<Saving> {
+        if let Some(part) = &draft.guardrail {
+            return match guardrail::calls::save(draft, part).await {
+                Err(Error::Stale(_)) => overtaken_guardrail(part).await.map(Saving::Overtaken),
+                other => other.map(Saving::Done),
+            };
+        }
         let Viewer { service, caller, .. } = &use_viewer()?;
         let saved = match wish(caller, draft)? {
             Wish::Create(new) => service.create_role(caller, new).await.map_err(at_the_name),
@@ -132,10 +172,25 @@ mod server {
         Ok(Saving::Done(Next::to(address).saying(text)))
     }
 
-    async fn overtaken(draft: &Draft) -> Result<Overtaken> {
+    /// The other save may have come after this request began.
+    async fn caller_by_now() -> Result<Caller> {
         let Viewer { service, caller, .. } = &use_viewer()?;
-        // The other save may have come after this request began.
-        let caller = &service.authenticate(caller.credential().clone(), RequestedOrg::Own).await?;
+        service.authenticate(caller.credential().clone(), RequestedOrg::Own).await
+    }
+
+    async fn overtaken_guardrail(draft: &GuardrailDraft) -> Result<Overtaken> {
+        let caller = caller_by_now().await?;
+        let stored = caller.guardrail(&draft.stored_name)?;
+        Ok(Overtaken {
+            summary: "Someone else changed this guardrail while you were editing.".into(),
+            access: Default::default(),
+            notes: guardrail::calls::in_words(&caller.written(stored)),
+            now: Seen { revision: stored.revision, version: 0 },
+        })
+    }
+
+    async fn overtaken(draft: &Draft) -> Result<Overtaken> {
+        let (service, caller) = (use_viewer()?.service, &caller_by_now().await?);
         let (role, history) = (caller.role(&draft.name)?, service.history(caller, &draft.name).await?);
         let version = |number: i64| history.iter().find(|version| version.number == number);
         let (mut summary, mut access, mut notes) =

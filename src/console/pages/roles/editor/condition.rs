@@ -3,8 +3,8 @@
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 
-use super::ActionButton;
 use super::attributes::{choice, suggestions};
+use super::controls::ActionButton;
 use super::draft::{ConditionDraft, GrantDraft};
 use super::judgement::Remarks;
 use super::operator::{OPERATORS, OperatorChoice};
@@ -72,7 +72,8 @@ pub fn ConditionRow(
             (kind.get() == AttributeType::String && row.operator != OperatorChoice::StartsWith)
                 && (row.operator.takes_a_list() || !each.user_attribute().is_some_and(is_list))
         });
-        choices.extend(own.map(|each| choice("The role's holder", &each.text().into())));
+        let whose = if state.is_guardrail { "The person" } else { "The role's holder" };
+        choices.extend(own.map(|each| choice(whose, &each.text().into())));
         choices.retain(|choice| !row.chips_in_use().contains(&choice.value));
         choices
     });

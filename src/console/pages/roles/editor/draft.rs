@@ -1,8 +1,9 @@
-//! A role while it is being edited: what the form holds, which need not be valid yet.
+//! A role or a guardrail while it is being edited: what the form holds, which need not be valid yet.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::guardrail::draft::GuardrailDraft;
 use super::operator::OperatorChoice;
 use crate::model::catalog::{AttributeType, Catalog};
 use crate::model::error::Faults;
@@ -19,7 +20,7 @@ pub const HIDDEN_BASE: &str = ".";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Draft {
-    /// `None` for a new role.
+    /// `None` for a new one.
     pub seen: Option<Seen>,
     pub name: String,
     pub description: String,
@@ -30,6 +31,9 @@ pub struct Draft {
     /// While the JSON tab is open, this stands for `grants`.
     pub json: Option<String>,
     pub trial: Trial,
+    /// `None` for a role.
+    #[serde(default)]
+    pub guardrail: Option<GuardrailDraft>,
 }
 
 /// The stored role that a draft is to replace.
@@ -188,6 +192,11 @@ impl Draft {
             ))),
             false => Ok(()),
         }
+    }
+
+    /// How many of the grants are a guardrail's first set.
+    pub fn first_set_len(&self) -> usize {
+        self.guardrail.as_ref().map_or(0, |guardrail| guardrail.first_set_len.min(self.grants.len()))
     }
 
     /// Each grant of the open tab. `Err` if the JSON is not a list of grants at all.

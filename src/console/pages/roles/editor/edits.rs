@@ -1,6 +1,7 @@
 //! Every change to a draft. The island calls these as things happen, and the server calls them for a posted form.
 
 use super::draft::{ConditionDraft, Draft, GRANTS, GrantDraft, fits_a_field, parse_grants};
+use super::guardrail::draft::{EXEMPT_OFFERED, Exempt};
 use super::operator::OperatorChoice;
 use crate::model::catalog::Catalog;
 use crate::model::limits::{ATTRIBUTES_PER_PERMISSION, CONDITIONS_PER_GRANT};
@@ -31,6 +32,10 @@ impl Draft {
         self.grants.get_mut(grant)?.conditions.get_mut(condition)
     }
 
+    fn exempt(&mut self, kind: usize) -> Option<&mut Exempt> {
+        self.guardrail.as_mut()?.exempt.get_mut(kind)
+    }
+
     /// Takes the form's fields. Those that the draft does not have are ignored.
     pub fn fill<'a>(&mut self, fields: impl IntoIterator<Item = (&'a str, &'a str)>) {
         for (name, value) in fields {
@@ -43,6 +48,8 @@ impl Draft {
         match word {
             "role_name" if self.seen.is_none() => self.name = value.into(),
             "description" if differs(&self.description, value) => self.description = value.into(),
+            "name" if self.guardrail.is_some() => self.name = value.into(),
+            "exempt" => self.exempt(grant)?.typed = value.into(),
             "view" => self.view = FrontendView::named(value),
             "base" => self.base = value.into(),
             "json" => *self.json.as_mut()? = value.into(),
@@ -88,13 +95,33 @@ impl Draft {
 
     /// Does what a button says, and gives the id of the field to carry on in. A refusal leaves the draft as it is.
     pub fn press(&mut self, button: &str, catalog: &Catalog) -> Result<Option<String>> {
+        if let (Some(guardrail), Some(names)) = (&mut self.guardrail, button.strip_prefix(EXEMPT_OFFERED)) {
+            return guardrail.exempt_offered(names).map(|()| None);
+        }
         let (word, [position, condition, value]) = split(button);
         let focus = match word {
             "add-allow" => Some(self.add_grant(Action::Allow)?),
             "add-deny" => Some(self.add_grant(Action::Deny)?),
+            "add-first" => {
+                let end = self.first_set_len();
+                self.add_grant(Action::Allow)?;
+                self.grants[end..].rotate_right(1);
+                self.end_first_set(end + 1);
+                Some(format!("permission.{end}"))
+            }
+            "remove-exempt" => self.exempt(position).filter(|list| condition < list.names.len()).map(|list| {
+                list.names.remove(condition);
+                format!("exempt.{position}")
+            }),
+            "remove-grant" if position < self.first_set_len() => {
+                self.end_first_set(self.first_set_len() - 1);
+                self.grants.remove(position);
+                Some("add-first".into())
+            }
             "remove-grant" if position < self.grants.len() => {
                 self.grants.remove(position);
-                Some(if position < self.grants.len() { format!("action.{position}") } else { "add-allow".into() })
+                let has_next = position < self.grants.len() && self.guardrail.is_none();
+                Some(if has_next { format!("action.{position}") } else { "add-allow".into() })
             }
             "add-condition" => self.grants.get_mut(position).and_then(|grant| {
                 let attribute = grant.free_attributes(catalog).into_iter().next()?;
@@ -110,7 +137,7 @@ impl Draft {
                 each.chips.retain(|_| each.operator.takes_a_list());
                 format!("value.{position}.{condition}")
             }),
-            "show-json" => self.show_json(catalog).map(|()| Some(word.into()))?,
+            "show-json" if self.guardrail.is_none() => self.show_json(catalog).map(|()| Some(word.into()))?,
             "show-builder" => self.show_builder().map(|()| Some(word.into()))?,
             _ => None,
         };
@@ -118,7 +145,14 @@ impl Draft {
         for list in conditions.filter(|each| each.operator.takes_a_list()) {
             (list.chips, list.typed) = (list.values(), String::new());
         }
+        self.guardrail.iter_mut().flat_map(|guardrail| &mut guardrail.exempt).for_each(Exempt::settle);
         Ok(focus)
+    }
+
+    fn end_first_set(&mut self, len: usize) {
+        if let Some(guardrail) = &mut self.guardrail {
+            guardrail.first_set_len = len;
+        }
     }
 
     fn add_grant(&mut self, action: Action) -> Result<String> {

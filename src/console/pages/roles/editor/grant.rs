@@ -2,8 +2,8 @@
 
 use leptos::prelude::*;
 
-use super::ActionButton;
 use super::condition::ConditionRow;
+use super::controls::ActionButton;
 use super::edits::on_one_line;
 use super::state::{State, follow};
 use crate::console::components::combobox::{Choice, Combobox};
@@ -76,6 +76,13 @@ pub fn GrantRow(state: State, position: usize) -> impl IntoView {
         let choices = [Action::Allow, Action::Deny].map(|each| (each.name(), each.name()));
         view! { <Options choices chosen=action.get().name() /> }
     };
+    let choice_of_action = (!state.is_guardrail).then(|| {
+        view! {
+            <select class="action" id=name("action") name=name("action") aria-label="Action">
+                {actions}
+            </select>
+        }
+    });
     let own_remarks = move || {
         let remarks = remarks.get();
         let faults = remarks.faults.into_iter().filter(|fault| !fault.field.contains(".conditions."));
@@ -91,9 +98,7 @@ pub fn GrantRow(state: State, position: usize) -> impl IntoView {
         <li class=move || if action.get() == Action::Deny { "grant denies" } else { "grant" }>
             <div role="group" aria-label=format!("Grant {}", position + 1)>
                 <div class="grant-head">
-                    <select class="action" id=name("action") name=name("action") aria-label="Action">
-                        {actions}
-                    </select>
+                    {choice_of_action}
                     <PermissionPicker
                         state
                         id=name("permission")

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::breaches::{self, Watched};
 use super::draft::Draft;
 use crate::console::components::notice::Tone;
 use crate::model::catalog::Catalog;
@@ -27,6 +28,11 @@ pub struct Setting {
     pub original: Draft,
     /// Why the stored role's grants may not be changed at all.
     pub locked: Option<String>,
+    pub guardrails: Vec<Watched>,
+    /// Whether the caller may replay recorded questions against the stored role.
+    pub may_replay: bool,
+    /// For a guardrail: the names of the roles, and of the groups.
+    pub exemptable: [Vec<String>; 2],
 }
 
 /// Those of all the caller's roles together, then those of each alone if there are several.
@@ -61,6 +67,7 @@ pub struct Judgement {
     pub policy: Arc<Policy>,
     pub own_count: usize,
     pub verdict: (Tone, String),
+    pub breaches: Vec<(Tone, String)>,
 }
 
 /// Whether a change of these needs rank.
@@ -75,7 +82,36 @@ fn looks_like_a_list(grant: &Grant) -> Option<&'static str> {
     single.any(|value| value.as_str().is_some_and(|text| text.contains(','))).then_some(advice)
 }
 
+/// What a guardrail with these sets says.
+fn rule(draft: &Draft) -> (Tone, String) {
+    let (tone, text) = match draft.first_set_len() {
+        0 => (Tone::Neutral, "Add a permission to the first set."),
+        all if all == draft.grants.len() => (Tone::Good, "Nobody may be allowed anything in the first set."),
+        _ => (Tone::Good, "Nobody may be allowed something in the first set and something in the second."),
+    };
+    (tone, text.into())
+}
+
 impl Setting {
+    /// With nothing to rank or to inherit.
+    #[cfg(feature = "ssr")]
+    pub fn bare(catalog: Catalog, me: Holder) -> Self {
+        Self {
+            catalog,
+            me,
+            my_grants: Vec::new(),
+            my_lasting_grants: Vec::new(),
+            may_limit_others: false,
+            is_owner: false,
+            bases: Vec::new(),
+            original: Draft::default(),
+            locked: None,
+            guardrails: Vec::new(),
+            may_replay: false,
+            exemptable: Default::default(),
+        }
+    }
+
     pub fn inherited(&self, base: &str) -> &[Grant] {
         self.bases.iter().find(|(name, _)| name == base).map_or(&[], |(_, grants)| grants)
     }
@@ -84,6 +120,7 @@ impl Setting {
     pub fn is_changed(&self, draft: &Draft) -> bool {
         let original = &self.original;
         (&draft.name, &draft.description) != (&original.name, &original.description)
+            || draft.guardrail != original.guardrail
             || !same_substance(draft, original, &self.catalog)
     }
 
@@ -105,11 +142,14 @@ impl Setting {
         let policy = Policy::new(readings.iter().flatten().chain(self.inherited(&draft.base)).cloned().collect());
         let scope = Scope { org_id: &self.me.org_id, all_orgs: self.me.in_operator, lists: self.catalog.lists() };
 
-        let mut advice = advise(&policy, own_count, scope, Budget::QUICK).into_iter();
+        // A guardrail's sets grant nothing, and may overlap.
+        let is_role = draft.guardrail.is_none();
+        let mut advice = is_role.then(|| advise(&policy, own_count, scope, Budget::QUICK)).into_iter().flatten();
         let remarks = readings.iter().map(|reading| match reading {
             Err(faults) => Remarks { faults: faults.clone(), advice: Vec::new() },
             Ok(grant) => {
-                let abroad = self.reaches_other_orgs(grant).then_some("This grant reaches other organizations.");
+                let abroad =
+                    (is_role && self.reaches_other_orgs(grant)).then_some("This grant reaches other organizations.");
                 let advice = advice
                     .next()
                     .flatten()
@@ -125,11 +165,18 @@ impl Setting {
 
         let context = ComparisonContext { scope, catalog: &self.catalog, budget: Budget::QUICK };
         let verdict = if unreadable.is_some() || own_count < remarks.len() {
-            (Tone::Neutral, "Finish the marked grants to see whether you may save this.".into())
-        } else {
+            let text = match is_role {
+                true => "Finish the marked grants to see whether you may save this.",
+                false => "Finish the marked permissions.",
+            };
+            (Tone::Neutral, text.into())
+        } else if is_role {
             self.verdict(draft, context, mine, &policy)
+        } else {
+            rule(draft)
         };
-        Judgement { remarks, unreadable, policy: Arc::new(policy), own_count, verdict }
+        let breaches = breaches::warnings(&self.guardrails, context, policy.grants());
+        Judgement { remarks, unreadable, policy: Arc::new(policy), own_count, verdict, breaches }
     }
 
     /// Whether the draft's Denies differ from the stored role's.

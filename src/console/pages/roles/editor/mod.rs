@@ -2,15 +2,19 @@
 
 mod answer;
 pub mod attributes;
+mod breaches;
 mod calls;
 mod condition;
+mod controls;
 pub mod draft;
 pub mod edits;
 mod grant;
-mod judgement;
+pub mod guardrail;
+pub mod judgement;
 pub mod operator;
 #[cfg(feature = "ssr")]
 pub mod page;
+mod replay;
 mod state;
 mod trial;
 
@@ -21,8 +25,10 @@ use leptos::web_sys::Element;
 
 use self::answer::ServerAnswer;
 use self::calls::Answer;
+use self::controls::{ActionButton, DraftField};
 use self::draft::{Draft, GRANTS, HIDDEN_BASE, IS_BASE};
 use self::grant::GrantRow;
+use self::guardrail::cards::GuardrailCards;
 use self::judgement::Setting;
 use self::state::{ANSWER, State};
 use self::trial::TrialCard;
@@ -33,26 +39,6 @@ use crate::console::components::icon::{self, Icon};
 use crate::console::components::notice::{Notice, Tone};
 use crate::console::components::options::Options;
 use crate::model::role::FrontendView;
-
-/// A button that posts the draft with what it is to do, or does it in place once scripts run.
-#[component]
-fn ActionButton(
-    #[prop(default = "button")] kind: &'static str,
-    #[prop(into)] action: String,
-    #[prop(optional, into)] label: Option<String>,
-    children: Children,
-) -> impl IntoView {
-    // A page that was posted comes back at the grant that was being worked on.
-    let place = match action.split('.').nth(1) {
-        Some(grant) => Some(format!("#add-condition.{grant}")),
-        None => (action.starts_with("add-") || action == "try").then(|| format!("#{action}")),
-    };
-    view! {
-        <button class=kind id=action.clone() name="do" value=action formaction=place aria-label=label>
-            {children()}
-        </button>
-    }
-}
 
 /// `answer` is an optional [`Answer`] as JSON, so that the bundle reads it with the code that it has for server
 /// functions. `action` is the form's own address, `back` where Cancel leads, and `once` the secret that it acts by.
@@ -82,9 +68,15 @@ pub fn Editor(
         let pressed = submitter.and_then(|button| button.dyn_into::<Element>().ok()?.get_attribute("value"));
         state.press(&pressed.unwrap_or_default());
     };
-    let is_reviewing =
-        Memo::new(move |_| matches!(*state.answer.read(), Some(Answer::RolePreview(_) | Answer::Saved(_))));
+    let is_reviewing = Memo::new(move |_| {
+        state.answer.read().as_ref().is_some_and(|it| it.is_review() || matches!(it, Answer::Saved(_)))
+    });
     let verdict = Memo::new(move |_| state.judgement.read().verdict.clone());
+    let breaches = Memo::new(move |_| state.judgement.read().breaches.clone());
+    let (cards, question) = match state.is_guardrail {
+        true => (view! { <GuardrailCards state /> }.into_any(), "What it says"),
+        false => (view! { <DetailsCard state /> <GrantsCard state /> }.into_any(), "May I save this?"),
+    };
     view! {
         <form
             id="editor"
@@ -106,18 +98,18 @@ pub fn Editor(
                 <ServerAnswer state />
             </div>
             <div class="editor" hidden=is_reviewing>
-                <div class="stack">
-                    <DetailsCard state />
-                    <GrantsCard state />
-                </div>
+                <div class="stack">{cards}</div>
                 <div class="stack editor-side">
                     <section class="card stack">
-                        <h2>"May I save this?"</h2>
+                        <h2>{question}</h2>
                         <div id="verdict" role="status">
                             {move || {
                                 let (tone, text) = verdict.get();
                                 view! { <Notice tone>{text}</Notice> }
                             }}
+                        </div>
+                        <div id="breaches" class="stack" aria-live="polite">
+                            {move || each(breaches.get(), |(tone, text)| view! { <Notice tone>{text}</Notice> })}
                         </div>
                         <div class="actions">
                             <ActionButton kind="button primary" action="review">
@@ -131,34 +123,10 @@ pub fn Editor(
                             </a>
                         </div>
                     </section>
-                    <TrialCard state />
+                    {(!state.is_guardrail).then(|| view! { <TrialCard state /> })}
                 </div>
             </div>
         </form>
-    }
-}
-
-#[component]
-fn DraftField(state: State, name: &'static str, label: &'static str, text: Memo<String>) -> impl IntoView {
-    let fault = Memo::new(move |_| match &*state.answer.read() {
-        Some(Answer::Refused(error)) => {
-            error.fields().iter().find(|each| each.field == name).map(|each| each.message.clone())
-        }
-        _ => None,
-    });
-    view! {
-        <div class="field wide">
-            <label for=name>{label}</label>
-            <input
-                type="text"
-                id=name
-                name=name
-                value=text
-                prop:value=text
-                aria-invalid=move || fault.get().map(|_| "true")
-            />
-            {move || fault.get().map(|message| view! { <p class="fault">{message}</p> })}
-        </div>
     }
 }
 

@@ -3,13 +3,18 @@
 use indexmap::IndexMap;
 
 use super::Editor;
-use super::calls::{Answer, Saving, review_draft, save};
+use super::breaches::Watched;
+use super::calls::{Answer, Saving, replay_draft, review_draft, save};
 use super::draft::{Draft, HIDDEN_BASE, IS_BASE, Seen};
+use super::guardrail::draft::EXEMPT_OFFERED;
 use super::judgement::{OwnGrants, Setting, WITHOUT_ENDING_ROLES};
 use crate::console::failure::{for_the_caller, set_status};
 use crate::console::form::once;
 use crate::console::pages::prelude::*;
+use crate::model::guardrail::{Guardrail, example_in};
+use crate::model::replay::ReplayProgress;
 use crate::model::role::Role;
+use crate::policy::Grant;
 use crate::service::{Base, Template, run_blocking};
 
 /// What the editor starts from.
@@ -21,6 +26,7 @@ pub struct EditorQuery {
     supported: Vec<String>,
     copy: String,
     restore: Number,
+    narrowed: String,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -39,6 +45,30 @@ pub struct EditorForm {
 pub struct OpenDraft {
     draft: Draft,
     answer: Option<Answer>,
+}
+
+impl From<Draft> for OpenDraft {
+    fn from(draft: Draft) -> Self {
+        Self { draft, answer: None }
+    }
+}
+
+impl OpenDraft {
+    /// The editor as HTML. Its answer gives the page its status.
+    pub fn drawn(self, setting: Setting, back: &Address) -> Result<String> {
+        let Self { draft, answer } = self;
+        match &answer {
+            Some(Answer::Refused(error)) => set_status(error),
+            Some(Answer::Overtaken(overtaken)) => set_status(&Error::Stale(overtaken.summary.clone())),
+            _ => {}
+        }
+        let (action, answer) =
+            (use_address().only(&[]).href(), serde_json::to_string(&answer).map_err(Error::internal)?);
+        // Drawing judges the draft, which for a large one takes long.
+        Ok(run_blocking(|| {
+            view! { <Editor setting draft answer action back=back.href() once=once::new_secret() /> }.to_html()
+        }))
+    }
 }
 
 #[server(input = Json)]
@@ -93,6 +123,26 @@ pub async fn draft_role(name: String, restore: Option<i64>) -> Result<OpenDraft,
     Ok(OpenDraft { draft, answer: Some(answer) })
 }
 
+/// With sentences that say what the proposal rests on.
+#[server(input = Json)]
+pub async fn draft_narrowed_role(name: String) -> Result<(OpenDraft, Vec<String>), Error> {
+    let Viewer { service, caller, .. } = &use_viewer()?;
+    let mut open = draft_role(name.clone(), None).await?;
+    let (grants, coverage) = service.narrowed(caller, &name).await?;
+    open.draft.grants = grants.iter().map(Into::into).collect();
+    let days = counted(usize::try_from(coverage.days).unwrap_or_default(), "day");
+    let basis = format!("This draft keeps what the role was used for in the last {days}. Nothing is saved yet.");
+    Ok((open, [basis].into_iter().chain(coverage.gaps).collect()))
+}
+
+async fn whole_replay(draft: &Draft) -> Result<ReplayProgress> {
+    let mut progress = replay_draft(draft.clone(), None).await?;
+    while !progress.is_done {
+        progress = replay_draft(draft.clone(), Some(progress)).await?;
+    }
+    Ok(progress)
+}
+
 #[server(input = Json)]
 pub async fn press_editor_button(form: EditorForm) -> Result<Outcome<OpenDraft>, Error> {
     let unreadable = |_| Error::BadRequest("The form did not hold a draft. Open the editor again.".into());
@@ -101,12 +151,21 @@ pub async fn press_editor_button(form: EditorForm) -> Result<Outcome<OpenDraft>,
     draft.fill(form.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())));
     let answer = match form.button.as_str() {
         "review" => Some(review_draft(draft.clone()).await.unwrap_or_else(Answer::Refused)),
+        "replay" => Some(match review_draft(draft.clone()).await.unwrap_or_else(Answer::Refused) {
+            Answer::RolePreview(preview) => Answer::Replayed(preview, whole_replay(&draft).await.into()),
+            other => other,
+        }),
         "save" => match save(&draft).await {
             Ok(Saving::Done(next)) => return Ok(Outcome::Next(next)),
             Ok(Saving::Overtaken(overtaken)) => Some(Answer::Overtaken(overtaken)),
             Err(error) => Some(Answer::Refused(for_the_caller(error))),
         },
-        button => draft.press(button, use_viewer()?.caller.catalog()?).err().map(Answer::Refused),
+        button => match draft.press(button, use_viewer()?.caller.catalog()?) {
+            Ok(_) if button.starts_with(EXEMPT_OFFERED) => {
+                Some(review_draft(draft.clone()).await.unwrap_or_else(Answer::Refused))
+            }
+            pressed => pressed.err().map(Answer::Refused),
+        },
     };
     if let Some(Answer::Overtaken(overtaken)) = &answer {
         draft.seen = Some(overtaken.now);
@@ -135,7 +194,23 @@ pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
         bases: bases.map(|base| (base.name.clone(), base.substance.grants.clone())).collect(),
         original: role.map(|role| stored(caller, role)).unwrap_or_default(),
         locked: refusal(caller).or_else(|| Some(format!("{WITHOUT_ENDING_ROLES} {}", refusal(lasting.as_ref()?)?))),
+        guardrails: run_blocking(|| watched(caller, role.map(AsRef::as_ref))),
+        may_replay: role.is_some() && caller.require_usage().is_ok(),
+        exemptable: Default::default(),
     })
+}
+
+/// None for a caller who may not read guardrails, whom the review tells.
+fn watched(caller: &Caller, role: Option<&Role>) -> Vec<Watched> {
+    let grants: Vec<Grant> = role.iter().flat_map(|role| role.grants()).cloned().collect();
+    let was_met = |set: &Vec<Grant>| matches!(example_in(caller.rank().context, &grants, set), Ok(Some(_)));
+    let binds = |guardrail: &&Guardrail| role.is_none_or(|role| !guardrail.except_role_keys.contains(&role.key));
+    let watch = |guardrail: &Guardrail| Watched {
+        name: guardrail.name.clone(),
+        never: guardrail.never.clone(),
+        was_met: guardrail.never.iter().map(was_met).collect(),
+    };
+    caller.guardrails().unwrap_or_default().iter().map(AsRef::as_ref).filter(binds).map(watch).collect()
 }
 
 fn own_grants(caller: &Caller) -> OwnGrants {
@@ -165,17 +240,14 @@ fn stored(caller: &Caller, role: &Role) -> Draft {
 #[component]
 pub fn EditorPage() -> impl IntoView {
     whole_page(async {
-        let name = use_param("name");
-        let OpenDraft { draft, answer } = match use_outcome() {
-            Some(posted) => posted,
-            None if name.is_empty() => draft_new_role(use_query()?).await?,
-            None => draft_role(name.clone(), use_query::<EditorQuery>()?.restore.0).await?,
+        let (name, query) = (use_param("name"), use_query::<EditorQuery>()?);
+        let (open, basis) = match use_outcome() {
+            Some(posted) => (posted, Vec::new()),
+            None if name.is_empty() => (draft_new_role(query).await?, Vec::new()),
+            None if query.narrowed == "1" => draft_narrowed_role(name.clone()).await?,
+            None => (draft_role(name.clone(), query.restore.0).await?, Vec::new()),
         };
-        match &answer {
-            Some(Answer::Refused(error)) => set_status(error),
-            Some(Answer::Overtaken(overtaken)) => set_status(&Error::Stale(overtaken.summary.clone())),
-            _ => {}
-        }
+        let draft = &open.draft;
         let setting = load_editor_setting(name).await?;
         let back =
             if setting.original.seen.is_some() { Address::role(&setting.original.name) } else { "/roles".into() };
@@ -183,14 +255,12 @@ pub fn EditorPage() -> impl IntoView {
             Some(_) => (format!("Edit {}", draft.name), (draft.name.clone(), back.clone())),
             None => ("New role".into(), ("Roles".into(), "/roles".into())),
         };
-        let (action, answer) =
-            (use_address().only(&[]).href(), serde_json::to_string(&answer).map_err(Error::internal)?);
-        // Drawing judges the draft, which for a large one takes long.
-        let editor = run_blocking(|| {
-            view! { <Editor setting draft answer action back=back.href() once=once::new_secret() /> }.to_html()
-        });
+        let editor = open.drawn(setting, &back)?;
+        let tone = if basis.len() > 1 { Tone::Warning } else { Tone::Neutral };
+        let basis = (!basis.is_empty()).then(|| view! { <Notice tone>{basis.join(" ")}</Notice> });
         Ok(view! {
             <Page title under has_editor=true>
+                {basis}
                 <div inner_html=editor></div>
             </Page>
         })

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 use super::calls::{Answer, review_draft, save_draft};
 use super::draft::Draft;
+use super::guardrail::draft::EXEMPT_OFFERED;
 use super::judgement::{Judgement, Setting};
 #[cfg(feature = "hydrate")]
 use crate::console::{address::href, browser};
@@ -17,6 +18,7 @@ pub struct State {
     pub draft: RwSignal<Draft>,
     pub answer: RwSignal<Option<Answer>>,
     pub judgement: Memo<Judgement>,
+    pub is_guardrail: bool,
     /// Whether scripts run.
     pub live: RwSignal<bool>,
     pub is_waiting: RwSignal<bool>,
@@ -42,15 +44,15 @@ where
 
 impl State {
     pub fn new(setting: Setting, draft: Draft, answer: Option<Answer>) -> Self {
-        let mine = setting.compile_mine();
+        let (mine, is_guardrail) = (setting.compile_mine(), draft.guardrail.is_some());
         let (setting, draft) = (StoredValue::new(setting), RwSignal::new(draft));
         // Typing a name or trying a request changes nothing that is judged.
         let substance = Memo::new_owning(move |known: Option<Draft>| {
             let draft = draft.read();
             match known {
                 Some(known)
-                    if (&known.grants, &known.json, &known.base, known.view)
-                        == (&draft.grants, &draft.json, &draft.base, draft.view) =>
+                    if (&known.grants, &known.json, &known.base, known.view, known.first_set_len())
+                        == (&draft.grants, &draft.json, &draft.base, draft.view, draft.first_set_len()) =>
                 {
                     (known, false)
                 }
@@ -60,7 +62,7 @@ impl State {
         let judgement =
             Memo::new_with_compare(move |_| setting.read_value().judge(&substance.read(), &mine), |_, _| true);
         let (answer, live, is_waiting) = (RwSignal::new(answer), RwSignal::new(false), RwSignal::new(false));
-        Self { setting, draft, answer, judgement, live, is_waiting }
+        Self { setting, draft, answer, judgement, is_guardrail, live, is_waiting }
     }
 
     /// A part of the draft, which wakes its readers only when that part changes.
@@ -79,9 +81,10 @@ impl State {
         if let "review" | "save" = button {
             return self.send(button == "save");
         }
-        let was_reviewing = matches!(*self.answer.read(), Some(Answer::RolePreview(_)));
+        let was_reviewing = self.answer.read().as_ref().is_some_and(Answer::is_review);
         let pressed = self.draft.write().press(button, &self.setting.read_value().catalog);
         match pressed {
+            Ok(_) if button.starts_with(EXEMPT_OFFERED) => self.send(false),
             Ok(next) => self.show(None, next.or(was_reviewing.then(|| "review".into()))),
             Err(error) => self.show(Some(Answer::Refused(error)), Some(ANSWER.into())),
         }
@@ -98,7 +101,7 @@ impl State {
             self.is_waiting.set(false);
             match call.unwrap_or_else(Answer::Refused) {
                 // What is saved must be what was reviewed.
-                Answer::RolePreview(_) if *self.draft.read_untracked() != sent => self.send(false),
+                answer if answer.is_review() && *self.draft.read_untracked() != sent => self.send(false),
                 answer => {
                     if let Answer::Overtaken(overtaken) = &answer {
                         self.draft.write().seen = Some(overtaken.now);

@@ -2,8 +2,8 @@
 
 use leptos::prelude::*;
 
-use super::ActionButton;
 use super::attributes::{AttributeField, suggestions};
+use super::controls::ActionButton;
 use super::grant::PermissionPicker;
 use super::state::State;
 use crate::console::components::each;
