@@ -86,6 +86,8 @@ test("no screen holds a role or a user that the caller may not see", async ({ op
   const hidden = { role_name: oneOf("Skunkworks Base", "Skunkworks Heir") };
   const blind = ["Role:GetRole", "User:GetUserInfo", "Organization:GetAPIKey"].map((name) => deny(name, hidden));
   await api.createRole("Blinkered", [allow("*"), ...blind], { frontend_view: "admin" });
+  // A role that allows everything breaks any guardrail that does not exempt it.
+  await api.call("/guardrail/Four%20eyes%20on%20refunds", { except_roles: ["DefaultAdministratorRole", "Blinkered"] });
   await api.assign(emailOf("support"), "Blinkered");
 
   const [owner, blinkered] = [await open("owner", "/me"), await open("support", "/me")];

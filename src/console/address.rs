@@ -60,6 +60,10 @@ mod server {
             Self::from("/groups").join(name)
         }
 
+        pub fn guardrail(name: &str) -> Self {
+            Self::from("/guardrails").join(name)
+        }
+
         pub fn user(id: &str) -> Self {
             Self::from("/users").join(id)
         }

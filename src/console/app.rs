@@ -4,10 +4,7 @@ use leptos::prelude::*;
 use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::path;
 
-use super::pages::{
-    assignments, audit, catalog, checks, directory, groups, import, keys, operations, outbox, roles, roles_file,
-    service_accounts, sign_in, users,
-};
+use super::pages::{assignments, audit, catalog, checks, directory, groups, import, keys, operations, outbox, roles, roles_file, service_accounts, sign_in, users, guardrails, overview, requests, reviews, usage};
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
 
@@ -79,6 +76,28 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/check") view=checks::can::CanPage />
                 <Route path=path!("/check/who") view=checks::who::WhoPage />
                 <Route path=path!("/check/resources") view=checks::resources::ReachPage />
+                <Route path=path!("/overview") view=overview::page::OverviewPage />
+                <Route path=path!("/overview/ending") view=overview::lists::EndingPage />
+                <Route path=path!("/overview/second-factor") view=overview::lists::WithoutFactorPage />
+                <Route path=path!("/guardrails") view=guardrails::list::GuardrailsPage />
+                <Route path=path!("/guardrails/:name") view=guardrails::guardrail::GuardrailPage />
+                <Route path=path!("/guardrails/:name/edit") view=guardrails::edit::EditGuardrailPage />
+                <Route path=path!("/guardrails/:name/delete") view=guardrails::delete::DeleteGuardrailPage />
+                <Route path=path!("/new-guardrail") view=guardrails::edit::EditGuardrailPage />
+                <Route path=path!("/request") view=requests::ask::AskPage />
+                <Route path=path!("/requests") view=requests::list::RequestsPage />
+                <Route path=path!("/requests/:id") view=requests::request::RequestPage />
+                <Route path=path!("/me/activate") view=assignments::activate::ActivatePage />
+                <Route path=path!("/roles/:name/requests") view=requests::policy::RolePolicyPage />
+                <Route path=path!("/groups/:name/requests") view=requests::policy::GroupPolicyPage />
+                <Route path=path!("/reviews") view=reviews::list::ReviewsPage />
+                <Route path=path!("/reviews/:id") view=reviews::review::ReviewPage />
+                <Route path=path!("/reviews/:id/report") view=reviews::report::ReportPage />
+                <Route path=path!("/new-review") view=reviews::new::NewReviewPage />
+                <Route path=path!("/usage") view=usage::page::UsagePage />
+                <Route path=path!("/roles/:name/usage") view=usage::role::RoleUsagePage />
+                <Route path=path!("/users/:user_id/usage") view=usage::user::UserUsagePage />
+                <Route path=path!("/users/:user_id/past") view=users::past::PastAccessPage />
                 <Route path=path!("/keys") view=keys::list::KeysPage />
                 <Route path=path!("/keys/:id/revoke") view=keys::revoke::RevokeKeyPage />
                 <Route path=path!("/audit") view=audit::list::AuditPage />

@@ -4,7 +4,7 @@ use leptos::prelude::use_context;
 
 use crate::model::user::User;
 use crate::model::{Error, Result};
-use crate::service::{Caller, Service};
+use crate::service::{Caller, Inbox, Service};
 
 #[derive(Clone)]
 pub struct Viewer {
@@ -12,13 +12,16 @@ pub struct Viewer {
     pub caller: Caller,
     pub user: User,
     pub has_admin_view: bool,
+    pub inbox: Inbox,
 }
 
 impl Viewer {
-    pub fn new(service: Service, caller: Caller) -> Result<Self> {
+    pub async fn new(service: Service, caller: Caller) -> Result<Self> {
         let me = caller.me()?;
         let (user, has_admin_view) = (me.user.clone(), me.has_admin_view());
-        Ok(Self { service, caller, user, has_admin_view })
+        // A count in the side bar is no reason to refuse every page.
+        let inbox = service.inbox(&caller).await.unwrap_or_default();
+ Ok(Self { service, caller, user, has_admin_view, inbox })
     }
 }
 

@@ -9,8 +9,8 @@ use crate::model::{Error, Result};
 use crate::policy::{Action, Condition, Grant, Value};
 use crate::service::{Base, NewResource, NewRole};
 
-const REGIONS: [&str; 4] = ["eu", "uk", "us", "apac"];
-const CHANNELS: [&str; 3] = ["chat", "email", "phone"];
+pub const REGIONS: [&str; 4] = ["eu", "uk", "us", "apac"];
+pub const CHANNELS: [&str; 3] = ["chat", "email", "phone"];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,24 +1,26 @@
 //! A sample company, made through the service like any other.
 
 mod company;
+mod founder;
+mod governance;
 mod people;
+mod usage;
 
 use jiff::SignedDuration;
 use serde_json::json;
 
 use self::company::{Circle, Company, allow_in};
-use self::people::{LOGINS, Login, OWNER};
-use crate::auth::Credential;
+use self::founder::{Founder, ORG, unless_present};
+use self::people::{LOGINS, Login};
 use crate::model::clock::days;
-use crate::model::user::{UserQuery, UserRef, UserState};
-use crate::model::{Error, Result, Window, built_in};
+use crate::model::user::UserQuery;
+use crate::model::{Result, Window, built_in};
 use crate::scim::{ENTERPRISE, Update};
 use crate::service::{
-    Caller, HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewOrg, NewServiceAccount, NewServiceKey,
-    NewTemporaryGrant, NewUser, RequestedOrg, Service, UserEdit,
+    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewServiceAccount, NewServiceKey, NewTemporaryGrant,
+    NewUser, Service, UserEdit,
 };
 
-const ORG: &str = "acme";
 const USERS_PER_WRITE: usize = 5_000;
 
 #[derive(Clone, Copy)]
@@ -37,6 +39,10 @@ pub async fn prepare(service: &Service, size: Size, password: &str) -> Result<Ve
         founder.add_groups().await?;
         founder.add_service_account().await?;
         founder.add_directory().await?;
+        founder.add_guardrail().await?;
+        founder.add_access_on_request().await?;
+        founder.add_usage().await?;
+        founder.add_review().await?;
         service.complete_demo().await?;
     }
     let mut open = Vec::new();
@@ -48,32 +54,7 @@ pub async fn prepare(service: &Service, size: Size, password: &str) -> Result<Ve
     Ok(open)
 }
 
-/// Lets a start that was interrupted be taken up by the next.
-fn unless_present<T>(result: Result<T>) -> Result<()> {
-    match result {
-        Ok(_) | Err(Error::Conflict(_)) => Ok(()),
-        Err(error) => Err(error),
-    }
-}
-
-struct Founder<'a> {
-    service: &'a Service,
-    credential: Credential,
-}
-
-impl<'a> Founder<'a> {
-    async fn found(service: &'a Service) -> Result<Self> {
-        let NewUser { email, first_name, last_name, .. } = (&OWNER).into();
-        let org = NewOrg { id: ORG.into(), name: "Acme".into(), email, first_name, last_name, ..NewOrg::default() };
-        unless_present(service.create_org(org).await)?;
-        let user = UserRef::new(ORG, &service.demo_user_id(ORG, OWNER.email).await?);
-        Ok(Self { service, credential: Credential::OnBehalfOf { user, key_id: None } })
-    }
-
-    async fn caller(&self) -> Result<Caller> {
-        self.service.authenticate(self.credential.clone(), RequestedOrg::Own).await
-    }
-
+impl Founder<'_> {
     async fn populate(&self, size: Size) -> Result<()> {
         let company = Company::with_roles(size.roles.saturating_sub(built_in::roles(false).len()))?;
         for attribute in &company.user_attributes {
@@ -99,24 +80,15 @@ impl<'a> Founder<'a> {
     /// And someone who holds a second role for a while.
     async fn add_groups(&self) -> Result<()> {
         for Circle { name, description, roles, from, every } in Company::with_roles(0)?.groups {
-            let new = NewGroup { name: name.clone(), description, role_names: roles, eligible_roles: Vec::new() };
+            let new = NewGroup { name: name.clone(), description, role_names: roles, ..NewGroup::default() };
             unless_present(self.service.create_group(&self.caller().await?, &new).await)?;
             for role in from {
-                let members: Vec<String> = self.holders(&role).await?.into_iter().step_by(every).collect();
+                let members: Vec<String> = self.holders(&role, Window::ALL).await?.into_iter().step_by(every).collect();
                 self.give(HoldingOf::Group(&name), &members, None).await?;
             }
         }
-        let stand_in = Vec::from_iter(self.holders("Knowledge Editor").await?.pop());
+        let stand_in = Vec::from_iter(self.holders("Knowledge Editor", Window::ALL).await?.pop());
         self.give(HoldingOf::Role("Support Lead"), &stand_in, Some(days(14))).await
-    }
-
-    /// The ids of the active users whose primary role it is.
-    async fn holders(&self, role: &str) -> Result<Vec<String>> {
-        let caller = self.caller().await?;
-        let (role_key, state) = (Some(caller.role(role)?.key.clone()), Some(UserState::Active));
-        let found =
-            self.service.users(&caller, &UserQuery { role_key, state, ..UserQuery::default() }, Window::ALL).await?;
-        Ok(found.items.into_iter().map(|user| user.id).collect())
     }
 
     async fn give(&self, of: HoldingOf<'_>, user_ids: &[String], duration: Option<SignedDuration>) -> Result<()> {
@@ -146,7 +118,7 @@ impl<'a> Founder<'a> {
             return Ok(());
         }
         let directory = service.directory(ORG, &service.create_directory_token(&caller, "Employee").await?.1).await?;
-        let Some(id) = self.holders("Employee").await?.pop() else { return Ok(()) };
+        let Some(id) = self.holders("Employee", Window::ALL).await?.pop() else { return Ok(()) };
         let email = service.user(&caller, &id).await?.user.email.clone();
         if LOGINS.iter().any(|login| login.email == email) {
             return Ok(());
@@ -157,7 +129,7 @@ impl<'a> Founder<'a> {
         directory.update_person(&id, &Update::patch(&json!({"Operations": [operation]}))?).await.map(drop)
     }
 
-    /// A key, some people who have left, and two who need more for a while.
+    /// A key, some people who have left, and one who needs more for a while.
     async fn add_history(&self) -> Result<()> {
         let (service, caller) = (self.service, self.caller().await?);
         let key = NewKey { name: Some("Messaging app".into()), role_name: "Application".into(), duration: days(90) };
@@ -168,15 +140,16 @@ impl<'a> Founder<'a> {
         for user in staff.iter().skip(11).step_by(33) {
             service.update_user(&caller, &user.id, &UserEdit { active: Some(false), ..UserEdit::default() }).await?;
         }
-        let needs = [
-            (allow_in("apac", "Conversation:GetConversation"), days(7), "Covering the Singapore desk this week."),
-            (allow_in("eu", "Billing:GetInvoice"), days(14), "Helping finance with the quarter's close."),
-        ];
-        for (user, (grant, duration, why)) in staff.iter().zip(needs) {
-            let (user_id, justification) = (user.id.clone(), why.into());
-            let new = NewTemporaryGrant { user_id, grant, duration, justification, tags: Default::default() };
-            service.give_temporary_grant(&caller, new).await?;
-        }
-        Ok(())
+        let Some(user) = staff.first() else { return Ok(()) };
+        let (grant, justification) =
+            (allow_in("apac", "Conversation:GetConversation"), "Covering the Singapore desk this week.".into());
+        let new = NewTemporaryGrant {
+            user_id: user.id.clone(),
+            grant,
+            duration: days(7),
+            justification,
+            tags: Default::default(),
+        };
+        service.give_temporary_grant(&caller, new).await.map(drop)
     }
 }

@@ -21,20 +21,24 @@ pub const OWNER: Login = Login {
     role: OWNER_ROLE,
 };
 
+pub const ADMINISTRATOR: Login = Login {
+    email: "admin@acme.example",
+    about: "administrator: edits roles and the catalog",
+    name: ["Adrián", "Molina"],
+    role: ADMINISTRATOR_ROLE,
+};
+
+pub const HELP_DESK: Login = Login {
+    email: "support@acme.example",
+    about: "help desk: can give some roles and not others",
+    name: ["Sam", "Okafor"],
+    role: "Help Desk",
+};
+
 pub const LOGINS: [Login; 4] = [
     OWNER,
-    Login {
-        email: "admin@acme.example",
-        about: "administrator: edits roles and the catalog",
-        name: ["Adrián", "Molina"],
-        role: ADMINISTRATOR_ROLE,
-    },
-    Login {
-        email: "support@acme.example",
-        about: "help desk: can give some roles and not others",
-        name: ["Sam", "Okafor"],
-        role: "Help Desk",
-    },
+    ADMINISTRATOR,
+    HELP_DESK,
     Login {
         email: "user@acme.example",
         about: "employee: sees only their own access",

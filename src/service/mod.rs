@@ -48,7 +48,7 @@ pub use assignments::holdings::{HoldingAction, HoldingOf, HoldingPreview, Holdin
 pub use assignments::temporary::NewTemporaryGrant;
 pub use assignments::{Assignment, AssignmentPreview, Selection};
 pub use audit::export::AuditFormat;
-pub use authority::{ActionTarget, Caller, RequestedOrg, UserAccess};
+pub use authority::{ActionTarget, Caller, Inbox, RequestedOrg, UserAccess};
 pub use blocking::run_blocking;
 pub use catalog::PermissionEdit;
 pub use checks::explanation::Source;

@@ -39,6 +39,11 @@ pub struct Overview {
     pub coverage: Option<Coverage>,
 }
 
+impl Overview {
+    /// Where the lists of what ends soon and of admins without a factor are cut off.
+    pub const MOST_LISTED: usize = MOST;
+}
+
 #[derive(Clone, Debug)]
 pub struct EndingSoon {
     /// "The extra role “Analyst”"

@@ -6,6 +6,7 @@ use super::access::{GainedAndLost, StoppedKeys};
 use super::each;
 use super::frame::Muted;
 use super::notice::{Notice, Tone};
+use super::replay::ReplayView;
 use crate::model::rank::AccessChange;
 use crate::model::words::{counted, number};
 use crate::service::{Cohort, Effects};
@@ -35,6 +36,7 @@ pub fn EffectsOnOne(effects: Effects) -> impl IntoView {
     view! {
         <EmpoweredKeys sentences=effects.empowered_keys />
         <ChangeInAccess access />
+        {effects.replay.map(|replay| view! { <ReplayView replay /> })}
         <StoppedKeys keys=effects.stopped_keys />
     }
 }
@@ -42,7 +44,7 @@ pub fn EffectsOnOne(effects: Effects) -> impl IntoView {
 /// `joint` stands between how many they are and the roles that they hold now.
 #[component]
 pub fn EffectsOnMany(effects: Effects, #[prop(default = "with")] joint: &'static str) -> impl IntoView {
-    let Effects { cohorts, uncompared, may_reach_others, stopped_keys, empowered_keys, .. } = effects;
+    let Effects { cohorts, uncompared, may_reach_others, stopped_keys, empowered_keys, replay, .. } = effects;
     let rest = uncompared + cohorts.iter().skip(COHORTS_SHOWN).map(|cohort| cohort.count).sum::<usize>();
     let cohorts = each(cohorts.into_iter().take(COHORTS_SHOWN).enumerate(), |(position, cohort)| {
         let Cohort { count, role_sets, access } = cohort;
@@ -73,6 +75,7 @@ pub fn EffectsOnMany(effects: Effects, #[prop(default = "with")] joint: &'static
         {cohorts}
         {capped}
         {may_reach_others.then(|| view! { <Muted text="Only users whom you may see are counted." /> })}
+        {replay.map(|replay| view! { <ReplayView replay /> })}
         <StoppedKeys keys=stopped_keys />
     }
 }

@@ -1,5 +1,7 @@
 //! When an extra role or a membership ends: how that is asked, and shown.
 
+use std::collections::BTreeSet;
+
 use jiff::{SignedDuration, Timestamp};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -12,6 +14,7 @@ use crate::console::query::filled;
 use crate::model::clock::{days, midnight};
 use crate::model::{Error, Result};
 use crate::service::HoldingAction;
+use crate::model::duration::span;
 
 const HOURS: [(&str, &str); 8] = [
     ("", "No end"),
@@ -34,8 +37,12 @@ pub struct EndChoice {
 
 impl EndChoice {
     pub fn giving(&self, now: Timestamp) -> Result<HoldingAction> {
+        self.lasts(now).map(HoldingAction::Give)
+    }
+
+    pub fn lasts(&self, now: Timestamp) -> Result<Option<SignedDuration>> {
         let fault = |message: &str| Error::invalid("last_day", message);
-        Ok(HoldingAction::Give(match (filled(&self.duration), filled(&self.last_day)) {
+        Ok(match (filled(&self.duration), filled(&self.last_day)) {
             (None, None) => None,
             (Some(_), Some(_)) => return Err(fault("Choose how long it lasts or its last day, not both.")),
             (Some(hours), None) => {
@@ -51,7 +58,7 @@ impl EndChoice {
                 }
                 Some(left)
             }
-        }))
+        })
     }
 }
 
@@ -96,4 +103,32 @@ pub fn Ending(end: Option<Timestamp>) -> impl IntoView {
             <Time at />
         }
     })
+}
+
+/// The longest that an eligible role can stay on at a time.
+pub const LONGEST_ACTIVATION: SignedDuration = days(30);
+
+/// A length of time as a form sends it. None is empty.
+pub fn length_value(length: Option<SignedDuration>) -> String {
+    length.map(|length| length.to_string()).unwrap_or_default()
+}
+
+pub fn read_length(field: &str, value: &str) -> Result<Option<SignedDuration>> {
+    filled(value).map(|text| text.parse().map_err(|_| Error::invalid(field, "Choose how long it lasts."))).transpose()
+}
+
+/// The usual lengths up to `most`, and `chosen`, so that a form keeps one that was set through the API.
+#[component]
+pub fn LengthOptions(most: SignedDuration, chosen: String, #[prop(optional)] prefix: &'static str) -> impl IntoView {
+    let usual = HOURS.iter().filter_map(|(hours, _)| hours.parse().ok()).map(SignedDuration::from_hours);
+    let limit = Some(most).filter(|most| *most != SignedDuration::MAX);
+    let lengths = BTreeSet::from_iter(usual.filter(|length| *length < most).chain(limit).chain(chosen.parse().ok()));
+    let choices = lengths.into_iter().map(|length| (length.to_string(), format!("{prefix}{}", span(length))));
+    view! { <Options choices chosen /> }
+}
+
+/// After a role's other facts. Nothing unless it is eligible.
+#[component]
+pub fn EligibleFor(most: Option<SignedDuration>) -> impl IntoView {
+    most.map(|most| format!(" · eligible, for up to {} at a time", span(most)))
 }

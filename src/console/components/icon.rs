@@ -27,6 +27,11 @@ mod server {
     pub const KEY: &str = "M8 11a4.5 4.5 0 100 9 4.5 4.5 0 000-9zM11.2 12.3L20 3.5M16.5 7l3 3";
     pub const CLOCK: &str = "M12 3a9 9 0 100 18 9 9 0 000-18zM12 7v5l3 2";
     pub const SETTINGS: &str = "M4 7h16M4 17h16M9 4v6M15 14v6";
+    pub const CHART: &str = "M4 4v16h16M9 16v-4M13 16V8M17 16v-6";
+    pub const BARRIER: &str = "M3 7h18v6H3zM6 13v7M18 13v7M10 7l-4 6M17 7l-4 6";
+    pub const PULSE: &str = "M3 12h4l3-7 4 14 3-7h4";
+    pub const CHECKLIST: &str = "M4 7l2 2 3-4M4 16l2 2 3-4M13 7h7M13 16h7";
+    pub const INBOX: &str = "M4 13l2-8h12l2 8v6H4zM4 13h5l1 2h4l1-2h5";
     pub const FILE: &str = "M6 3h8l5 5v13H6zM14 3v5h5M9.5 13h6M9.5 17h6";
     pub const MENU: &str = "M4 7h16M4 12h16M4 17h16";
     pub const DOWN: &str = "M7 10l5 5 5-5";

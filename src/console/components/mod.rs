@@ -28,6 +28,7 @@ pub mod people;
 pub mod permissions;
 #[cfg(feature = "ssr")]
 pub mod renaming;
+pub mod replay;
 #[cfg(feature = "ssr")]
 pub mod roles;
 #[cfg(feature = "ssr")]

@@ -38,7 +38,7 @@ pub async fn require_login(mut context: RequestContext, session: Session, mut re
             false => Err(Error::Forbidden("Your organization requires a second factor. Add one first.".into()).into()),
         };
     }
-    let viewer = Viewer::new(context.service.clone(), caller)?;
+    let viewer = Viewer::new(context.service.clone(), caller).await?;
     request.extensions_mut().insert(viewer.clone());
     context.viewer = Some(viewer);
     if request.method().is_safe()

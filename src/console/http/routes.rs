@@ -7,10 +7,7 @@ use axum::routing::{get, post};
 
 use super::forms::{form, nested_form, upload_form};
 use super::{assets, calls, guard, login, pages};
-use crate::console::pages::{
-    assignments, audit, catalog, directory, groups, import, keys, operations, outbox, roles, roles_file,
-    service_accounts, sign_in, users,
-};
+use crate::console::pages::{assignments, audit, catalog, directory, groups, import, keys, operations, outbox, roles, roles_file, service_accounts, sign_in, users, guardrails, requests, reviews, usage};
 use crate::console::session;
 use crate::service::Service;
 use crate::sheet;
@@ -18,8 +15,8 @@ use crate::sheet;
 /// Every page that is in neither list needs the admin view.
 const OPEN_PAGES: [&str; 6] =
     ["/sign-in", "/sign-in/second-factor", "/sign-in/sso", "/set-up", "/set-password", "/forgot-password"];
-const PERSONAL_PAGES: [&str; 6] =
-    ["/", "/me", "/me/give-up", "/me/second-factor", "/me/remove-factor", "/me/recovery-codes"];
+const PERSONAL_PAGES: [&str; 10] =
+    ["/", "/me", "/me/give-up", "/me/second-factor", "/me/remove-factor", "/me/recovery-codes", "/me/activate", "/request", "/requests", "/requests/{id}"];
 
 /// A file, as base64 in a form, with room for the other fields.
 const UPLOAD_BYTES: usize = sheet::MAX_BYTES / 2 * 3;
@@ -37,6 +34,10 @@ pub fn router(service: Service) -> Router {
         .route("/set-password", form(sign_in::set_password::set_password));
     let personal = pages::router(|path| PERSONAL_PAGES.contains(&path))
         .route("/me/give-up", form(assignments::take::give_up_holding))
+        .route("/me/activate", form(assignments::activate::activate_role))
+        .route("/me/deactivate", nested_form(assignments::activate::end_activation))
+        .route("/request", form(requests::ask::send_request))
+        .route("/requests/{id}", form(requests::request::decide_request))
         .route("/me/second-factor", form(sign_in::add_factor::add_authenticator))
         .route("/me/second-factor/passkey", nested_form(sign_in::add_factor::add_passkey))
         .route("/me/remove-factor", form(sign_in::own::remove_factor))
@@ -47,6 +48,8 @@ pub fn router(service: Service) -> Router {
     let drafts = Router::new()
         .route("/new-role/edit", form(roles::editor::page::press_editor_button))
         .route("/roles/{name}/edit", form(roles::editor::page::press_editor_button))
+        .route("/new-guardrail", form(roles::editor::page::press_editor_button))
+        .route("/guardrails/{name}/edit", form(roles::editor::page::press_editor_button))
         .route("/fn/{name}", post(calls::dispatch))
         .layer(DefaultBodyLimit::max(calls::DRAFT_BYTES));
     let uploads = Router::new()
@@ -61,6 +64,7 @@ pub fn router(service: Service) -> Router {
         .route("/roles/{name}/delete", form(roles::delete::delete_role))
         .route("/roles/{name}/rename", form(roles::rename::rename_role))
         .route("/users", form(users::ticks::keep_ticks))
+        .route("/guardrails/{name}/delete", form(guardrails::delete::delete_guardrail))
         .route("/users.csv", get(users::export::export_users))
         .route("/users/{user_id}/name", nested_form(users::name::rename_user))
         .route("/users/{user_id}/password-link", nested_form(users::account::issue_password_link))
@@ -87,6 +91,10 @@ pub fn router(service: Service) -> Router {
         .route("/groups/{name}/edit", form(groups::edit::modify_group))
         .route("/groups/{name}/rename", form(groups::rename::rename_group))
         .route("/groups/{name}/delete", form(groups::delete::delete_group))
+        .route("/groups/{name}/requests", form(requests::policy::set_group_policy))
+        .route("/groups/{name}/requests/stop", nested_form(requests::policy::delete_group_policy))
+        .route("/roles/{name}/requests", form(requests::policy::set_role_policy))
+        .route("/roles/{name}/requests/stop", nested_form(requests::policy::delete_role_policy))
         .route("/new-service-account", form(service_accounts::create::create_service_account))
         .route("/service-accounts/{user_id}/keys/{id}/revoke", form(service_accounts::keys::revoke_service_key))
         .route("/new-permission", form(catalog::edit::create_permission))
@@ -97,9 +105,16 @@ pub fn router(service: Service) -> Router {
         .route("/user-attributes/{name}/delete", form(catalog::user_attributes::delete_user_attribute))
         .route("/keys", form(keys::create::create_key))
         .route("/keys/{id}/revoke", form(keys::revoke::revoke_key))
+        .route("/new-review", form(reviews::new::open_review))
+        .route("/reviews/{id}", form(reviews::decide::decide_review))
+        .route("/reviews/{id}/close", nested_form(reviews::review::close_review))
+        .route("/reviews/{id}/stop", nested_form(reviews::review::stop_repeating_review))
+        .route("/reviews/{id}/export.csv", get(reviews::report::export_review))
         .route("/audit.csv", get(audit::export::export_csv))
         .route("/audit.jsonl", get(audit::export::export_json_lines))
         .route("/roles-file.yaml", get(roles_file::export::export_roles_file))
+        .route("/usage/switch", nested_form(usage::settings::switch_usage))
+        .route("/usage/unrecorded", nested_form(usage::settings::set_unrecorded))
         .route("/settings", form(operations::settings::rename_org))
         .route("/settings/subject-types", nested_form(operations::subject_types::set_subject_types))
         .route("/settings/sign-in", form(sign_in::sso_form::save_sso))

@@ -30,3 +30,12 @@ pub mod service_accounts;
 pub mod sign_in;
 #[cfg(feature = "ssr")]
 pub mod users;
+pub mod guardrails;
+#[cfg(feature = "ssr")]
+pub mod overview;
+#[cfg(feature = "ssr")]
+pub mod requests;
+#[cfg(feature = "ssr")]
+pub mod reviews;
+#[cfg(feature = "ssr")]
+pub mod usage;

@@ -23,7 +23,9 @@ const fn section(label: &'static str, icon: &'static str, paths: &'static [&str]
     Section { paths, label, icon, needs }
 }
 
-const ADMINISTRATIVE: [Section; 10] = [
+const REVIEWS: &str = "/reviews";
+const ADMINISTRATIVE: [Section; 14] = [
+ section("Overview", icon::CHART, &["/overview"], &[MODIFY_ROLE, MODIFY_GUARDRAILS, MODIFY_REVIEWS, GET_USAGE]),
     section("Roles", icon::ROLES, &["/roles", "/new-role"], &[GET_ROLE, CREATE_ROLE]),
     section(
         "Users",
@@ -40,19 +42,35 @@ const ADMINISTRATIVE: [Section; 10] = [
         &["/permissions", "/new-permission", "/user-attributes", "/new-user-attribute"],
         &[],
     ),
-    section("Roles file", icon::FILE, &["/roles-file"], &[CREATE_ROLE, MODIFY_ROLE]),
+    section("Guardrails", icon::BARRIER, &["/guardrails", "/new-guardrail"], &[MODIFY_GUARDRAILS, MODIFY_ROLE]),
+section("Usage", icon::PULSE, &["/usage"], &[GET_USAGE, MODIFY_ORG]),
+section("Reviews", icon::CHECKLIST, &[REVIEWS, "/new-review"], &[MODIFY_REVIEWS, GET_AUDIT_LOG]),
+section("Roles file", icon::FILE, &["/roles-file"], &[CREATE_ROLE, MODIFY_ROLE]),
     section("API keys", icon::KEY, &["/keys"], &[GET_KEY, CREATE_KEY]),
     section("Audit log", icon::CLOCK, &["/audit"], &[GET_AUDIT_LOG]),
     section("Settings", icon::SETTINGS, &["/settings"], &[MODIFY_ORG]),
 ];
+const REQUESTS: Section = section("Requests", icon::INBOX, &["/requests", "/request"], &[]);
 const PERSONAL: Section = section("My access", icon::USER, &["/me"], &[]);
+
+impl Section {
+    /// How much waits there for the viewer.
+    fn waiting(&self, viewer: &Viewer) -> usize {
+        match self.paths[0] {
+            REVIEWS => viewer.inbox.reviews.len(),
+            path if path == REQUESTS.paths[0] => viewer.inbox.requests.len(),
+            _ => 0,
+        }
+    }
+}
 
 pub fn sections(viewer: &Viewer) -> impl Iterator<Item = &'static Section> {
     let is_open = |section: &&Section| {
         viewer.has_admin_view
-            && (section.needs.is_empty() || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
+            && (section.needs.is_empty() || section.waiting(viewer) > 0 || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
     };
-    ADMINISTRATIVE.iter().filter(is_open).chain([&PERSONAL])
+    let has_requests = viewer.inbox.has_offers || REQUESTS.waiting(viewer) > 0;
+ADMINISTRATIVE.iter().filter(is_open).chain(has_requests.then_some(&REQUESTS)).chain([&PERSONAL])
 }
 
 #[component]
@@ -62,10 +80,12 @@ pub fn SideBar() -> impl IntoView {
     let top = address.path().split('/').nth(1);
     let links = each(sections(&viewer), |section| {
         let current = section.paths.iter().any(|path| path.strip_prefix('/') == top).then_some("page");
+        let waiting = Some(section.waiting(&viewer)).filter(|&count| count > 0);
         view! {
             <a href=href(section.paths[0]) aria-current=current>
                 <Icon path=section.icon />
                 {section.label}
+                {waiting.map(|count| view! { <span class="waiting" aria-label=format!("{count} waiting") role="img">{count}</span> })}
             </a>
         }
     });

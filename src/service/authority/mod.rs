@@ -12,7 +12,7 @@ mod redefinition;
 pub mod renaming;
 mod user_access;
 
-pub use caller::Caller;
+pub use caller::{Caller, Inbox};
 pub use edit::Edit;
 pub use identify::RequestedOrg;
 pub use judge::{Authority, Permit, judge};

@@ -38,6 +38,8 @@ async fn every_server_function_refuses_all_but_those_who_may() {
     let login = post_sign_in(&app.client(), &app.owner, "").await;
     let owner = with_login_of(&anonymous, &login);
 
+    bearer.post("/v1/acme/organization/usage", json!({"enabled": true})).await.expect(200);
+
     let all = leptos::server_fn::axum::server_fn_paths().map(|(path, _)| path);
     let (mut paths, without_address): (Vec<&str>, Vec<&str>) = all.partition(|path| path.starts_with("/fn/"));
     assert!(without_address.len() > 40);
@@ -45,7 +47,7 @@ async fn every_server_function_refuses_all_but_those_who_may() {
         owner.post(path, json!({})).await.expect(404);
     }
     paths.sort_unstable();
-    assert_eq!(paths, ["/fn/assign_role", "/fn/review_draft", "/fn/save_draft"], "give the new one a body below");
+    assert_eq!(paths, ["/fn/assign_role", "/fn/replay_draft", "/fn/review_draft", "/fn/save_draft"], "give the new one a body below");
     for path in paths {
         let body = match path {
             "/fn/assign_role" => json!({"user_id": things.user, "role_name": "DefaultUserRole", "revision": 1}),
@@ -66,7 +68,7 @@ async fn every_server_function_refuses_all_but_those_who_may() {
 
         let led_away = owner.with_header("accept", "text/html").with_header("referer", "https://evil.example/");
         assert_eq!(led_away.post(path, body).await.expect(200).header("location"), "");
-        assert_eq!(last_change(&app).await > before, path != "/fn/review_draft", "{path}");
+        assert_eq!(last_change(&app).await > before, !["/fn/replay_draft", "/fn/review_draft"].contains(&path), "{path}");
     }
 }
 

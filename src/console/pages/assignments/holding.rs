@@ -14,6 +14,8 @@ pub struct HoldingForm {
     pub group: String,
     #[serde(flatten)]
     pub end: EndChoice,
+    /// Filled to make the role eligible.
+    pub max_duration: String,
     /// `group` if that is the page to go back to, and not the user's.
     pub from: String,
     previewed: String,
@@ -45,6 +47,12 @@ impl HoldingForm {
             true => Address::group(&self.group),
             false => Address::user(&self.user_id),
         }
+    }
+
+    pub fn giving(&self, now: Timestamp) -> Result<HoldingAction> {
+        let lasts = self.end.lasts(now)?;
+        let most = read_length("max_duration", &self.max_duration)?;
+        Ok(most.map_or(HoldingAction::Give(lasts), |max_duration| HoldingAction::MakeEligible { lasts, max_duration }))
     }
 
     fn request(&self, action: HoldingAction) -> Result<HoldingRequest<'_>> {
@@ -80,6 +88,7 @@ pub fn HiddenHolding(form: HoldingForm, fingerprint: String) -> impl IntoView {
         <Hidden name="group" value=form.group />
         <Hidden name="from" value=form.from />
         <Hidden name="previewed" value=fingerprint />
+        <Hidden name="max_duration" value=form.max_duration />
         <HiddenEnd end=form.end />
     }
 }

@@ -1,6 +1,8 @@
 //! Giving users a role, a membership or a temporary grant, and taking it.
 
 #[cfg(feature = "ssr")]
+pub mod activate;
+#[cfg(feature = "ssr")]
 pub mod effects;
 #[cfg(feature = "ssr")]
 pub mod give;

@@ -27,6 +27,7 @@ impl From<Entry> for ShownEntry {
             channel::CLI => "Command line",
             channel::DIRECTORY => "SCIM",
             channel::SSO => "OpenID Connect",
+            channel::SCHEDULE => "Remit, at the time that was set",
             _ => "API",
         };
         let kind = KINDS.iter().find(|(kind, _)| *kind == event.kind).map_or(event.kind.as_str(), |(_, name)| name);

@@ -1,5 +1,7 @@
 //! Choosing a group.
 
+use indexmap::IndexSet;
+
 use crate::console::pages::prelude::*;
 
 /// With more groups than this, the name is typed.
@@ -28,4 +30,29 @@ pub fn GroupField(name: &'static str, choices: GroupChoices, chosen: String) -> 
         </SelectField>
     }
     .into_any()
+}
+
+/// Several groups. `chosen` come first, also those that the caller may not see.
+#[component]
+pub fn GroupTicks(name: &'static str, legend: &'static str, choices: GroupChoices, chosen: Vec<String>) -> impl IntoView {
+    let typed = choices.0.is_none().then(|| {
+        view! { <TextField name label="Another group" hint="Type its whole name." optional=true /> }
+    });
+    let names = IndexSet::<String>::from_iter(chosen.iter().cloned().chain(choices.0.unwrap_or_default()));
+    let ticks = each(names.into_iter().filter(|group| !group.is_empty()), |group| {
+        let (is_chosen, value) = (chosen.contains(&group), group.clone());
+        view! {
+            <label class="tick">
+                <input type="checkbox" name=name value=value checked=is_chosen />
+                {group}
+            </label>
+        }
+    });
+    view! {
+        <fieldset>
+            <legend>{legend}</legend>
+            <div class="ticks">{ticks}</div>
+            {typed}
+        </fieldset>
+    }
 }

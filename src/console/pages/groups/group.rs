@@ -1,6 +1,6 @@
 //! One group: its roles and its members.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::console::pages::directory::notices::Managed;
 use crate::console::pages::prelude::*;
@@ -39,6 +39,8 @@ struct GroupRole {
     /// Empty, and false, for a role that the caller may not see.
     description: String,
     has_denies: bool,
+    /// Set if it is eligible.
+    max_duration: Option<SignedDuration>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,6 +68,7 @@ pub async fn load_group(name: String, query: MembersQuery) -> Result<GroupDetail
     });
     let roles = caller.roles_of_group(group).map(|role| GroupRole {
         role: Mention::role(caller, role),
+        max_duration: group.eligible.get(&role.key).copied(),
         description: if caller.sees_role(role) { role.description.clone() } else { String::new() },
         has_denies: caller.sees_role(role) && role.policy().grants_that(Action::Deny).next().is_some(),
     });
@@ -98,6 +101,7 @@ pub fn GroupPage() -> impl IntoView {
         let actions = view! {
             {button(details.may_delete, "quiet", "delete", "Delete")}
             {button(details.may_rename, "quiet", "rename", "Rename")}
+            {button(true, "", "requests", "Requests")}
             {button(details.may_edit, "", "edit", "Edit")}
             {button(details.may_add, "primary", "add", "Add members")}
         };
@@ -142,11 +146,15 @@ pub fn GroupPage() -> impl IntoView {
 #[component]
 fn RolesCard(roles: Vec<GroupRole>) -> impl IntoView {
     let none = roles.is_empty().then(|| view! { <Muted text="None, so being a member changes nobody's access." /> });
-    let lines = roles.into_iter().map(|GroupRole { role, description, has_denies }| {
+    let lines = roles.into_iter().map(|GroupRole { role, description, has_denies, max_duration }| {
+        let terms = max_duration.map(|most| {
+            view! { <small>{format!("Eligible: members turn it on for up to {} at a time", span(most))}</small> }
+        });
         view! {
             <li>
                 <span>
                     <Mentioned what=role />
+                    {terms}
                     <small class="clamp">{description}</small>
                 </span>
                 {has_denies.then(|| view! { <Badge kind="deny" text="Has a Deny" /> })}

@@ -4,6 +4,7 @@ pub mod add;
 pub mod choice;
 pub mod delete;
 pub mod edit;
+mod eligible;
 pub mod group;
 pub mod join;
 pub mod list;

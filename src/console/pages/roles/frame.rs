@@ -14,6 +14,8 @@ pub struct RoleHeading {
     may_rename: bool,
     may_copy: bool,
     may_delete: bool,
+    has_usage: bool,
+    has_requests: bool,
 }
 
 impl RoleHeading {
@@ -26,6 +28,8 @@ impl RoleHeading {
                 && caller.require_new_name(&Holdable::Role(role.clone()), &role.name).is_ok(),
             may_copy: caller.may_at_all(CREATE_ROLE),
             may_delete: caller.require_deletable(role).is_ok(),
+            has_usage: caller.may(GET_USAGE, ActionTarget::ORG),
+            has_requests: !role.is_owner(),
         }
     }
 }
@@ -39,7 +43,9 @@ pub fn RoleFrame(heading: RoleHeading, children: Children) -> impl IntoView {
         {heading.may_copy.then(|| view! { <LinkButton to=copy label="Copy" /> })}
         {heading.may_edit.then(|| view! { <LinkButton kind="primary" to=address.join("edit") label="Edit" /> })}
     };
-    let tabs = [("Overview", address.clone()), ("History", address.join("history"))];
+    let mut tabs = vec![("Overview", address.clone()), ("History", address.join("history"))];
+    tabs.extend(heading.has_usage.then(|| ("Usage", address.join("usage"))));
+    tabs.extend(heading.has_requests.then(|| ("Requests", address.join("requests"))));
     view! {
         <Page title=heading.name under=("Roles", "/roles") intro=heading.description actions=actions.into_any()>
             <Tabs current=use_address() tabs />

@@ -9,7 +9,7 @@ mod differences;
 #[cfg(any(feature = "ssr", feature = "editor"))]
 pub mod editor;
 #[cfg(feature = "ssr")]
-mod frame;
+pub mod frame;
 #[cfg(feature = "ssr")]
 pub mod history;
 #[cfg(feature = "ssr")]

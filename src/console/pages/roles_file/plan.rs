@@ -1,7 +1,10 @@
 //! What applying a roles file would do.
 
+use crate::console::components::replay::ReplayView;
 use crate::console::pages::prelude::*;
 use crate::service::{Plan, StepAction};
+
+const GUARDRAILS: &str = "Guardrails";
 
 #[component]
 pub fn PlanSteps(plan: Plan) -> impl IntoView {
@@ -13,14 +16,19 @@ pub fn PlanSteps(plan: Plan) -> impl IntoView {
         true => format!("No changes: the organization already matches the file.{met}"),
         false => format!("This changes {}, all or nothing.{met}", plan.extent()),
     };
-    let catalog = [("User attributes", plan.user_attributes), ("Permissions", plan.permissions)];
+    let catalog =
+        [("User attributes", plan.user_attributes), ("Permissions", plan.permissions), (GUARDRAILS, plan.guardrails)];
     let catalog = each(catalog.into_iter().filter(|(_, steps)| !steps.is_empty()), |(title, steps)| {
         let lines = each(steps, |step| {
+            let name = match title {
+                GUARDRAILS => view! { <strong>{step.name}</strong> }.into_any(),
+                _ => view! { <code class="permission">{step.name}</code> }.into_any(),
+            };
             view! {
                 <li>
                     <StepBadge action=step.action />
                     " "
-                    <code class="permission">{step.name}</code>
+                    {name}
                     <Bullets lines=step.notes />
                 </li>
             }
@@ -46,6 +54,7 @@ pub fn PlanSteps(plan: Plan) -> impl IntoView {
     });
     view! {
         <Notice tone=Tone::Neutral>{summary}</Notice>
+        {plan.replay.map(|replay| view! { <ReplayView replay /> })}
         <StoppedKeys keys=plan.stopped_keys />
         {catalog}
         {roles}

@@ -25,15 +25,20 @@ pub async fn sign_in_with_code(form: CodeForm) -> Result<Outcome, Error> {
     Next::after_sign_in(signed_in, &form.next).map(Outcome::Next)
 }
 
+/// The label and the hint of the field for a code.
+pub fn code_wording(kinds: &[FactorKind]) -> (&'static str, &'static str) {
+    match kinds.contains(&FactorKind::Totp) {
+        true => ("Code", "The six digits from your authenticator app, or one of your recovery codes."),
+        false => ("Recovery code", "For when your passkey is not at hand."),
+    }
+}
+
 #[component]
 pub fn SecondStepPage() -> impl IntoView {
     whole_page(async {
         let (form, refusal) = use_sent_or_query::<CodeForm>()?;
         let kinds = load_halfway_factors().await?;
-        let (label, hint) = match kinds.contains(&FactorKind::Totp) {
-            true => ("Code", "The six digits from your authenticator app, or one of your recovery codes."),
-            false => ("Recovery code", "For when your passkey is not at hand."),
-        };
+        let (label, hint) = code_wording(&kinds);
         let passkey =
             kinds.contains(&FactorKind::Passkey).then(|| view! { <PasskeySignIn next=form.next.clone() /> }.into_any());
         Ok(view! {

@@ -1,6 +1,6 @@
 //! The roles that a user holds beside their primary one, and their groups: for their page, and for their own.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::console::pages::prelude::*;
 use crate::model::holding::{Holdable, Via};
@@ -19,6 +19,9 @@ pub struct HeldLine {
     what: Mention,
     source: Source,
     expires_at: Option<Timestamp>,
+    /// Set for an eligible role.
+    max_duration: Option<SignedDuration>,
+    active_until: Option<Timestamp>,
     may_change_end: bool,
     may_take: bool,
 }
@@ -40,6 +43,8 @@ impl Holdings {
             what,
             source,
             expires_at,
+            max_duration: None,
+            active_until: None,
             may_change_end: held.as_ref().is_some_and(|held| caller.require_giving(user, held).is_ok()),
             may_take: held.as_ref().is_some_and(|held| caller.require_taking(user, held).is_ok()),
         };
@@ -50,7 +55,8 @@ impl Holdings {
                 }
                 _ => (Source::Extra, Some(Holdable::Role(held.role.clone()))),
             };
-            line(Mention::role(caller, &held.role), source, held.expires_at, holdable)
+            let line = line(Mention::role(caller, &held.role), source, held.expires_at, holdable);
+            HeldLine { max_duration: held.max_duration, active_until: held.active_until, ..line }
         });
         let groups = caller.memberships(user).into_iter().map(|(group, end)| {
             let source = Source::Membership(group.role_keys.len());
@@ -74,7 +80,7 @@ impl Holdings {
 /// `user` is `None` on one's own page, which offers only to give something up.
 #[component]
 pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
-    let line = |HeldLine { what, source, expires_at, may_change_end, may_take }| {
+    let line = |HeldLine { what, source, expires_at, max_duration, active_until, may_change_end, may_take }| {
         let (parameter, giving, taking) = match (&source, &user) {
             (Source::Membership(_), None) => ("group", "group", "Leave"),
             (Source::Membership(_), Some(_)) => ("group", "group", "Remove"),
@@ -84,7 +90,18 @@ pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
         let button = |page: Address, label| {
             view! { <RowButton to=page.with(parameter, &what.name) label about=what.name.clone() /> }
         };
-        let change = user.as_ref().filter(|_| may_change_end).map(|user| button(user.join(giving), "Change end"));
+        let change = user.as_ref().filter(|_| may_change_end).map(|user| {
+            // Or a new end would make it a standing role.
+            button(user.join(giving).with("max_duration", length_value(max_duration)), "Change end")
+        });
+        let switch = max_duration.filter(|_| user.is_none()).map(|_| match active_until {
+            None => button("/me/activate".into(), "Turn on").into_any(),
+            Some(_) => view! { <TurnOff role=what.name.clone() /> }.into_any(),
+        });
+        let state = max_duration.map(|_| match active_until {
+            None => " · off".into_any(),
+            Some(at) => view! { " · on until " <Time at /> }.into_any(),
+        });
         let take =
             may_take.then(|| button(user.as_ref().map_or("/me/give-up".into(), |user| user.join("take")), taking));
         let is_binding = user.is_none() && !may_take && !matches!(source, Source::Through(_));
@@ -103,9 +120,9 @@ pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
             <li>
                 <span>
                     <Mentioned what />
-                    <small>{source}<Ending end=expires_at />{binding}</small>
+                    <small>{source}<EligibleFor most=max_duration />{state}<Ending end=expires_at />{binding}</small>
                 </span>
-                <div class="actions">{change}{take}</div>
+                <div class="actions">{switch}{change}{take}</div>
             </li>
         }
         .into_any()
@@ -117,6 +134,15 @@ pub fn HeldLines(lines: Vec<HeldLine>, user: Option<Address>) -> impl IntoView {
             </div>
         }
     })
+}
+
+#[component]
+fn TurnOff(role: String) -> impl IntoView {
+    view! {
+        <ButtonForm action=Address::from("/me/deactivate") kind="small" label="Turn off">
+            <Hidden name="role" value=role />
+        </ButtonForm>
+    }
 }
 
 /// Nothing where there is no membership to show and none to give.

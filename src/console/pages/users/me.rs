@@ -10,14 +10,21 @@ use crate::console::shell::navigation;
 use crate::console::shell::render::see_other;
 use crate::policy::Grant;
 
-/// Those who assign roles but do not shape them start at Users.
+/// Sections in the side bar that are not the place to start, unless one shapes roles.
+const NO_START: [&str; 4] = ["/overview", "/request", "/requests", "/reviews"];
+
+/// Those who modify roles start at the overview, and those who only assign them at Users.
 #[component]
 pub fn HomePage() -> impl IntoView {
     whole_page(async {
         let viewer = use_viewer()?;
         let may = |permission| viewer.caller.may_at_all(permission);
-        let is_support = may(ASSIGN_ROLE) && !may(MODIFY_ROLE) && !may(CREATE_ROLE);
-        let mut paths = navigation::sections(&viewer).map(|section| section.paths[0]);
+        if viewer.has_admin_view && may(MODIFY_ROLE) {
+            see_other(&"/overview".into());
+            return Ok(());
+        }
+        let is_support = may(ASSIGN_ROLE) && !may(CREATE_ROLE);
+        let mut paths = navigation::sections(&viewer).map(|section| section.paths[0]).filter(|path| !NO_START.contains(path));
         see_other(&paths.find(|path| !(is_support && *path == "/roles")).unwrap_or("/me").into());
         Ok(())
     })
@@ -35,6 +42,7 @@ pub struct MyAccess {
     /// Each with the time that it has left.
     temporary: Vec<(Grant, SignedDuration)>,
     access: EffectiveAccess,
+    may_ask: bool,
 }
 
 #[server(input = Json)]
@@ -52,6 +60,7 @@ pub async fn load_my_access() -> Result<MyAccess, Error> {
         attributes: ShownAttributes::of(caller, &me.user)?,
         other_grants: others.iter().map(|role| (role.name.clone(), RoleGrants::of(caller, role))).collect(),
         access: EffectiveAccess::of(caller, me, true)?,
+        may_ask: service.inbox(caller).await?.has_offers,
     })
 }
 
@@ -91,7 +100,7 @@ pub fn MyAccessPage() -> impl IntoView {
         if let Some(token) = use_outcome() {
             return Ok(view! { <TokenPage token /> }.into_any());
         }
-        let MyAccess { me, role_description, grants, holdings, attributes, other_grants, temporary, access } =
+        let MyAccess { me, role_description, grants, holdings, attributes, other_grants, temporary, access, may_ask } =
             load_my_access().await?;
         let own = load_own_sign_in().await?;
         let password = (own.has_password && own.has_own_ways).then(|| view! { <PasswordCard /> });
@@ -116,9 +125,10 @@ pub fn MyAccessPage() -> impl IntoView {
         let temporary = each(temporary, |(grant, left)| {
             view! { <GrantLine grant origin=format!("temporary, {} left", span(left)) /> }
         });
+        let ask = may_ask.then(|| view! { <LinkButton kind="primary" to="/request" label="Request access" /> });
         let intro = format!("Signed in as {} (user id {}).", me.handle(), me.id);
         Ok(view! {
-            <Page title="My access" intro>
+            <Page title="My access" intro actions=ask.into_any()>
                 <div class="columns">
                     <div class="stack">
                         <Card title=format!("Your role: {}", me.role_name)>

@@ -10,5 +10,6 @@ pub mod invite;
 pub mod list;
 pub mod me;
 pub mod name;
+pub mod past;
 pub mod ticks;
 pub mod user;

@@ -33,6 +33,7 @@ pub struct UserDetails {
     is_managed: bool,
     may_assign: bool,
     may_check: bool,
+    shows_usage: bool,
 }
 
 #[server(input = Json)]
@@ -60,6 +61,7 @@ pub async fn load_user(user_id: String) -> Result<UserDetails, Error> {
         is_managed,
         may_assign: caller.may_at_all(ASSIGN_ROLE),
         may_check: caller.may_at_all(CHECK_ACCESS),
+        shows_usage: caller.org().usage.since.is_some() && caller.may(GET_USAGE, ActionTarget::person(user)),
     })
 }
 
@@ -93,6 +95,7 @@ pub fn UserPage() -> impl IntoView {
                                 picker
                                 others=roles
                                 may_give_role
+                                shows_usage=details.shows_usage
                             />
                             <GroupsCard lines=groups user=Some(user.clone()) may_add=may_add_to_group />
                             {keys.map(|keys| view! { <ServiceKeysCard keys /> })}
@@ -123,6 +126,7 @@ fn RoleCard(
     picker: Option<PickerStep>,
     others: Vec<HeldLine>,
     may_give_role: bool,
+    shows_usage: bool,
 ) -> impl IntoView {
     let about = description.map(|description| {
         let to = Address::role(&person.role_name);
@@ -132,12 +136,18 @@ fn RoleCard(
     let give = may_give_role
         .then(|| view! { <LinkButton kind="small" to=user.join("extra-role") label="Give an extra role" /> });
     let has_others = !others.is_empty();
+    let usage = shows_usage.then(|| view! { <LinkButton kind="small quiet" to=user.join("usage") label="Last use" /> });
+    let past = user.join("past");
     view! {
         <Card title=if has_others { "Roles" } else { "Role" } action=give.into_any()>
             {has_others.then(|| view! { <h3>"Primary role"</h3> })}
             <RoleButton person may_assign picker />
             {about}
             <HeldLines lines=others user=Some(user) />
+            <div class="actions">
+                {usage}
+                <LinkButton kind="small quiet" to=past label="On a past date" />
+            </div>
         </Card>
     }
 }
