@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use jiff::{SignedDuration, Timestamp};
 
+use super::activations::without_revived;
 use super::effects::{Effects, Tally};
 use super::fingerprint;
 use crate::model::audit::{Event, Target, kind};
@@ -296,6 +297,8 @@ pub(in crate::service) async fn apply(
     });
     let changes = within_guardrails.as_deref().unwrap_or(changes);
     let (caller, now) = (change.caller.clone(), change.audited.now);
+    let cleaned = without_revived(&caller, changes, now);
+    let changes = cleaned.as_deref().unwrap_or(changes);
     let events = |row: usize| {
         require_within_limits(&caller, &changes[row].after, now)?;
         Ok(changes[row].steps(caller.definition(), now)?.iter().map(|step| event(&changes[row].before, step)).collect())

@@ -118,6 +118,9 @@ impl Writer<'_> {
         let left = groups.gone.iter().flat_map(|(&id, users)| users.iter().map(move |_| (id, -1)));
         let counts: Vec<_> = left.chain(groups.new.iter().map(|(_, new)| (new.key.as_str(), 1))).collect();
         self.count_members(counts).await?;
+        for (before, after) in changes.iter().filter(|(before, after)| before.activations != after.activations) {
+            self.set_activations(before, after, now).await?;
+        }
 
         let mut update = sql!("UPDATE users SET revision = revision + 1 WHERE org_id = ? AND ", org_id);
         update.is_among("id", changes.iter().map(|(user, _)| &user.id));
