@@ -77,7 +77,12 @@ async fn it_ends_on_time_with_or_without_a_clean_up() {
         world.wait(SignedDuration::from_mins(125)).await;
     }
     assert_eq!(world.owner.roles_of("ann").await, ["Agent (primary)"]);
+    assert_eq!(world.app.database.number("SELECT count(*) FROM extra_roles").await, 2);
     world.owner.delete("/role/US").await.expect(204);
+    assert_eq!(world.app.database.number("SELECT count(*) FROM extra_roles").await, 0);
+
+    world.owner.post("/user/ann/role/", for_hours("Not EU", 1)).await.expect(200);
+    world.wait(SignedDuration::from_hours(2)).await;
     assert_eq!(world.app.database.number("SELECT count(*) FROM extra_roles").await, 1);
     world.app.service.clean_up().await.unwrap();
     assert_eq!(world.app.database.number("SELECT count(*) FROM extra_roles").await, 0);
