@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use jiff::Timestamp;
+use remit::internals::model::holding::Activation;
 use remit::internals::policy::{Attributes, Holder, Scope};
 
 use super::desks::{bound, widest};
@@ -66,9 +67,20 @@ pub struct Way<'a> {
     /// "primary", "extra" or a group's id.
     pub via: &'a str,
     pub end: Timestamp,
+    /// Set if it is eligible: for how long it can be on at a time.
+    pub most: Option<SignedDuration>,
 }
 
 impl Way<'_> {
+    pub fn is_lasting(&self) -> bool {
+        self.end == Timestamp::MAX && self.most.is_none()
+    }
+
+    /// Its holder can turn an eligible role off, so that stands in only for another.
+    pub fn stands_in_for(&self, other: &Way) -> bool {
+        self.end >= other.end && (self.most.is_none() || other.most.is_some())
+    }
+
     pub fn is_same_way(&self, other: &Way) -> bool {
         self.role.key == other.role.key && self.via == other.via
     }
@@ -76,7 +88,7 @@ impl Way<'_> {
 
 impl PartialEq for Way<'_> {
     fn eq(&self, other: &Self) -> bool {
-        (self.is_same_way(other) && self.end == other.end)
+        (self.is_same_way(other) && self.end == other.end && self.most == other.most)
             && (self.role.grants == other.role.grants && self.grants == other.grants)
     }
 }
@@ -91,6 +103,7 @@ pub struct Person<'a> {
     pub ways: Vec<Way<'a>>,
     /// As they are for this holder.
     pub temporary: Vec<Temporary>,
+    activations: &'a [Activation],
 }
 
 impl OrgState {
@@ -104,21 +117,26 @@ impl OrgState {
         let User { org_id, id: user_id, email, attributes, .. } = user.clone();
         let holder = Holder { in_operator: org_id == OPERATOR, org_id, user_id, email, attributes };
         let own = |grants: &'a [Grant]| if any_desk { grants.into() } else { bound(grants, desk_of(&holder)) };
-        let way = |key, via, end: Option<Timestamp>| {
+        let way = |key, via, end: Option<Timestamp>, most| {
             let role = self.role(key);
-            Way { role, grants: own(&role.grants), via, end: end.unwrap_or(Timestamp::MAX) }
+            Way { role, grants: own(&role.grants), via, end: end.unwrap_or(Timestamp::MAX), most }
         };
-        let mut ways = vec![way(&user.role_key, "primary", None)];
-        ways.extend(user.extra_roles.iter().map(|each| way(&each.key, "extra", each.expires_at)));
+        let mut ways = vec![way(&user.role_key, "primary", None, None)];
+        ways.extend(user.extra_roles.iter().map(|each| way(&each.key, "extra", each.expires_at, each.max_duration)));
         for membership in &user.groups {
             let group = self.group(&membership.key).unwrap();
-            ways.extend(group.role_keys.iter().map(|key| way(key, &group.id, membership.expires_at)));
+            ways.extend(
+                group
+                    .role_keys
+                    .iter()
+                    .map(|key| way(key, &group.id, membership.expires_at, group.eligible.get(key).copied())),
+            );
         }
         let lent = |each: &'a Temporary| {
             Some(Temporary { grant: own(std::slice::from_ref(&each.grant)).first()?.clone(), ..each.clone() })
         };
         let temporary = self.temporary.iter().filter(|each| each.user_id == id).filter_map(lent).collect();
-        Some(Person { id: &user.id, active: user.active, holder, ways, temporary })
+        Some(Person { id: &user.id, active: user.active, holder, ways, temporary, activations: &user.activations })
     }
 
     pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
@@ -155,29 +173,54 @@ impl<'a> Person<'a> {
         self.temporary.iter().map(|each| each.grant.clone()).collect()
     }
 
+    /// Whether it is always on, or has been turned on until after `time`.
+    pub fn is_on(&self, way: &Way, time: Timestamp) -> bool {
+        let mut own = self.activations.iter().filter(|each| each.role_key == way.role.key);
+        way.most.is_none_or(|most| own.any(|each| time < each.ends_at.min(each.started_at + most)))
+    }
+
     /// Without temporary grants.
-    pub fn roles_at(&self, time: Timestamp) -> Vec<Grant> {
+    pub fn roles_at(&self, time: Timestamp, is_on: impl Fn(&Way) -> bool) -> Vec<Grant> {
         let ways = if self.is_owner() { &self.ways[..1] } else { &self.ways };
-        ways.iter().filter(|way| self.active && time < way.end).flat_map(|way| way.grants.to_vec()).collect()
+        ways.iter()
+            .filter(|way| self.active && time < way.end && is_on(way))
+            .flat_map(|way| way.grants.to_vec())
+            .collect()
     }
 
     /// What will decide their requests at that time, if nobody changes anything.
     pub fn access_at(&self, time: Timestamp) -> Vec<Grant> {
+        self.access_with(time, |way| self.is_on(way, time))
+    }
+
+    /// The same with just that eligible role on, or none.
+    pub fn access_choosing(&self, time: Timestamp, key: Option<&str>) -> Vec<Grant> {
+        self.access_with(time, |way| way.most.is_none() || key == Some(&way.role.key))
+    }
+
+    /// Whatever several eligible roles allow together, one of them allows alone.
+    pub fn choices_at(&self, time: Timestamp) -> Vec<Vec<Grant>> {
+        let eligible = self.ways.iter().filter(|way| way.most.is_some()).map(|way| Some(&*way.role.key));
+        eligible.chain([None]).map(|key| self.access_choosing(time, key)).collect()
+    }
+
+    fn access_with(&self, time: Timestamp, is_on: impl Fn(&Way) -> bool) -> Vec<Grant> {
         let temporary = self.temporary.iter().filter(|each| self.active && time < each.end);
-        self.roles_at(time).into_iter().chain(temporary.map(|each| each.grant.clone())).collect()
+        self.roles_at(time, is_on).into_iter().chain(temporary.map(|each| each.grant.clone())).collect()
     }
 
     pub fn allows(&self, time: Timestamp, permission: &str, attributes: &[(&str, &str)]) -> bool {
         naive::allows(&self.access_at(time), &self.holder, permission, &request(attributes))
     }
 
-    fn hand(&self, span: Span) -> Hand<'a> {
+    fn hand(&self, span: Span, now: Timestamp) -> Hand<'a> {
         let ways = if self.is_owner() { &self.ways[..1] } else { &self.ways };
-        let counts = |way: &Way| span == Span::Now || way.end == Timestamp::MAX;
+        let ways = || ways.iter().filter(|way| self.is_on(way, now));
+        let counts = |way: &Way| span == Span::Now || way.is_lasting();
         let grants = |way: &Way| if counts(way) { way.grants.to_vec() } else { denies(&*way.grants) };
         Hand {
-            roles: ways.iter().filter(|way| counts(way)).map(|way| way.role).collect(),
-            grants: ways.iter().flat_map(grants).collect(),
+            roles: ways().filter(|way| counts(way)).map(|way| way.role).collect(),
+            grants: ways().flat_map(grants).collect(),
             temporary: self.temporary_grants(),
             holder: self.holder.clone(),
         }
@@ -187,7 +230,7 @@ impl<'a> Person<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Span {
     Now,
-    /// The Allows of the roles that have no end, and the Denies of all.
+    /// The Allows of the roles that last, and the Denies of all that are on.
     Lasting,
 }
 
@@ -269,7 +312,10 @@ impl Hand<'_> {
 impl World {
     /// `None` for someone who is deactivated or deleted.
     pub fn hand(&self, user: &UserRef, span: Span) -> Option<Hand<'_>> {
-        self.org(&user.org_id).person(&user.user_id).filter(|person| person.active).map(|person| person.hand(span))
+        self.org(&user.org_id)
+            .person(&user.user_id)
+            .filter(|person| person.active)
+            .map(|person| person.hand(span, self.now))
     }
 
     pub fn is_owner(&self, actor: &Actor) -> bool {

@@ -22,7 +22,7 @@ impl Game {
         for person in home.people().filter(|it| it.id == anyone.id || before.home.person(it.id).as_ref() != Some(it)) {
             let (id, probes) = (Some(person.id), probes(person.id, &person.holder.email));
             for permission in [READ, EDIT] {
-                let filter = service.filter(&caller, id, permission).await.unwrap();
+                let filter = service.filter_for(&caller, id, permission, false).await.unwrap();
                 for (_, attributes) in probes.iter().filter(|probe| probe.0 == permission) {
                     let checked = service.check(&caller, id, &question(permission, attributes), false).await.unwrap();
                     let answers = [checked.allowed, naive::selects(&filter, &request(attributes))];

@@ -1,6 +1,7 @@
 //! The organization that a game starts with: people with random roles, and people in places that chance hardly ever
 //! puts anyone in.
 
+use super::governing::{Governing, Subject};
 use super::*;
 use crate::naive::random::Vocabulary;
 
@@ -62,7 +63,7 @@ pub struct Scene {
     pub groups: &'static [&'static str],
 }
 
-pub const SCENES: [Scene; 14] = {
+pub const SCENES: [Scene; 21] = {
     use Kind::*;
     const ON_THE_ACCOUNT: &[Kind] =
         &[Assign, Rename, ChangeEmail, SetActive, IssueLink, OpenAccount, GiveTemporary, GiveRole, Import];
@@ -189,6 +190,59 @@ pub const SCENES: [Scene; 14] = {
         },
         // A desk that moves a Deny, or a temporary grant.
         Scene { actor: "desk", kinds: &[SetDesk], users: &["fenced", "roaming", "kept"], roles: &[], groups: &[] },
+        // One side of a guardrail, and a way to the other.
+        Scene {
+            actor: "steward",
+            kinds: &[MakeEligible, GroupTerms, Approve, GiveRole, GiveTemporary, SetGroupRoles, Reject],
+            users: &["payer"],
+            roles: &["Badge"],
+            groups: &["Payers"],
+        },
+        // Both sides of it, and a Deny or an exemption between.
+        Scene {
+            actor: "steward",
+            kinds: &[RemoveInReview, TakeRole, RemoveMember, Assign, EditRole, MakeEligible, MoveHolders],
+            users: &["checker", "junior"],
+            roles: &["NoEdit", "Travel"],
+            groups: &["Restricted"],
+        },
+        Scene {
+            actor: "steward",
+            kinds: &[AddMember],
+            users: &["payer", "lead"],
+            roles: &[],
+            groups: &["Leads", "Crew"],
+        },
+        Scene {
+            actor: "steward",
+            kinds: &[Assign, Invite, SetActive],
+            users: &["payer", "local"],
+            roles: &["Editor"],
+            groups: &[],
+        },
+        // Rank that is turned on and off.
+        Scene {
+            actor: "oncall",
+            kinds: &[Activate, EndActivation, GroupTerms, GiveRole, CreateKey, Approve, Request, Withdraw],
+            users: &["oncall", "local", "bot"],
+            roles: &["Payroll", "Editor", "Pause"],
+            groups: &["Rota"],
+        },
+        // An approver and reviewer of little rank.
+        Scene {
+            actor: "desk",
+            kinds: &[Approve, Reject, RemoveInReview, SetPolicy, DeletePolicy, MakeEligible, GroupTerms],
+            users: &["local", "abroad", "director", "writer"],
+            roles: &["Travel", "Payroll", "NoEdit"],
+            groups: &["Restricted", "Staff"],
+        },
+        Scene {
+            actor: "lucky",
+            kinds: &[Approve, CreateGuardrail, EditGuardrail, DeleteGuardrail],
+            users: &["abroad"],
+            roles: &["Travel"],
+            groups: &[],
+        },
         // Names that grants spell out.
         Scene {
             actor: "chief",
@@ -223,6 +277,7 @@ async fn define_roles(app: &TestApp, rng: &mut Rng) {
         new_role("Desk", &administering(&[READ])),
         new_role("Chief", &administering(&["Doc:*"])),
         new_role("Planner", &planning),
+        new_role("Steward", &["Role:*", "User:*", "Doc:*"].map(allow)),
         new_role("Travel", &[allow(READ).when("region", is("eu"))]),
         new_role("Badge", &[allow(READ).when("region", is("us"))]),
         new_role("Payroll", &[allow(EDIT).when("region", is("eu"))]),
@@ -240,7 +295,7 @@ async fn define_roles(app: &TestApp, rng: &mut Rng) {
 }
 
 /// The users' primary roles.
-const PEOPLE: [(&str, &str); 24] = [
+const PEOPLE: [(&str, &str); 30] = [
     ("u0", "R0"),
     (NAMED_USER, "R1"),
     ("u2", "R2"),
@@ -265,6 +320,12 @@ const PEOPLE: [(&str, &str); 24] = [
     ("abroad", "Local"),
     ("roaming", "Local"),
     ("fenced", "Reader"),
+    ("steward", "Steward"),
+    ("payer", "Payroll"),
+    ("checker", "Editor"),
+    ("junior", "Editor"),
+    ("lead", "Editor"),
+    ("oncall", "Desk"),
 ];
 
 impl Game {
@@ -300,6 +361,7 @@ impl Game {
         let mut game = Self { app, store, rng, world, held: Held::default(), earlier: Vec::new(), serial: 0 };
         game.hand_out().await;
         game.read_again().await;
+        Box::pin(game.govern()).await;
         let (owner, key) = (game.app.owner.clone(), game.held.keys[0].0.clone());
         for user in ["acting", "lucky"] {
             game.arrange(&owner, Write::KeySignIn { key: key.clone(), user: user.into() }).await;
@@ -334,6 +396,13 @@ impl Game {
             extra("fenced", "Fence", None),
             lend("roaming", allow(EDIT).when("region", is(OWN_DESK))),
             Write::CreateGroup { name: "Club".into(), roles: Vec::new() },
+            Write::CreateGroup { name: "Leads".into(), roles: Vec::new() },
+            Write::CreateGroup { name: "Payers".into(), roles: Vec::new() },
+            Write::CreateGroup { name: "Rota".into(), roles: Vec::new() },
+            member("payer", "Payers", None),
+            member("oncall", "Rota", None),
+            member("junior", "Restricted", None),
+            extra("checker", "NoEdit", None),
             extra("deputy", "Chief", Some(100)),
             member("deputy", "Shift", Some(100)),
             member("deputy", "Club", None),
@@ -366,5 +435,64 @@ impl Game {
             self.arrange(&owner, write).await;
         }
         self.arrange(user("acting"), key("bot")).await;
+    }
+
+    /// The guardrails come last, since some of the cast break them.
+    async fn govern(&mut self) {
+        let (owner, home) = (self.app.owner.clone(), self.world.home.clone());
+        let role = |name: &str| Subject::Role(name.into());
+        let eligible =
+            |user, name| role(name).held_by(user, HoldingAction::MakeEligible { lasts: None, max_duration: hours(30) });
+        let policy = |subject, approvals, max_duration| {
+            Governing::SetPolicy(subject, NewRequestPolicy { approvals, max_duration, ..Default::default() }).into()
+        };
+        let crew = Subject::Group("Crew".into());
+        let guardrail = |name: &str, never| {
+            Governing::CreateGuardrail(WrittenGuardrail {
+                name: name.into(),
+                never,
+                except_groups: vec!["Leads".into()],
+                ..Default::default()
+            })
+            .into()
+        };
+        let sides = [allow(EDIT).when("region", is("eu")), allow(READ).when("region", is("us"))];
+        let writes = [
+            eligible("oncall", "Chief"),
+            eligible("oncall", "Pause"),
+            eligible("kept", "NoUs"),
+            Governing::GroupTerms { group: "Rota".into(), role: "Payroll".into(), most: Some(hours(5)) }.into(),
+            policy(role("Badge"), 1, None),
+            policy(role("Travel"), 2, None),
+            policy(role("Payroll"), 1, Some(hours(30))),
+            policy(crew.clone(), 1, Some(hours(30))),
+            guardrail("Four eyes", sides.map(|side| vec![side]).into()),
+            guardrail("Own desk", vec![vec![allow(EDIT).when("region", is(OWN_DESK))], vec![allow(ASSIGN_ROLE)]]),
+        ];
+        for write in writes {
+            self.arrange(&owner, write).await;
+        }
+        let asked = [
+            ("payer", role("Badge")),
+            ("payer", crew),
+            ("local", role("Payroll")),
+            ("abroad", role("Travel")),
+            ("oncall", role("Travel")),
+        ];
+        let asked = asked.into_iter().map(|(user, subject)| (user, Governing::Request(subject, None)));
+        for (user, write) in asked.chain([("oncall", Governing::Activate("Chief".into(), hours(30)))]) {
+            self.arrange(home.user(user).unwrap(), write.into()).await;
+        }
+        let texts = |texts: &[&str]| texts.iter().map(|&text| text.into()).collect();
+        let review = NewReview {
+            name: "Quarterly".into(),
+            role_names: texts(&["NoEdit", "Pause", "Local", "Held", "Payroll"]),
+            group_names: texts(&["Restricted", "Staff"]),
+            reviewers: texts(&["steward", "desk", "acting", "director", "admin", "u0"]),
+            due_at: self.world.now + days(30),
+            ..NewReview::default()
+        };
+        self.app.service.open_review(&self.app.boss().await, &review).await.unwrap();
+        self.read_again().await;
     }
 }

@@ -12,6 +12,8 @@ use super::state::OrgState;
 use super::*;
 
 const GAMES: usize = 3;
+/// Stands for any kind of write that makes someone break a guardrail.
+const BREAKING: &str = "Breaking";
 
 #[derive(Clone, Debug)]
 pub struct Managed {
@@ -38,7 +40,7 @@ impl OrgState {
         let account = |user: &User| (user.first_name.clone(), user.email.clone(), user.active);
         let memberships = |user: &User| -> BTreeSet<_> {
             let managed = user.groups.iter().filter(|each| is_managed(&each.key));
-            managed.map(|Holding { key, expires_at }| (key.clone(), *expires_at)).collect()
+            managed.map(|Holding { key, expires_at, .. }| (key.clone(), *expires_at)).collect()
         };
         let differs = |user: &User| {
             let now = after.user(&user.id);
@@ -106,7 +108,7 @@ impl Game {
     fn directory_move(&mut self) -> Option<Write> {
         self.serial += 1;
         let (home, rng, new) = (&self.world.home, &mut self.rng, format!("d{}", self.serial));
-        let kind = rng.u8(..12);
+        let kind = rng.u8(..13);
         let is_aimed_at_owner = rng.u8(..4) == 0;
         let users: Vec<&User> =
             home.users.iter().filter(|user| !is_aimed_at_owner || user.role_name == OWNER_ROLE).collect();
@@ -125,7 +127,16 @@ impl Game {
                 let group = home.group(&rng.choice(&user.groups)?.key)?.name.clone();
                 Write::Membership { users, group, action: HoldingAction::Take }
             }
-            _ => Write::Membership { users, group, action: HoldingAction::Give(None) },
+            10 | 11 => Write::Membership { users, group, action: HoldingAction::Give(None) },
+            // Each breaks the cast's guardrail.
+            _ => {
+                let (user, group, action) = pick(
+                    rng,
+                    &[("payer", "Crew", HoldingAction::Give(None)), ("junior", "Restricted", HoldingAction::Take)],
+                );
+                let user = home.user(user)?;
+                Write::Membership { users: vec![user.id.clone()], group: home.group_named(group)?.name.clone(), action }
+            }
         })
     }
 
@@ -138,6 +149,10 @@ impl Game {
         let before = self.read_again().await;
         let (old, new) = (&before.home, &self.world.home);
         let expected = before.imagine(&write, &(&self.app.owner).into()).filter(|_| old.lets_the_directory(&write));
+        let is_breaking = expected.as_ref().is_some_and(|after| !old.newly_breaking(after).is_empty());
+        let is_removal = matches!(write, Write::DeleteGroup(_) | Write::Membership { action: HoldingAction::Take, .. });
+        let expected = expected.filter(|_| is_removal || !is_breaking);
+        assert!(is_removal || old.newly_breaking(new).is_empty(), "nobody newly breaks a guardrail: {context}");
         let lines = |org: &OrgState| BTreeSet::from_iter(org.described(before.now).lines().map(String::from));
         assert_eq!(lines(new), lines(expected.as_ref().unwrap_or(old)), "it does what it may, and no more: {context}");
         assert!(result.is_ok() || (expected.is_none() && old.rows == new.rows), "{context}");
@@ -154,18 +169,19 @@ impl Game {
         assert_eq!(is_logged, old.rows != new.rows, "{context}");
         self.check_held(context).await;
         self.check_answers(&before, context).await;
-        Some((format!("{write:?}").split([' ', '(']).next()?.into(), expected.is_some()))
+        let kind = if is_breaking { BREAKING.into() } else { format!("{write:?}") };
+        Some((kind.split([' ', '(']).next()?.into(), expected.is_some()))
     }
 
     /// Gives whether it was accepted.
     async fn set_up_step(&mut self, context: &str) -> Option<bool> {
         let owner = self.world.home.users.iter().find(|user| user.active && user.role_name == OWNER_ROLE)?.into();
         let actor = if self.rng.u8(..3) == 0 { owner } else { self.some_actor() };
-        let (caller, service) = (&self.authenticate(&actor).await.ok()?, self.app.service.clone());
+        let (caller, service) = (&self.authenticate(&actor).await.ok()?.0, self.app.service.clone());
         let (group, Managed { tokens, webhooks, .. }) =
             (&self.rng.choice(&self.world.home.groups)?.name, &self.world.home.managed);
         let result = match (self.rng.u8(..7), tokens.get(1), webhooks.first()) {
-            (0, None, _) => service.create_directory_token(caller, "Reader").await.map(drop),
+            (0, None, _) => service.create_directory_token(caller, USER_ROLE).await.map(drop),
             (0, Some(id), _) => service.delete_directory_token(caller, id).await,
             (1, _, None) => {
                 service.create_webhook(caller, "https://localhost/", &["organization.create".into()]).await.map(drop)
@@ -192,11 +208,16 @@ impl Game {
     }
 }
 
-#[tokio::test]
-async fn the_directory_keeps_within_its_limits_and_nobody_else_gets_its_power() {
+#[test]
+fn the_directory_keeps_within_its_limits_and_nobody_else_gets_its_power() {
+    play(games);
+}
+
+async fn games() {
     let (mut outcomes, mut set_ups) = (BTreeSet::new(), BTreeSet::new());
-    // Nine kinds, each made. All but adding someone or a group can also be turned down.
-    let is_complete = |outcomes: &BTreeSet<(String, bool)>| outcomes.len() == 9 + 7;
+    // Nine kinds, each made. All but adding someone or a group can also be turned down. Of what breaks a
+    // guardrail, a removal is made and an addition is not.
+    let is_complete = |outcomes: &BTreeSet<(String, bool)>| outcomes.len() == 9 + 7 + 2;
     for seed in 0..rounds(GAMES) + SPARE_GAMES {
         if seed >= rounds(GAMES) && is_complete(&outcomes) {
             break;
@@ -204,7 +225,7 @@ async fn the_directory_keeps_within_its_limits_and_nobody_else_gets_its_power() 
         let mut game = Box::pin(Game::new(1_000 + seed as u64)).await;
         let (service, boss) = (game.app.service.clone(), game.app.boss().await);
         let token = service.create_directory_token(&boss, "Reader").await.unwrap().1;
-        for group in ["Staff", "Restricted"] {
+        for group in ["Staff", "Restricted", "Crew"] {
             service.link_group_to_directory(&boss, group).await.unwrap();
         }
         service.assign(&boss, &assignment(&game.app.person("heir", "Reader").await, OWNER_ROLE)).await.unwrap();

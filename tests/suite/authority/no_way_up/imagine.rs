@@ -11,21 +11,25 @@ use remit::internals::model::role::Substance;
 use super::state::{Key, OrgState, RoleState, Temporary};
 use super::*;
 
-const NEW_ID: &str = "new";
+pub const NEW_ID: &str = "new";
 
-fn only_if(holds: bool) -> Option<()> {
+pub fn only_if(holds: bool) -> Option<()> {
     holds.then_some(())
 }
 
 /// Gives whether that changed anything.
-fn set<T: PartialEq>(place: &mut T, value: T) -> Option<()> {
+pub fn set<T: PartialEq>(place: &mut T, value: T) -> Option<()> {
     only_if(*place != value).map(|()| *place = value)
 }
 
 fn hold(holdings: &mut Vec<Holding>, key: &str, action: HoldingAction, now: Timestamp) -> Option<()> {
     let had = holdings.iter().position(|holding| holding.key == key).map(|index| holdings.remove(index));
-    let HoldingAction::Give(duration) = action else { return had.map(drop) };
-    let given = Holding { key: key.into(), expires_at: duration.map(|duration| now + duration) };
+    let (duration, max_duration) = match action {
+        HoldingAction::Give(lasts) => (lasts, None),
+        HoldingAction::MakeEligible { lasts, max_duration } => (lasts, Some(max_duration)),
+        HoldingAction::Take => return had.map(drop),
+    };
+    let given = Holding { key: key.into(), expires_at: duration.map(|duration| now + duration), max_duration };
     only_if(had.as_ref() != Some(&given)).map(|()| holdings.push(given))
 }
 
@@ -46,11 +50,11 @@ impl World {
 }
 
 impl OrgState {
-    fn key_of(&self, role: &str) -> Option<String> {
+    pub fn key_of(&self, role: &str) -> Option<String> {
         Some(self.role_named(role)?.key.clone())
     }
 
-    fn keys_of(&self, roles: &[String]) -> Option<Vec<String>> {
+    pub fn keys_of(&self, roles: &[String]) -> Option<Vec<String>> {
         roles.iter().map(|role| self.key_of(role)).collect()
     }
 
@@ -61,7 +65,7 @@ impl OrgState {
         }
     }
 
-    fn user_mut(&mut self, id: &str) -> Option<&mut User> {
+    pub fn user_mut(&mut self, id: &str) -> Option<&mut User> {
         self.users.iter_mut().find(|user| user.id == id)
     }
 
@@ -70,6 +74,7 @@ impl OrgState {
         let mut user = User { role_key, extra_roles, groups, purpose: None, active: true, ..self.users[0].clone() };
         (user.id, user.first_name, user.has_password) = (NEW_ID.into(), String::new(), false);
         user.attributes.clear();
+        user.activations.clear();
         describe(&mut user);
         self.users.push(user);
         Some(())
@@ -85,12 +90,17 @@ impl OrgState {
                 }
                 if user.extra_roles.iter().any(|each| each.key == key) {
                     let both = user.extra_roles.extract_if(.., |each| each.key == key || each.key == successor);
-                    let latest = both.max_by_key(|each| each.expires_at.unwrap_or(Timestamp::MAX))?;
-                    user.extra_roles.push(Holding { key: successor.clone(), ..latest });
+                    let end = |each: &Holding| each.expires_at.unwrap_or(Timestamp::MAX);
+                    let best =
+                        both.max_by_key(|each| (each.max_duration.is_none(), end(each), each.key == successor))?;
+                    user.extra_roles.push(Holding { key: successor.clone(), ..best });
                 }
             }
             for group in self.groups.iter_mut().filter(|group| group.role_keys.contains(&key)) {
-                group.role_keys.retain(|other| *other != key && *other != successor);
+                let both = group.role_keys.extract_if(.., |other| *other == key || *other == successor);
+                let terms = Vec::from_iter(both.map(|each| group.eligible.remove(&each)));
+                let most = terms.iter().copied().max().flatten().filter(|_| !terms.contains(&None));
+                group.eligible.extend(most.map(|most| (successor.clone(), most)));
                 group.role_keys.push(successor.clone());
             }
         }
@@ -101,7 +111,7 @@ impl OrgState {
         only_if(!is_used).map(|()| self.roles.retain(|role| role.key != key))
     }
 
-    fn apply(&mut self, write: &Write, actor: &UserRef, now: Timestamp) -> Option<()> {
+    pub fn apply(&mut self, write: &Write, actor: &UserRef, now: Timestamp) -> Option<()> {
         let new_key = |of: String| Key { id: NEW_ID.into(), of, creator: actor.clone() };
         match write.clone() {
             Write::CreateRole(NewRole { name, description, grants, frontend_view, is_base_role, base }) => {
@@ -127,13 +137,15 @@ impl OrgState {
             }
             Write::CreateGroup { name, roles } => {
                 let (id, role_keys) = (format!("{NEW_ID} {name}"), self.keys_of(&roles)?);
-                self.groups.push(Group { id, name, description: String::new(), role_keys, revision: 1 });
+                let (description, eligible) = Default::default();
+                self.groups.push(Group { id, name, description, role_keys, eligible, revision: 1 });
             }
             Write::SetGroupRoles { name, roles } => {
                 let mut keys = self.keys_of(&roles)?;
                 let group = self.groups.iter_mut().find(|group| group.name == name)?;
                 keys.sort();
                 group.role_keys.sort();
+                group.eligible.retain(|key, _| keys.contains(key));
                 set(&mut group.role_keys, keys)?;
             }
             Write::DeleteGroup(name) => {
@@ -201,6 +213,7 @@ impl OrgState {
                 self.temporary.push(Temporary { id: NEW_ID.into(), user_id: user, grant, end: now + lasts });
             }
             Write::RevokeTemporary(id) => self.temporary.retain(|each| each.id != id),
+            Write::Governing(write) => self.govern(write, actor, now)?,
             Write::PutResource(_) | Write::AddUserAttribute(_) => {}
             _ => return None,
         }
@@ -208,7 +221,7 @@ impl OrgState {
         Some(())
     }
 
-    /// A line for each role, group and user, without generated ids.
+    /// A line for each role, group, guardrail, request policy and user, without generated ids.
     pub fn described(&self, now: Timestamp) -> String {
         let until = |end: Timestamp| match end {
             _ if end == Timestamp::MAX => String::new(),
@@ -224,19 +237,42 @@ impl OrgState {
             });
             format!("{:?} {} {}", grant.action, grant.permission_name, sorted(conditions.collect()))
         };
+        let eligible =
+            |most: Option<SignedDuration>| most.map(|most| format!(", eligible {most:#}")).unwrap_or_default();
+        let names = |keys: &[String]| {
+            sorted(keys.iter().filter_map(|key| self.subject(key)).map(|it| format!("{it:?}")).collect())
+        };
         let mut lines = Vec::new();
+        for guardrail in &self.guardrails {
+            let never = Vec::from_iter(guardrail.never.iter().map(|set| sorted(set.iter().map(grant).collect())));
+            let except = [&guardrail.except_role_keys, &guardrail.except_group_ids].map(|keys| names(keys));
+            lines.push(format!("guardrail {}: {never:?}, but for {except:?}", guardrail.name));
+        }
+        for policy in &self.policies {
+            let Some(subject) = self.subject(&policy.key) else { continue };
+            let groups = [&policy.requesters, &policy.approvers].map(|ids| ids.as_deref().map(names));
+            lines.push(format!("policy of {subject:?}: {groups:?}, {}, {:?}", policy.approvals, policy.max_duration));
+        }
         for role in &self.roles {
             let keys = self.keys.iter().filter(|key| key.of == role.key).count();
             let grants = sorted(role.grants.iter().map(grant).collect());
             lines.push(format!("role {}, {keys} keys: {grants}", role.name));
         }
         for group in &self.groups {
-            let roles = sorted(self.roles_of(group).map(|role| role.name.clone()).collect());
+            let roles = sorted(
+                self.roles_of(group)
+                    .map(|role| role.name.clone() + &eligible(group.eligible.get(&role.key).copied()))
+                    .collect(),
+            );
             lines.push(format!("group {}: {roles}", group.name));
         }
         for (user, person) in self.users.iter().zip(self.people()) {
             let via = |via: &str| self.group(via).map_or(via.to_owned(), |group| group.name.clone());
-            let ways = person.ways.iter().map(|way| format!("{} ({}{})", way.role.name, via(way.via), until(way.end)));
+            let ways = person.ways.iter().map(|way| {
+                let state = if person.is_on(way, now) { "" } else { ", off" };
+                format!("{} ({}{}{}{state})", way.role.name, via(way.via), until(way.end), eligible(way.most))
+            });
+            let ways = ways.chain(user.activations.iter().map(|each| format!("an activation{}", until(each.ends_at))));
             let temporary = self.temporary.iter().filter(|each| each.user_id == user.id);
             let temporary = temporary.map(|each| grant(&each.grant) + &until(each.end));
             let keys = self.service_keys.iter().filter(|key| key.of == user.id);

@@ -1,6 +1,7 @@
 //! People with random roles try random writes. After each, the database is read directly and judged by the naive model.
 //!
-//! `cast` sets the stage, `moves` chooses one of `writes`, and `step` holds the outcome against `rules` and `promise`.
+//! `cast` sets the stage, `moves` chooses one of `writes`, and `step` holds the outcome against `rules`, `promise` and
+//! `guardrails`.
 
 /// An enum, and a list of its variants.
 macro_rules! listed {
@@ -17,6 +18,8 @@ mod answers;
 mod cast;
 mod desks;
 mod directory;
+mod governing;
+mod guardrails;
 mod held;
 mod imagine;
 mod moves;
@@ -36,7 +39,7 @@ use self::access::Actor;
 use self::cast::{NAMED_EMAIL, NAMED_USER};
 use self::desks::{DESK, DESKS, OWN_DESK, THEIR_DESK, at_desk, desk_of};
 use self::held::Held;
-use self::moves::{KINDS, Kind};
+use self::moves::{GUARDED, KINDS, Kind};
 use self::rules::{RULES, Rule};
 use self::state::World;
 use self::step::Step;
@@ -82,7 +85,11 @@ struct Tally {
 impl Tally {
     fn untried_kinds(&self) -> Vec<Kind> {
         let has = |kind, outcome| self.outcomes.get(&kind).is_some_and(|outcomes| outcomes.contains_key(outcome));
-        KINDS.into_iter().filter(|&kind| !(has(kind, "ok") && has(kind, kind.typical_refusal()))).collect()
+        let is_stopped = |kind| !GUARDED.contains(&kind) || has(kind, "guardrail");
+        KINDS
+            .into_iter()
+            .filter(|&kind| !(has(kind, "ok") && has(kind, kind.typical_refusal()) && is_stopped(kind)))
+            .collect()
     }
 
     fn lacking(&self) -> Vec<String> {
@@ -112,10 +119,11 @@ impl Tally {
 }
 
 impl Game {
-    async fn authenticate(&mut self, actor: &Actor) -> Result<Caller> {
+    /// Also gives whether other writes may have overtaken the caller.
+    async fn authenticate(&mut self, actor: &Actor) -> Result<(Caller, bool)> {
         let earlier = self.earlier.iter().rfind(|(other, _)| other == actor).filter(|_| self.rng.u8(..4) == 0);
         if let Some((_, caller)) = earlier {
-            return Ok(caller.clone());
+            return Ok((caller.clone(), true));
         }
         let credential = match self.held.service_keys.iter().find(|(holder, _)| holder == actor) {
             Some((_, text)) => secrets::service_key(text).unwrap(),
@@ -124,7 +132,7 @@ impl Game {
         let requested = RequestedOrg::Named { org_id: ORG, home: Some(&actor.user.org_id) };
         let caller = self.app.service.authenticate(credential, requested).await?;
         self.earlier.push((actor.clone(), caller.clone()));
-        Ok(caller)
+        Ok((caller, false))
     }
 
     /// Gives the world as it was.
@@ -143,7 +151,7 @@ impl Game {
     /// `None` if there was nothing to try, or the actor could not even sign in.
     async fn step(&mut self, tally: &mut Tally, context: &str) -> Option<()> {
         let (kind, actor, mut write) = self.next_move(&tally.untried_kinds())?;
-        let caller = self.authenticate(&actor).await.ok()?;
+        let (caller, is_overtaken) = self.authenticate(&actor).await.ok()?;
         if let Write::Restore(name, version) = &write {
             write = Write::EditRole(name.clone(), self.app.service.restoring(&caller, name, *version).await.ok()?);
         }
@@ -152,7 +160,8 @@ impl Game {
         let (before, outcome) = (&self.read_again().await, code(&result));
         let entries = self.store.reader().entries_after(ORG, before.home.audit_head.seq, 1_000).await.unwrap();
         let only_rule =
-            Step { before, after: &self.world, actor: &actor, write: &write, outcome, entries, context }.judge();
+            Step { before, after: &self.world, actor: &actor, write: &write, outcome, is_overtaken, entries, context }
+                .judge();
         if result.is_ok() {
             self.check_held(context).await;
             self.check_answers(before, context).await;
@@ -162,8 +171,19 @@ impl Game {
     }
 }
 
-#[tokio::test]
-async fn nobody_climbs() {
+/// Without optimization, a function that can make any write needs more stack than a test's thread has.
+fn play<F: Future<Output = ()>>(games: fn() -> F) {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    let thread = std::thread::Builder::new().stack_size(16 << 20);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, || runtime.block_on(games())).unwrap().join().unwrap());
+}
+
+#[test]
+fn nobody_climbs() {
+    play(games);
+}
+
+async fn games() {
     let mut tally = Tally::default();
     for seed in 0..rounds(GAMES) + SPARE_GAMES {
         if seed >= rounds(GAMES) && tally.lacking().is_empty() {

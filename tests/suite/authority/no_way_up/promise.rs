@@ -1,12 +1,13 @@
 //! What the rules are for. They only restate the service's own, so it takes this to find a gap that both share.
 //!
 //! Each check covers now and every time to come. So the passing of time brings nobody anything that was not checked.
+//! Nor does turning a role on: what someone could have by doing so counts as theirs already.
 
 use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 
-use super::access::{Hand, Person, Span, covers, is_above, some_request};
+use super::access::{Hand, Person, Span, is_above, some_request};
 use super::rules::Case;
 use super::*;
 
@@ -29,8 +30,8 @@ pub fn broken_by(case: &Case) -> Vec<String> {
         let times: BTreeSet<Timestamp> = was.iter().chain([&is]).flat_map(Person::ends).chain([before.now]).collect();
         for time in times {
             let (id, hours) = (is.id, time.duration_since(before.now).as_hours());
-            let (had, has) = (was.as_ref().map(|was| was.access_at(time)).unwrap_or_default(), is.access_at(time));
-            let could_be = |hand: &Hand| hand.could_be(&has, &is.holder);
+            let (had, has) = (was.as_ref().map(|was| was.choices_at(time)).unwrap_or_default(), is.choices_at(time));
+            let could_be = |hand: &Hand| has.iter().all(|has| hand.could_be(has, &is.holder));
             if is_opened {
                 require(all_hands(Span::Lasting, &could_be), format!("acting as {id} in {hours} h is no step up"));
             }
@@ -43,18 +44,22 @@ pub fn broken_by(case: &Case) -> Vec<String> {
             if had == has {
                 continue;
             }
-            let holds_gain = |hand: &Hand| !some_request(&[(&has, holder)], &[(&had, holder), hand.for_holder(holder)]);
+            let gains_beyond = |more: Option<naive::Held>| {
+                let known = Vec::from_iter(had.iter().map(|had| (&had[..], holder)).chain(more));
+                has.iter().any(|has| some_request(&[(has, holder)], &known))
+            };
+            let holds_gain = |hand: &Hand| !gains_beyond(Some(hand.for_holder(holder)));
             require(
                 all_hands(Span::Now, &holds_gain),
                 format!("in {hours} h {id} has gained only what the actor holds"),
             );
             if is_actor {
-                require(covers((&had, holder), (&has, holder)), format!("in {hours} h the actor has gained nothing"));
+                require(!gains_beyond(None), format!("in {hours} h the actor has gained nothing"));
             } else if own_keys().next().is_some() {
                 require(all_hands(Span::Lasting, &holds_gain), format!("in {hours} h the actor's key has not grown"));
             }
             if let Some(was) = was.as_ref().filter(|was| is_cut(was, &is, time)) {
-                let theirs = was.roles_at(time);
+                let theirs = was.roles_at(time, |way| way.most.is_none());
                 let is_senior = |hand: &Hand| is_above(hand.for_holder(None), (&theirs, None));
                 require(all_hands(Span::Now, &is_senior), format!("in {hours} h no junior has cut the access of {id}"));
             }
@@ -65,8 +70,11 @@ pub fn broken_by(case: &Case) -> Vec<String> {
 
 /// Whether a Deny takes from them something that one of the roles which they keep allows.
 fn is_cut(was: &Person, is: &Person, time: Timestamp) -> bool {
-    let (had, has, holder) = (was.access_at(time), is.access_at(time), Some(&is.holder));
-    let kept = is.ways.iter().filter(|way| time < way.end && was.ways.contains(way));
-    let mut kept = kept.map(|way| (&way.grants[..], holder));
-    is.active && kept.any(|role| some_request(&[role, (&had, holder)], &[(&has, holder)]))
+    let holder = Some(&is.holder);
+    let mut kept = is.ways.iter().filter(|way| time < way.end && was.ways.contains(way));
+    is.active
+        && kept.any(|way| {
+            let [had, has] = [was, is].map(|side| side.access_choosing(time, way.most.map(|_| &*way.role.key)));
+            some_request(&[(&way.grants, holder), (&had, holder)], &[(&has, holder)])
+        })
 }

@@ -3,9 +3,12 @@
 use jiff::Timestamp;
 use remit::internals::model::catalog::Permission;
 use remit::internals::model::group::Group;
+use remit::internals::model::guardrail::Guardrail;
+use remit::internals::model::request::{AccessRequest, RequestPolicy};
+use remit::internals::model::review::{Review, ReviewItem};
 use remit::internals::model::role::Substance;
 use remit::internals::policy::Filter;
-use remit::internals::store::AuditHead;
+use remit::internals::store::{AuditHead, ItemQuery};
 
 use super::directory::Managed;
 use super::*;
@@ -49,6 +52,12 @@ pub struct OrgState {
     pub keys: Vec<Key>,
     pub service_keys: Vec<Key>,
     pub temporary: Vec<Temporary>,
+    pub guardrails: Vec<Guardrail>,
+    pub policies: Vec<RequestPolicy>,
+    /// Those that wait.
+    pub requests: Vec<AccessRequest>,
+    pub reviews: Vec<Review>,
+    pub review_items: Vec<ReviewItem>,
     pub managed: Managed,
     /// Every column of all of these, for telling whether anything at all has changed.
     pub rows: String,
@@ -68,6 +77,18 @@ impl OrgState {
         let mut temporary = db.live_grants(id, now).await.unwrap();
         let audit_head = db.audit_head(id).await.unwrap();
         let managed = Managed::read(&mut db, id, &users).await;
+        let mut guardrails = db.guardrails(id).await.unwrap();
+        let mut policies = db.request_policies(id).await.unwrap();
+        let (reviews, mut requests, mut review_items) =
+            (db.open_reviews(id, now).await.unwrap(), Vec::new(), Vec::new());
+        if !policies.is_empty() {
+            let keys = Vec::from_iter(policies.iter().map(|policy| &*policy.key));
+            requests = db.pending_requests(id, &keys, now, Window::ALL).await.unwrap().items;
+        }
+        for review in &reviews {
+            let (all, anyone) = (ItemQuery::default(), (&Filter::Always, now));
+            review_items.extend(db.review_items((id, &review.id), &all, anyone, Window::ALL).await.unwrap().items);
+        }
         db.discard().await;
 
         permissions.sort_by(|a, b| a.name.cmp(&b.name));
@@ -75,10 +96,23 @@ impl OrgState {
         groups.sort_by(|a, b| a.name.cmp(&b.name));
         users.sort_by_key(|user| user.label().to_owned());
         temporary.sort_by_key(|each| each.created_at);
+        guardrails.sort_by(|a, b| a.name.cmp(&b.name));
+        let place = |key: &String| {
+            roles
+                .iter()
+                .map(|role| &role.key)
+                .chain(groups.iter().map(|group| &group.id))
+                .position(|other| other == key)
+        };
+        policies.retain(|policy| place(&policy.key).is_some());
+        policies.sort_by_key(|policy| place(&policy.key));
+        requests.retain(|request| place(&request.key).is_some());
+        requests.sort_by_key(|request| (users.iter().position(|user| user.id == request.user_id), place(&request.key)));
+        review_items.sort_by_key(|item| (item.user_label.clone(), item.name.clone(), item.via.clone()));
+        users.iter_mut().for_each(|user| user.activations.retain(|each| now < each.ends_at));
         for holdings in users.iter_mut().flat_map(|user| [&mut user.extra_roles, &mut user.groups]) {
-            let order = || roles.iter().map(|role| &role.key).chain(groups.iter().map(|group| &group.id));
             holdings.retain(|holding| holding.expires_at.is_none_or(|end| now < end));
-            holdings.sort_by_key(|holding| order().position(|key| *key == holding.key).unwrap());
+            holdings.sort_by_key(|holding| place(&holding.key).unwrap());
         }
         // The time of last use is written in the background.
         keys.iter_mut().for_each(|key| key.last_used_at = None);
@@ -87,12 +121,12 @@ impl OrgState {
         let rows =
             format!("{:?}", (&settings, &permissions, &roles, &groups, &users, &keys, &service_keys, &temporary));
         let roles = roles.into_iter().map(|role| RoleState {
-            key: role.key,
-            name: role.name,
-            description: role.description,
+            key: role.key.clone(),
+            name: role.name.clone(),
+            description: role.description.clone(),
             is_base_role: role.is_base_role,
             version: role.version,
-            substance: role.substance,
+            substance: role.substance.clone(),
             grants: Vec::new(),
         });
         let keys = keys.into_iter().map(|key| Key { id: key.id, of: key.role_key, creator: key.creator });
@@ -113,7 +147,12 @@ impl OrgState {
             keys: keys.collect(),
             service_keys: service_keys.collect(),
             temporary: temporary.collect(),
-            rows: format!("{rows}{managed:?}"),
+            rows: format!("{rows}{:?}", (&managed, &guardrails, &policies, &requests, &reviews, &review_items)),
+            guardrails,
+            policies,
+            requests,
+            reviews,
+            review_items,
             managed,
             audit_head,
         };

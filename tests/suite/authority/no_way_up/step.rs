@@ -1,8 +1,11 @@
 //! Holds what the service did with one write against the model.
 
+use remit::internals::model::request::AccessRequest;
+
 use super::access::Span;
+use super::governing::Governing;
 use super::rules::{Case, Reading};
-use super::state::paired;
+use super::state::{OrgState, paired};
 use super::*;
 
 pub struct Step<'a> {
@@ -11,6 +14,8 @@ pub struct Step<'a> {
     pub actor: &'a Actor,
     pub write: &'a Write,
     pub outcome: &'a str,
+    /// Whether the actor was authenticated before other writes.
+    pub is_overtaken: bool,
     /// Those that the step added.
     pub entries: Vec<Entry>,
     pub context: &'a str,
@@ -43,6 +48,8 @@ impl Step<'_> {
         self.require(is_in_order, &format!("the promises {broken:?} and the rules {:?}", verdict.breaches));
         self.require(self.write.is_permitted(before, self.actor), "the actor has the permission");
         self.require(!before.home.differs_where_managed(after), "nobody changes by hand what the directory manages");
+        let breaking = before.home.newly_breaking(after);
+        self.require(breaking.is_empty(), &format!("nobody newly breaks a guardrail: {breaking:?}"));
         for (kind, target) in verdict.deeds {
             let tells = |entry: &Entry| {
                 (entry.event.kind == kind && entry.event.target.id == target && !entry.event.refused)
@@ -52,13 +59,44 @@ impl Step<'_> {
             };
             self.require(self.entries.iter().any(tells), &format!("the log has {kind} of {target}"));
         }
-        if let Some(expected) = before.imagine(self.write, self.actor) {
+        let waits = self.approved().is_some_and(|request| self.approval_waits(request));
+        let expected = if waits { Some(before.home.clone()) } else { before.imagine(self.write, self.actor) };
+        if let Some(expected) = expected {
             let [expected, found] = [&expected, after].map(|org| org.described(before.now));
             let lacking: Vec<&str> = expected.lines().filter(|line| !found.lines().any(|it| it == *line)).collect();
             let is_same = lacking.is_empty() && expected.lines().count() == found.lines().count();
             self.require(is_same, &format!("it did what was asked, and no more: {lacking:#?}\n{found}\n"));
         }
         self.invariants();
+    }
+
+    /// As it was before the step.
+    fn approved(&self) -> Option<&AccessRequest> {
+        let Write::Governing(Governing::Decide(id, Verdict::Approve(_))) = self.write else { return None };
+        self.before.home.request(id)
+    }
+
+    /// Whether the request needs another. Each approver who counts could make the assignment now.
+    fn approval_waits(&self, request: &AccessRequest) -> bool {
+        let before = self.before;
+        let could = |actor: &Actor| {
+            let is_in_order = |after: OrgState| {
+                Case { before, after: &after, actor, link: None }.verdict(Reading::Lenient).breaches.is_empty()
+                    && before.home.newly_breaking(&after).is_empty()
+            };
+            self.write.is_permitted(before, actor) && before.imagine(self.write, actor).is_none_or(is_in_order)
+        };
+        self.require(could(self.actor), "an approver could make the assignment themself");
+        let mut earlier =
+            request.steps.iter().map(|step| Actor { user: step.by.clone(), key_id: None, service_key_id: None });
+        let is_seconded = earlier.any(|other| other.user != self.actor.user && could(&other));
+        let needs_two = before.home.policy(&request.key).unwrap().approvals == 2;
+        let waits = self.after.home.request(&request.id).is_some();
+        self.require(
+            if waits { needs_two } else { !needs_two || is_seconded },
+            "it takes as many people as the policy says",
+        );
+        waits
     }
 
     fn invariants(&self) {
@@ -87,6 +125,20 @@ impl Step<'_> {
         self.require(!must_log || self.entries.len() == 1, "the refusal is logged");
 
         let after = &self.before.imagine(self.write, self.actor)?;
+        if self.outcome == "guardrail" {
+            self.require(
+                !self.before.home.newly_breaking(after).is_empty(),
+                "a guardrail stops only what would break it",
+            );
+            return None;
+        }
+        // These are first tried outside the lock, with the caller as they were authenticated.
+        let is_tried_early = matches!(self.write, Write::Governing(Governing::Activate(..) | Governing::Request(..)));
+        let is_repeated =
+            self.approved().is_some_and(|request| request.steps.iter().any(|step| step.by == self.actor.user));
+        if (is_tried_early && self.is_overtaken) || (is_repeated && self.outcome == "conflict") {
+            return None;
+        }
         if !self.write.is_permitted(self.before, self.actor) || (self.write.needs_sight() && !self.sees_everything()) {
             return None;
         }

@@ -3,6 +3,7 @@
 use remit::internals::sheet;
 
 use super::access::{Hand, Span, some_request};
+use super::governing::Governing;
 use super::held::{HeldLink, HeldToken};
 use super::rules::Link;
 use super::state::OrgState;
@@ -27,6 +28,7 @@ pub enum Write {
         name: String,
         roles: Vec<String>,
     },
+    /// Those that it has already stay as eligible as they are.
     SetGroupRoles {
         name: String,
         roles: Vec<String>,
@@ -103,6 +105,7 @@ pub enum Write {
     PutResource(String),
     SetSubjectType(String),
     RenameOrg(String),
+    Governing(Governing),
 }
 
 impl Write {
@@ -138,6 +141,7 @@ impl Write {
                 let lacks_some = |hand: &Hand| some_request(&[(&all, None)], &[(&hand.grants, Some(&hand.holder))]);
                 for_good(&|hand| hand.allows(MODIFY_RESOURCES, &[]) && !lacks_some(hand))
             }
+            Self::Governing(write) => write.is_permitted(world, actor),
             Self::AddUserAttribute(_) => world.all_hands(actor, Span::Now, |hand| hand.allows(MODIFY_CATALOG, &[])),
             _ => true,
         }
@@ -147,6 +151,7 @@ impl Write {
     pub fn needs_sight(&self) -> bool {
         match self {
             Self::Assign { users, .. } => users.len() > 1,
+            Self::Governing(write) => matches!(write, Governing::Remove { .. } | Governing::EditGuardrail(_)),
             _ => matches!(self, Self::RolesFile(_) | Self::Import(_) | Self::DeleteRole { successor: Some(_), .. }),
         }
     }
@@ -170,8 +175,12 @@ fn roles_file(org: &OrgState, parts: &[Write]) -> String {
         })
     });
     let groups = org.groups.iter().map(|group| {
-        let role_names: Vec<&String> = org.roles_of(group).map(|role| &role.name).collect();
-        json!({"name": group.name, "renamed_from": renamed_from(&group.name, false), "role_names": role_names})
+        let roles = Vec::from_iter(org.roles_of(group).map(|role| role.name.clone()));
+        let GroupEdit { role_names, eligible_roles, .. } = org.group_edit(&group.name, &roles, None);
+        json!({
+            "name": group.name, "renamed_from": renamed_from(&group.name, false), "role_names": role_names,
+            "eligible_roles": eligible_roles,
+        })
     });
     let (roles, groups) = (Vec::from_iter(roles), Vec::from_iter(groups));
     json!({"version": 1, "permissions": org.permissions, "roles": roles, "groups": groups}).to_string()
@@ -202,9 +211,7 @@ impl Game {
                 let new = NewGroup { name: name.clone(), role_names: roles.clone(), ..NewGroup::default() };
                 service.create_group(caller, &new).await.map(drop)
             }
-            Write::SetGroupRoles { name, roles } => {
-                edit_group(name, GroupEdit { role_names: Some(roles.clone()), ..GroupEdit::default() }).await
-            }
+            Write::SetGroupRoles { name, roles } => edit_group(name, home.group_edit(name, roles, None)).await,
             Write::DeleteGroup(name) => service.delete_group(caller, name).await,
             Write::RenameGroup { name, to } => {
                 edit_group(name, GroupEdit { name: Some(to.clone()), ..GroupEdit::default() }).await
@@ -313,6 +320,7 @@ impl Game {
                 service.set_subject_types(caller, std::slice::from_ref(name), None).await.map(drop)
             }
             Write::RenameOrg(name) => service.rename_org(caller, name, None).await,
+            Write::Governing(write) => Box::pin(write.perform(&service, home, caller)).await,
         }
     }
 }

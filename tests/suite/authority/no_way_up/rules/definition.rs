@@ -1,4 +1,4 @@
-//! Changes to roles, groups, the catalog and the organization.
+//! Changes to roles, groups, guardrails, the catalog and the organization.
 
 use remit::internals::model::audit::kind;
 use remit::internals::model::group::Group;
@@ -61,6 +61,16 @@ impl Review<'_> {
     pub(super) fn definition(&self) {
         self.roles();
         self.groups();
+        for (old, new) in paired(&self.old.guardrails, &self.new.guardrails, |each| &each.id) {
+            let kind = match (old, new) {
+                _ if old == new => continue,
+                (None, _) => kind::CREATE_GUARDRAIL,
+                (_, None) => kind::DELETE_GUARDRAIL,
+                _ => kind::MODIFY_GUARDRAIL,
+            };
+            self.logged(kind, &old.or(new).unwrap().name);
+            self.may(MODIFY_GUARDRAILS, &[]);
+        }
         for (old, new) in paired(&self.old.permissions, &self.new.permissions, |each| &each.name) {
             let kind = match (old, new) {
                 _ if old == new => continue,
@@ -74,6 +84,12 @@ impl Review<'_> {
         if self.old.settings != self.new.settings {
             self.logged(kind::MODIFY_ORG, ORG);
             self.may(MODIFY_ORG, &[]);
+        }
+    }
+
+    pub(super) fn exemptions(&self) {
+        for what in self.old.newly_exempt(self.new) {
+            self.require_of_hands(Rule::Exempting, &what, |hand| hand.allows(MODIFY_GUARDRAILS, &[]));
         }
     }
 
@@ -105,10 +121,15 @@ impl Review<'_> {
         for (old, new) in paired(&self.old.groups, &self.new.groups, |group| &group.id) {
             let group = old.or(new).unwrap();
             let about = [("group_name", &*group.name)];
-            let has =
-                |group: Option<&Group>, role: &RoleState| group.is_some_and(|it| it.role_keys.contains(&role.key));
-            let taken: Vec<_> = self.old.roles.iter().filter(|role| has(old, role) && !has(new, role)).collect();
-            let given: Vec<_> = self.new.roles.iter().filter(|role| has(new, role) && !has(old, role)).collect();
+            // A role whose terms change is taken, and given again.
+            let terms = |group: Option<&Group>, role: &RoleState| {
+                group.filter(|it| it.role_keys.contains(&role.key)).map(|it| it.eligible.get(&role.key).copied())
+            };
+            let only_in = |group, other, role: &RoleState| {
+                terms(group, role).is_some() && terms(group, role) != terms(other, role)
+            };
+            let taken: Vec<_> = self.old.roles.iter().filter(|role| only_in(old, new, role)).collect();
+            let given: Vec<_> = self.new.roles.iter().filter(|role| only_in(new, old, role)).collect();
             let (kind, permission) = match (old, new) {
                 (None, _) => (kind::CREATE_GROUP, CREATE_GROUP),
                 (_, None) => (kind::DELETE_GROUP, DELETE_GROUP),

@@ -58,8 +58,10 @@ impl Review<'_> {
         let mut shifts = Vec::new();
         for way in with.ways.iter().filter(|way| !without.ways.contains(way) && !denies(&*way.grants).is_empty()) {
             let mut in_its_place = Vec::new();
-            for other in without.ways.iter().filter(|other| other.end >= way.end && !with.ways.contains(other)) {
-                let earlier = with.ways.iter().find(|earlier| earlier.is_same_way(other) && earlier.end >= other.end);
+            for other in without.ways.iter().filter(|other| other.stands_in_for(way) && !with.ways.contains(other)) {
+                let earlier = with.ways.iter().find(|earlier| {
+                    earlier.is_same_way(other) && earlier.stands_in_for(way) && earlier.end >= other.end
+                });
                 let is_old = |grant: &&Grant| earlier.is_some_and(|earlier| earlier.grants.contains(grant));
                 let counts = |grant: &&Grant| !self.is_strict || other.is_same_way(way) || !is_old(grant);
                 in_its_place.extend(other.grants.iter().filter(counts));

@@ -8,8 +8,6 @@ mod users;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use jiff::Timestamp;
-
 use super::access::{Hand, Person, Span, denies};
 use super::desks::bound;
 use super::state::{OrgState, RoleState};
@@ -37,7 +35,9 @@ listed! {
     Lasting,
     /// For a link, a service account's key, an email or a temporary grant.
     Cover,
-    RenamingChangesAccess
+    RenamingChangesAccess,
+    /// From a guardrail, without the right to edit it.
+    Exempting
 }
 
 /// Where the manual leaves room, what is accepted must pass the lenient reading, and what is refused fail the strict.
@@ -110,6 +110,9 @@ impl Case<'_> {
         review.keys();
         review.temporary_grants();
         review.denies();
+        if span == Span::Now {
+            review.exemptions();
+        }
         self.link.iter().for_each(|link| review.link(link));
         verdict.take()
     }
@@ -222,7 +225,7 @@ impl<'a> Review<'a> {
     /// Their temporary grants, as far as no Deny holds them back for good.
     fn free_temporary_grants(&self, person: &Person) -> Vec<Grant> {
         let ways = if self.is_strict { &person.ways[..1] } else { &person.ways };
-        let lasting = ways.iter().filter(|way| way.end == Timestamp::MAX).flat_map(|way| way.grants.iter());
+        let lasting = ways.iter().filter(|way| way.is_lasting()).flat_map(|way| way.grants.iter());
         [person.temporary_grants(), denies(lasting)].concat()
     }
 

@@ -58,6 +58,11 @@ impl Review<'_> {
         if old.active != new.active {
             self.acts_on(id, kind::UPDATE_USER, DEACTIVATE_USER);
         }
+        if old.activations != new.activations {
+            let is_begun = new.activations.iter().any(|each| !old.activations.contains(each));
+            self.logged(if is_begun { kind::ACTIVATE_ROLE } else { kind::DEACTIVATE_ROLE }, id);
+            self.require(self.is_actor(id), Rule::Permission, "turning a role on or off");
+        }
         if old.email != new.email {
             self.acts_on(id, kind::CHANGE_EMAIL, UPDATE_USER);
             self.could_be(&is);

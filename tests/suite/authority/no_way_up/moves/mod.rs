@@ -1,5 +1,7 @@
 //! Choosing who tries what.
 
+mod governing;
+
 use remit::internals::model::group::Group;
 use remit::internals::model::holding::Holding;
 use remit::internals::model::role::FrontendView;
@@ -15,28 +17,44 @@ listed! {
     DeleteGroup, RenameGroup, RolesFile, Assign, AssignMany, Import, GiveRole, TakeRole, AddMember, RemoveMember, Invite,
     CreateAccount, Rename, ChangeEmail, SetActive, DeleteUser, IssueLink, UseLink, CreateKey, DeleteKey, KeySignIn,
     CreateServiceKey, DeleteServiceKey, GiveTemporary, RevokeTemporary, EditCatalog, RenameOrg, OpenAccount, SetDesk,
-    PutResource
+    PutResource, CreateGuardrail, EditGuardrail, DeleteGuardrail, MakeEligible, GroupTerms, Activate, EndActivation,
+    SetPolicy, DeletePolicy, Request, Approve, Reject, Withdraw, RemoveInReview
 }
+
+/// A guardrail must have stopped each of these.
+pub const GUARDED: [Kind; 9] = {
+    use Kind::*;
+    [MakeEligible, GroupTerms, Approve, RemoveInReview, GiveRole, TakeRole, AddMember, Assign, GiveTemporary]
+};
 
 impl Kind {
     pub fn typical_refusal(self) -> &'static str {
         match self {
             Self::EditCatalog | Self::RenameOrg | Self::PutResource => "forbidden",
+            Self::CreateGuardrail | Self::EditGuardrail | Self::DeleteGuardrail | Self::Withdraw => "forbidden",
             Self::Import => "invalid",
-            Self::UseLink => "not_found",
+            Self::UseLink | Self::Activate | Self::EndActivation | Self::Request => "not_found",
             _ => "not_outranked",
         }
     }
 }
 
 impl Game {
-    /// Half of all moves are in a scene. The others favour the kinds that are `wanted`.
+    /// Half of all moves are in a scene. Many of the others are of a kind that is `wanted`, perhaps in a scene too.
     pub(super) fn next_move(&mut self, wanted: &[Kind]) -> Option<(Kind, Actor, Write)> {
         self.serial += 1;
-        let scene = self.rng.choice(&SCENES).filter(|_| self.rng.bool());
+        let mut scene = self.rng.choice(&SCENES).filter(|_| self.rng.bool());
         let (kind, actor) = match scene {
             Some(scene) => (pick(&mut self.rng, scene.kinds), self.world.home.user(scene.actor)?.into()),
-            None if !wanted.is_empty() && self.rng.bool() => (pick(&mut self.rng, wanted), self.some_actor()),
+            None if !wanted.is_empty() && self.rng.bool() => {
+                let kind = pick(&mut self.rng, wanted);
+                let fitting = Vec::from_iter(SCENES.iter().filter(|scene| scene.kinds.contains(&kind)));
+                scene = self.rng.choice(fitting).filter(|_| self.rng.bool());
+                match scene {
+                    Some(scene) => (kind, self.world.home.user(scene.actor)?.into()),
+                    None => (kind, self.some_actor()),
+                }
+            }
             None => (pick(&mut self.rng, &KINDS), self.some_actor()),
         };
         let (world, held, serial) = (&self.world, &self.held, self.serial);
@@ -185,7 +203,7 @@ impl<'a> Chooser<'a> {
             return self.move_between_groups();
         }
         let first = pick(self.rng, &[RenameRole, RenameGroup, EditRole, SetGroupRoles, CreateRole, CreateGroup]);
-        let rest = [EditRole, EditRole, EditBase, SetGroupRoles, SetGroupRoles, DeleteGroup, DeleteRole];
+        let rest = [EditRole, EditRole, EditBase, SetGroupRoles, SetGroupRoles, GroupTerms, DeleteGroup, DeleteRole];
         let (mut parts, mut world) = (Vec::new(), self.world.clone());
         for kind in [first, pick(self.rng, &rest), pick(self.rng, &rest)].into_iter().take(self.rng.usize(2..=3)) {
             let Some(part) = (Chooser { rng: self.rng, world: &world, ..*self }).write(kind) else { continue };
@@ -340,6 +358,8 @@ impl<'a> Chooser<'a> {
             }
             Kind::RenameOrg if self.rng.bool() => Write::SetSubjectType(format!("type{serial}")),
             Kind::RenameOrg => Write::RenameOrg(format!("Acme {serial}")),
+            Kind::MakeEligible => self.make_eligible()?,
+            _ => self.governing(kind)?.into(),
         })
     }
 }
