@@ -15,6 +15,7 @@ mod checks;
 mod cli;
 mod console;
 mod directory;
+mod governance;
 mod groups;
 pub mod harness;
 mod import;

@@ -4,6 +4,7 @@
 
 use jiff::Timestamp;
 
+use super::revival::end_revived;
 use super::write::write;
 use crate::auth::Credential;
 use crate::model::audit::{Actor, Entry, Event, channel};
@@ -102,6 +103,9 @@ impl AuditedTransaction {
             next.revision = self.org.revision + 1;
         }
         edit.note_in(&mut self.touched);
+        if let Edit::Definition(redefinition) = edit {
+            self.touched.user_ids.extend(end_revived(&mut self.transaction, &self.org.id, redefinition, self.now).await?);
+        }
         write(self.transaction.writer(), edit, next, &self.author.actor, self.now).await
     }
 

@@ -2,6 +2,7 @@
 
 pub mod audited;
 pub mod skipping;
+mod revival;
 mod write;
 
 pub use audited::{AuditedTransaction, Author};

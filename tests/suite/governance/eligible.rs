@@ -142,6 +142,13 @@ async fn a_groups_eligible_role_is_turned_on_by_each_member_for_themself() {
     turn_on(&nat, "Approver").await.refused(404, "not_found");
     owner.post("/group/Cover/member/", json!({"user_ids": ["nat"]})).await.expect(200);
     assert!(!may(owner, "nat", APPROVE).await);
+
+    turn_on(&nat, "Approver").await.expect(200);
+    owner.post("/group/Cover", json!({"eligible_roles": eligible("Approver")["eligible_roles"]})).await.expect(200);
+    assert!(may(owner, "nat", APPROVE).await);
+    owner.post("/group/Cover", json!({"eligible_roles": []})).await.expect(200);
+    owner.post("/group/Cover", json!({"eligible_roles": eligible("Approver")["eligible_roles"]})).await.expect(200);
+    assert!(!may(owner, "nat", APPROVE).await, "it stays off when the group offers it again");
 }
 
 #[tokio::test]

@@ -252,7 +252,7 @@ async fn a_change_evicts_only_whom_it_touches() {
     let second = Second::of(&world).await;
     assert!(second.owner.may_read("p0", "eu").await && second.owner.may_read("p1", "eu").await);
     // Only a server that reads them again can see this.
-    world.app.database.execute("UPDATE users SET active = NOT active WHERE id IN ('p0', 'p1')").await;
+    world.app.database.execute("UPDATE users SET active = 1 - active WHERE id IN ('p0', 'p1')").await;
     world.owner.post("/user/p1", json!({"first_name": "Pat"})).await.expect(204);
     world.owner.assign("nat", "Agent").await.expect(200);
     world.owner.key("Agent").await;

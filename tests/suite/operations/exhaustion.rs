@@ -9,17 +9,20 @@ use tokio::task::JoinSet;
 use super::{ROLES, check, import, role, sign_in};
 use crate::harness::{Client, Database, Installation, Process, Reply, eventually, remit, rounds, run};
 
+/// It is set from the start, since the allocator otherwise reserves more addresses than this at once.
 const MEMORY_CAP: &str = "--data=536870912";
 
 fn limit(server: &Process, limit: &str) {
     run(Command::new("prlimit").args(["--pid", &server.id().to_string(), limit])).ok();
 }
 
-/// `remit serve`, with two threads whatever the machine, and with an error instead of a signal for a file too large.
+/// `remit serve` under the memory cap, with two threads whatever the machine, and with an error instead of a signal for
+/// a file too large.
 fn serve(installation: &Installation) -> (Process, Client) {
     let (plain, mut shell) = (remit(&installation.database), Command::new("sh"));
     shell.env_clear().envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?))));
-    shell.args(["-c", "trap '' XFSZ; exec \"$0\" serve --rate-limits off --trusted-proxies 127.0.0.1"]);
+    let serve = "serve --rate-limits off --trusted-proxies 127.0.0.1";
+    shell.args(["-c", &format!("trap '' XFSZ; exec prlimit {MEMORY_CAP} \"$0\" {serve}")]);
     let server = Process::start(shell.arg(plain.get_program()).env("TOKIO_WORKER_THREADS", "2"));
     let owner = server.client().with_token(&installation.token);
     (server, owner)
@@ -63,7 +66,6 @@ async fn every_limit_is_named_in_its_refusal_under_a_memory_cap() {
         WHERE i < 5000) SELECT 'acme', 'App:Do' || i, '', '{}' FROM n";
     installation.database.execute(full_catalog).await;
     let (server, owner) = serve(&installation);
-    limit(&server, MEMORY_CAP);
 
     let conditions: Map<_, _> = (0..17).map(|number| (format!("a{number}"), json!({ "value": "x" }))).collect();
     let evaluation = json!({ "subject": { "type": "user", "id": "u" }, "action": { "name": "App:Do1" },
@@ -112,7 +114,6 @@ fn zip_bomb() -> Vec<u8> {
 async fn deep_json_is_refused_by_every_route_under_a_memory_cap() {
     let installation = Installation::new().await;
     let (server, owner) = serve(&installation);
-    limit(&server, MEMORY_CAP);
     let document = owner.get("/openapi.json").await.json();
     let takes_json = |item: &Value| item["post"]["requestBody"]["content"]["application/json"].is_object();
     let paths: Vec<_> = document["paths"].as_object().unwrap().iter().filter(|(_, item)| takes_json(item)).collect();
@@ -135,7 +136,6 @@ async fn deep_json_is_refused_by_every_route_under_a_memory_cap() {
 async fn a_flood_of_sign_ins_stays_in_bounded_memory_while_checks_are_answered() {
     let installation = Installation::new().await;
     let (server, owner) = serve(&installation);
-    limit(&server, MEMORY_CAP);
     // Hashed all at once, these would take 2.8 GiB. Each has an address of its own, so that no throttle stops it.
     let mut flood = JoinSet::new();
     for visitor in 0..150 {
