@@ -12,9 +12,9 @@ use super::frame::Time;
 use super::options::Options;
 use crate::console::query::filled;
 use crate::model::clock::{days, midnight};
+use crate::model::duration::span;
 use crate::model::{Error, Result};
 use crate::service::HoldingAction;
-use crate::model::duration::span;
 
 const HOURS: [(&str, &str); 8] = [
     ("", "No end"),

@@ -4,9 +4,9 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::console::pages::prelude::*;
 use crate::console::pages::sign_in::passkey::PasskeyButton;
+use crate::console::pages::sign_in::second_step::code_wording;
 use crate::model::sign_in::FactorKind;
 use crate::service::{Confirmation, NewActivation};
-use crate::console::pages::sign_in::second_step::code_wording;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -36,7 +36,8 @@ pub struct Eligibility {
 #[server(input = Json)]
 pub async fn load_eligibility(role: String) -> Result<Eligibility, Error> {
     let Viewer { service, caller, user, .. } = &use_viewer()?;
-    let name = filled(&role).ok_or_else(|| Error::BadRequest("No role was named. Choose one under My access.".into()))?;
+    let name =
+        filled(&role).ok_or_else(|| Error::BadRequest("No role was named. Choose one under My access.".into()))?;
     let (held, ways) = (caller.eligible_role(name)?, service.ways_in(caller, &user.id).await?);
     let factors = Vec::from_iter(ways.factors.iter().map(|factor| factor.kind()));
     Ok(Eligibility {

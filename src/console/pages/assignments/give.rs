@@ -80,7 +80,8 @@ fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> 
     whole_page(async move {
         let (mut form, refusal) = use_sent_or_query::<HoldingForm>()?;
         form.user_id = use_param("user_id");
-        let Giving { person, offer, present_end, present_most, preview } = preview_giving(form.clone(), offers_groups).await?;
+        let Giving { person, offer, present_end, present_most, preview } =
+            preview_giving(form.clone(), offers_groups).await?;
         let (HoldingForm { role, group, end, max_duration, from, .. }, under) =
             (form.clone(), (person.name.clone(), person.address()));
         let choice = match offer {
@@ -159,7 +160,10 @@ fn Confirmation(who: String, form: HoldingForm, shown: ShownHolding, refusal: Re
         (false, None) => " will have the extra role ",
     };
     let when = most.map(|most| {
-        let text = format!("It counts only while they have it on, for up to {} at a time. That needs no approval.", span(most));
+        let text = format!(
+            "It counts only while they have it on, for up to {} at a time. That needs no approval.",
+            span(most)
+        );
         view! { <Muted text /> }
     });
     view! {

@@ -34,7 +34,12 @@ pub fn GroupField(name: &'static str, choices: GroupChoices, chosen: String) -> 
 
 /// Several groups. `chosen` come first, also those that the caller may not see.
 #[component]
-pub fn GroupTicks(name: &'static str, legend: &'static str, choices: GroupChoices, chosen: Vec<String>) -> impl IntoView {
+pub fn GroupTicks(
+    name: &'static str,
+    legend: &'static str,
+    choices: GroupChoices,
+    chosen: Vec<String>,
+) -> impl IntoView {
     let typed = choices.0.is_none().then(|| {
         view! { <TextField name label="Another group" hint="Type its whole name." optional=true /> }
     });

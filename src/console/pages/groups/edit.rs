@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::eligible::{EligibleFields, HiddenEligible, filled_rows, read_rows};
 use crate::console::pages::prelude::*;
 use crate::console::pages::roles::editor::edits::on_one_line;
+use crate::model::group::EligibleRole;
 use crate::model::role::Role;
 use crate::model::words::some_of;
 use crate::service::{Effects, GroupEdit, NewGroup};
-use super::eligible::{EligibleFields, HiddenEligible, filled_rows, read_rows};
-use crate::model::group::EligibleRole;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -119,10 +119,17 @@ pub async fn modify_group(form: GroupForm) -> Result<Outcome<Option<RoleChanges>
         note("Members can no longer turn on", eligible_in_words(&beyond(&eligible, &wanted))),
         note("Members can turn on", eligible_in_words(&beyond(&wanted, &eligible))),
     ];
-    let (notes, has_eligible) = (Vec::from_iter(notes.into_iter().flatten()), !eligible.is_empty() || !wanted.is_empty());
+    let (notes, has_eligible) =
+        (Vec::from_iter(notes.into_iter().flatten()), !eligible.is_empty() || !wanted.is_empty());
     // A field of one line has lost the stored line breaks, which is no reason to change it.
     let description = Some(form.description).filter(|text| *text != on_one_line(&group.description));
-    let edit = GroupEdit { name: None, description, role_names: Some(form.role), eligible_roles: Some(wanted), if_revision: form.seen };
+    let edit = GroupEdit {
+        name: None,
+        description,
+        role_names: Some(form.role),
+        eligible_roles: Some(wanted),
+        if_revision: form.seen,
+    };
     if form.step != "save" && !notes.is_empty() {
         let effects = service.preview_group_edit(caller, &form.name, &edit).await?.merged();
         return Ok(Outcome::Preview(Some(RoleChanges { notes, has_eligible, effects })));

@@ -131,7 +131,8 @@ pub fn AskPage() -> impl IntoView {
             .into_any(),
             false => view! { <RequestForm offers=open are_suggested=has_need form refusal /> }.into_any(),
         };
-        let all = has_need.then(|| view! { <LinkButton kind="quiet" to="/request" label="All that you can request" /> });
+        let all =
+            has_need.then(|| view! { <LinkButton kind="quiet" to="/request" label="All that you can request" /> });
         let actions = view! {
             {all}
             <LinkButton to="/requests" label="Your requests" />

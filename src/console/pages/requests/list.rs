@@ -41,7 +41,8 @@ pub fn RequestsPage() -> impl IntoView {
         let RequestList { to_decide, own, paging, may_ask } = list_requests(use_query()?).await?;
         let ask = may_ask.then(|| view! { <LinkButton kind="primary" to="/request" label="Request access" /> });
         let advice = "Your own requests appear here, and those that you could decide.";
-        let none = (to_decide.is_empty() && own.is_empty()).then(|| view! { <EmptyState title="No requests" advice /> });
+        let none =
+            (to_decide.is_empty() && own.is_empty()).then(|| view! { <EmptyState title="No requests" advice /> });
         let to_decide = (!to_decide.is_empty()).then(|| {
             view! {
                 <h2>"For you to decide"</h2>

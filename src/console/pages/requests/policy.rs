@@ -44,7 +44,9 @@ impl PolicyForm {
                 (true, false) => Ok(Some(names)),
                 (false, true) => Ok(None),
                 (true, true) => Err(Error::invalid(field, "Tick at least one group, or choose everyone.")),
-                (false, false) => Err(Error::invalid(field, "Choose the members of the ticked groups, or untick them.")),
+                (false, false) => {
+                    Err(Error::invalid(field, "Choose the members of the ticked groups, or untick them."))
+                }
             }
         };
         Ok(NewRequestPolicy {
@@ -151,7 +153,8 @@ pub fn RolePolicyPage() -> impl IntoView {
 pub fn GroupPolicyPage() -> impl IntoView {
     whole_page(async {
         let state = load_group_policy(use_param("name")).await?;
-        let (title, under) = (format!("Requests to join {}", state.name), (state.name.clone(), Address::group(&state.name)));
+        let (title, under) =
+            (format!("Requests to join {}", state.name), (state.name.clone(), Address::group(&state.name)));
         Ok(view! {
             <Page title under>
                 <PolicyCards state />

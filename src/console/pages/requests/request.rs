@@ -33,7 +33,10 @@ enum Part {
     Nothing,
     Withdraw,
     /// With what approving would do, or why it would be refused.
-    Decide { effects: Box<Result<Effects>>, awaits_another: bool },
+    Decide {
+        effects: Box<Result<Effects>>,
+        awaits_another: bool,
+    },
 }
 
 #[server(input = Json)]
@@ -148,12 +151,20 @@ fn StepLine(step: RequestStep, is_void: bool) -> impl IntoView {
 }
 
 #[component]
-fn Decision(effects: Result<Effects>, awaits_another: bool, revision: i64, comment: String, refusal: Refusal) -> impl IntoView {
+fn Decision(
+    effects: Result<Effects>,
+    awaits_another: bool,
+    revision: i64,
+    comment: String,
+    refusal: Refusal,
+) -> impl IntoView {
     let approve = (effects.is_ok() && !awaits_another)
         .then(|| view! { <button class="button primary" name="verdict" value="approve">"Approve"</button> });
     let effects = match effects {
         Ok(effects) => view! { <EffectsOnOne effects /> }.into_any(),
-        Err(cause) => view! { <Notice tone=Tone::Warning>{format!("You cannot approve it. {cause}")}</Notice> }.into_any(),
+        Err(cause) => {
+            view! { <Notice tone=Tone::Warning>{format!("You cannot approve it. {cause}")}</Notice> }.into_any()
+        }
     };
     let approved = "You have approved it. The second approval is someone else's.";
     view! {

@@ -29,7 +29,8 @@ impl Wanted {
     pub fn question(&self, caller: &Caller) -> Result<Option<Question>> {
         let Some(name) = filled(&self.permission) else { return Ok(None) };
         let permission = caller.catalog()?.get(name);
-        let typed = |(name, text): (&str, &str)| Some((name.into(), Some(permission?.attribute(name)?.kind.read(text))));
+        let typed =
+            |(name, text): (&str, &str)| Some((name.into(), Some(permission?.attribute(name)?.kind.read(text))));
         Ok(Some(Question {
             permission_name: name.into(),
             attributes: self.given(caller).filter_map(typed).collect(),

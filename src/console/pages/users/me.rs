@@ -24,7 +24,8 @@ pub fn HomePage() -> impl IntoView {
             return Ok(());
         }
         let is_support = may(ASSIGN_ROLE) && !may(CREATE_ROLE);
-        let mut paths = navigation::sections(&viewer).map(|section| section.paths[0]).filter(|path| !NO_START.contains(path));
+        let mut paths =
+            navigation::sections(&viewer).map(|section| section.paths[0]).filter(|path| !NO_START.contains(path));
         see_other(&paths.find(|path| !(is_support && *path == "/roles")).unwrap_or("/me").into());
         Ok(())
     })
