@@ -88,7 +88,11 @@ pub fn ActivatePage() -> impl IntoView {
         let passkey_options = passkey_options.filter(|_| form.by != "code" && !lacks_code);
         let chosen = if form.duration.is_empty() { length_value(Some(max_duration)) } else { form.duration };
         let present = active_until.map(|end| {
-            view! { <Notice tone=Tone::Neutral>"It is on"<Until end=Some(end) />" Turning it on again sets a new end."</Notice> }
+            view! {
+                <Notice tone=Tone::Neutral>
+                    "It is on"<Until end=Some(end) />" Turning it on again sets a new end."
+                </Notice>
+            }
         });
         Ok(view! {
             <Page title=format!("Turn on {name}") under=("My access", "/me") intro=description>
@@ -100,7 +104,13 @@ pub fn ActivatePage() -> impl IntoView {
                         <SelectField name="duration" label="For">
                             <LengthOptions most=max_duration chosen />
                         </SelectField>
-                        <TextField name="justification" label="Reason" value=form.justification hint="It goes into the audit log." focus=true />
+                        <TextField
+                            name="justification"
+                            label="Reason"
+                            value=form.justification
+                            hint="It goes into the audit log."
+                            focus=true
+                        />
                         <Confirming role=name factors passkey_options />
                     </Form>
                 </NarrowCard>

@@ -97,7 +97,11 @@ fn GivingPage(title: &'static str, intro: &'static str, offers_groups: bool) -> 
             view! {
                 <SelectField name="max_duration" label="In effect">
                     <option value="">"All the time"</option>
-                    <LengthOptions most=LONGEST_ACTIVATION chosen=max_duration prefix="Eligible: they turn it on for up to " />
+                    <LengthOptions
+                        most=LONGEST_ACTIVATION
+                        chosen=max_duration
+                        prefix="Eligible: they turn it on for up to "
+                    />
                 </SelectField>
             }
         });

@@ -126,7 +126,7 @@ pub fn AskPage() -> impl IntoView {
         let content = match open.is_empty() {
             true => view! {
                 <Alerts refusal />
-                {(!has_other_way).then(|| view! { <EmptyState title advice="Ask an admin for the access you need." /> })}
+                {(!has_other_way).then(|| view! { <EmptyState title advice="Ask an admin for what you need." /> })}
             }
             .into_any(),
             false => view! { <RequestForm offers=open are_suggested=has_need form refusal /> }.into_any(),
@@ -182,7 +182,13 @@ fn RequestForm(offers: Vec<ShownOffer>, are_suggested: bool, form: AskForm, refu
                     <option value="">"As long as it allows"</option>
                     <LengthOptions most=longest.unwrap_or_default() chosen=duration />
                 </SelectField>
-                <TextField name="justification" label="Reason" value=justification hint="Approvers read it." focus=takes_first />
+                <TextField
+                    name="justification"
+                    label="Reason"
+                    value=justification
+                    hint="Approvers read it."
+                    focus=takes_first
+                />
                 <Buttons label="Send request" />
             </Form>
         </NarrowCard>

@@ -138,7 +138,8 @@ fn Facts(request: AccessRequest, requester: Person, description: String, approva
 #[component]
 fn StepLine(step: RequestStep, is_void: bool) -> impl IntoView {
     let RequestStep { verdict, label, at, comment, .. } = step;
-    let void = "This approval no longer counts: the access has widened, its giver could not give it now, or they approved again.";
+    let void = "This approval no longer counts: the access has widened, its giver could not give it now, \
+                or they approved again.";
     view! {
         <li class="request-step">
             <StateBadge state=verdict />
