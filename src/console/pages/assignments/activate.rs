@@ -4,9 +4,9 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::console::pages::prelude::*;
 use crate::console::pages::sign_in::passkey::PasskeyButton;
+use crate::console::pages::sign_in::second_step::code_wording;
 use crate::model::sign_in::FactorKind;
 use crate::service::{Confirmation, NewActivation};
-use crate::console::pages::sign_in::second_step::code_wording;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -36,7 +36,8 @@ pub struct Eligibility {
 #[server(input = Json)]
 pub async fn load_eligibility(role: String) -> Result<Eligibility, Error> {
     let Viewer { service, caller, user, .. } = &use_viewer()?;
-    let name = filled(&role).ok_or_else(|| Error::BadRequest("No role was named. Choose one under My access.".into()))?;
+    let name =
+        filled(&role).ok_or_else(|| Error::BadRequest("No role was named. Choose one under My access.".into()))?;
     let (held, ways) = (caller.eligible_role(name)?, service.ways_in(caller, &user.id).await?);
     let factors = Vec::from_iter(ways.factors.iter().map(|factor| factor.kind()));
     Ok(Eligibility {
@@ -87,7 +88,11 @@ pub fn ActivatePage() -> impl IntoView {
         let passkey_options = passkey_options.filter(|_| form.by != "code" && !lacks_code);
         let chosen = if form.duration.is_empty() { length_value(Some(max_duration)) } else { form.duration };
         let present = active_until.map(|end| {
-            view! { <Notice tone=Tone::Neutral>"It is on"<Until end=Some(end) />" Turning it on again sets a new end."</Notice> }
+            view! {
+                <Notice tone=Tone::Neutral>
+                    "It is on"<Until end=Some(end) />" Turning it on again sets a new end."
+                </Notice>
+            }
         });
         Ok(view! {
             <Page title=format!("Turn on {name}") under=("My access", "/me") intro=description>
@@ -99,7 +104,13 @@ pub fn ActivatePage() -> impl IntoView {
                         <SelectField name="duration" label="For">
                             <LengthOptions most=max_duration chosen />
                         </SelectField>
-                        <TextField name="justification" label="Reason" value=form.justification hint="It goes into the audit log." focus=true />
+                        <TextField
+                            name="justification"
+                            label="Reason"
+                            value=form.justification
+                            hint="It goes into the audit log."
+                            focus=true
+                        />
                         <Confirming role=name factors passkey_options />
                     </Form>
                 </NarrowCard>
