@@ -4,7 +4,10 @@ use leptos::prelude::*;
 use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::path;
 
-use super::pages::{assignments, audit, catalog, checks, directory, groups, import, keys, operations, outbox, roles, roles_file, service_accounts, sign_in, users, guardrails, overview, requests, reviews, usage};
+use super::pages::{
+    assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, outbox, overview,
+    requests, reviews, roles, roles_file, service_accounts, sign_in, usage, users,
+};
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
 

@@ -21,7 +21,7 @@ impl Viewer {
         let (user, has_admin_view) = (me.user.clone(), me.has_admin_view());
         // A count in the side bar is no reason to refuse every page.
         let inbox = service.inbox(&caller).await.unwrap_or_default();
- Ok(Self { service, caller, user, has_admin_view, inbox })
+        Ok(Self { service, caller, user, has_admin_view, inbox })
     }
 }
 

@@ -7,7 +7,10 @@ use axum::routing::{get, post};
 
 use super::forms::{form, nested_form, upload_form};
 use super::{assets, calls, guard, login, pages};
-use crate::console::pages::{assignments, audit, catalog, directory, groups, import, keys, operations, outbox, roles, roles_file, service_accounts, sign_in, users, guardrails, requests, reviews, usage};
+use crate::console::pages::{
+    assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, outbox, requests, reviews,
+    roles, roles_file, service_accounts, sign_in, usage, users,
+};
 use crate::console::session;
 use crate::service::Service;
 use crate::sheet;
@@ -15,8 +18,18 @@ use crate::sheet;
 /// Every page that is in neither list needs the admin view.
 const OPEN_PAGES: [&str; 6] =
     ["/sign-in", "/sign-in/second-factor", "/sign-in/sso", "/set-up", "/set-password", "/forgot-password"];
-const PERSONAL_PAGES: [&str; 10] =
-    ["/", "/me", "/me/give-up", "/me/second-factor", "/me/remove-factor", "/me/recovery-codes", "/me/activate", "/request", "/requests", "/requests/{id}"];
+const PERSONAL_PAGES: [&str; 10] = [
+    "/",
+    "/me",
+    "/me/give-up",
+    "/me/second-factor",
+    "/me/remove-factor",
+    "/me/recovery-codes",
+    "/me/activate",
+    "/request",
+    "/requests",
+    "/requests/{id}",
+];
 
 /// A file, as base64 in a form, with room for the other fields.
 const UPLOAD_BYTES: usize = sheet::MAX_BYTES / 2 * 3;

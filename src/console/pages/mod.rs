@@ -11,6 +11,7 @@ pub mod checks;
 pub mod directory;
 #[cfg(feature = "ssr")]
 pub mod groups;
+pub mod guardrails;
 #[cfg(feature = "ssr")]
 pub mod import;
 #[cfg(feature = "ssr")]
@@ -20,7 +21,13 @@ pub mod operations;
 #[cfg(feature = "ssr")]
 pub mod outbox;
 #[cfg(feature = "ssr")]
+pub mod overview;
+#[cfg(feature = "ssr")]
 mod prelude;
+#[cfg(feature = "ssr")]
+pub mod requests;
+#[cfg(feature = "ssr")]
+pub mod reviews;
 pub mod roles;
 #[cfg(feature = "ssr")]
 pub mod roles_file;
@@ -29,13 +36,6 @@ pub mod service_accounts;
 #[cfg(feature = "ssr")]
 pub mod sign_in;
 #[cfg(feature = "ssr")]
-pub mod users;
-pub mod guardrails;
-#[cfg(feature = "ssr")]
-pub mod overview;
-#[cfg(feature = "ssr")]
-pub mod requests;
-#[cfg(feature = "ssr")]
-pub mod reviews;
-#[cfg(feature = "ssr")]
 pub mod usage;
+#[cfg(feature = "ssr")]
+pub mod users;

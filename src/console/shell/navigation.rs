@@ -25,7 +25,7 @@ const fn section(label: &'static str, icon: &'static str, paths: &'static [&str]
 
 const REVIEWS: &str = "/reviews";
 const ADMINISTRATIVE: [Section; 14] = [
- section("Overview", icon::CHART, &["/overview"], &[MODIFY_ROLE, MODIFY_GUARDRAILS, MODIFY_REVIEWS, GET_USAGE]),
+    section("Overview", icon::CHART, &["/overview"], &[MODIFY_ROLE, MODIFY_GUARDRAILS, MODIFY_REVIEWS, GET_USAGE]),
     section("Roles", icon::ROLES, &["/roles", "/new-role"], &[GET_ROLE, CREATE_ROLE]),
     section(
         "Users",
@@ -43,9 +43,9 @@ const ADMINISTRATIVE: [Section; 14] = [
         &[],
     ),
     section("Guardrails", icon::BARRIER, &["/guardrails", "/new-guardrail"], &[MODIFY_GUARDRAILS, MODIFY_ROLE]),
-section("Usage", icon::PULSE, &["/usage"], &[GET_USAGE, MODIFY_ORG]),
-section("Reviews", icon::CHECKLIST, &[REVIEWS, "/new-review"], &[MODIFY_REVIEWS, GET_AUDIT_LOG]),
-section("Roles file", icon::FILE, &["/roles-file"], &[CREATE_ROLE, MODIFY_ROLE]),
+    section("Usage", icon::PULSE, &["/usage"], &[GET_USAGE, MODIFY_ORG]),
+    section("Reviews", icon::CHECKLIST, &[REVIEWS, "/new-review"], &[MODIFY_REVIEWS, GET_AUDIT_LOG]),
+    section("Roles file", icon::FILE, &["/roles-file"], &[CREATE_ROLE, MODIFY_ROLE]),
     section("API keys", icon::KEY, &["/keys"], &[GET_KEY, CREATE_KEY]),
     section("Audit log", icon::CLOCK, &["/audit"], &[GET_AUDIT_LOG]),
     section("Settings", icon::SETTINGS, &["/settings"], &[MODIFY_ORG]),
@@ -67,10 +67,12 @@ impl Section {
 pub fn sections(viewer: &Viewer) -> impl Iterator<Item = &'static Section> {
     let is_open = |section: &&Section| {
         viewer.has_admin_view
-            && (section.needs.is_empty() || section.waiting(viewer) > 0 || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
+            && (section.needs.is_empty()
+                || section.waiting(viewer) > 0
+                || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
     };
     let has_requests = viewer.inbox.has_offers || REQUESTS.waiting(viewer) > 0;
-ADMINISTRATIVE.iter().filter(is_open).chain(has_requests.then_some(&REQUESTS)).chain([&PERSONAL])
+    ADMINISTRATIVE.iter().filter(is_open).chain(has_requests.then_some(&REQUESTS)).chain([&PERSONAL])
 }
 
 #[component]

@@ -104,7 +104,9 @@ impl AuditedTransaction {
         }
         edit.note_in(&mut self.touched);
         if let Edit::Definition(redefinition) = edit {
-            self.touched.user_ids.extend(end_revived(&mut self.transaction, &self.org.id, redefinition, self.now).await?);
+            self.touched
+                .user_ids
+                .extend(end_revived(&mut self.transaction, &self.org.id, redefinition, self.now).await?);
         }
         write(self.transaction.writer(), edit, next, &self.author.actor, self.now).await
     }

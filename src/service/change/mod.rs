@@ -1,8 +1,8 @@
 //! A caller's write: it begins under the organization's lock, and ends in a commit or a logged refusal.
 
 pub mod audited;
-pub mod skipping;
 mod revival;
+pub mod skipping;
 mod write;
 
 pub use audited::{AuditedTransaction, Author};

@@ -25,9 +25,7 @@ pub async fn end_revived(
     if newly_offered.is_empty() {
         return Ok(Vec::new());
     }
-    let is_new = |held: &HeldRole| {
-        matches!(&held.via, Via::Group(group) if newly_offered.contains(&(group.id.as_str(), held.role.key.as_str())))
-    };
+    let is_new = |held: &HeldRole| matches!(&held.via, Via::Group(group) if newly_offered.contains(&(group.id.as_str(), held.role.key.as_str())));
     let (ids, mut touched) = (transaction.activated_users(org_id, now).await?, Vec::new());
     for before in transaction.users_by_id(org_id, ids, now).await? {
         let held = edit.after.still_held_by(&before, now);

@@ -48,7 +48,11 @@ async fn every_server_function_refuses_all_but_those_who_may() {
         owner.post(path, json!({})).await.expect(404);
     }
     paths.sort_unstable();
-    assert_eq!(paths, ["/fn/assign_role", "/fn/replay_draft", "/fn/review_draft", "/fn/save_draft"], "give the new one a body below");
+    assert_eq!(
+        paths,
+        ["/fn/assign_role", "/fn/replay_draft", "/fn/review_draft", "/fn/save_draft"],
+        "give the new one a body below"
+    );
     for path in paths {
         let body = match path {
             "/fn/assign_role" => json!({"user_id": things.user, "role_name": "DefaultUserRole", "revision": 1}),
@@ -69,7 +73,11 @@ async fn every_server_function_refuses_all_but_those_who_may() {
 
         let led_away = owner.with_header("accept", "text/html").with_header("referer", "https://evil.example/");
         assert_eq!(led_away.post(path, body).await.expect(200).header("location"), "");
-        assert_eq!(last_change(&app).await > before, !["/fn/replay_draft", "/fn/review_draft"].contains(&path), "{path}");
+        assert_eq!(
+            last_change(&app).await > before,
+            !["/fn/replay_draft", "/fn/review_draft"].contains(&path),
+            "{path}"
+        );
     }
 }
 
