@@ -348,6 +348,32 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await inspect(page, "change attributes, preview");
   },
 
+  async governance({ open, api, inspect, names }) {
+    await api.call("/guardrail/", { name: names.text, never: [[{ permission_name: names.permission }]] });
+    const page = await open("admin", "/overview");
+    await inspect(page, "overview");
+    await walk(page, inspect, {
+      "about to end": "/overview/ending",
+      "admins without a factor": "/overview/second-factor",
+      guardrails: "/guardrails",
+      guardrail: `/guardrails/${encodeURIComponent(names.text)}`,
+      "edit a guardrail": "/guardrails/Four%20eyes%20on%20refunds/edit",
+      usage: "/usage",
+      "a role's usage": "/roles/Support%20Lead/usage",
+      "someone's usage": `${USER}/usage`,
+      "on a past date": `${USER}/past`,
+      "request policy": "/roles/Analyst/requests",
+      "new review": "/new-review",
+      reviews: "/reviews",
+    });
+    await follow(link(page, "Who handles refunds"));
+    await inspect(page, "review");
+    await walk(page, inspect, { "a review's report": `${new URL(page.url()).pathname}/report`, requests: "/requests" });
+    await follow(page.locator('main a[href^="/requests/"]').first());
+    await inspect(page, "a request");
+    await walk(await open("support", "/me"), inspect, { "ask for access": "/request?permission=Report:GetReport" });
+  },
+
   async "the catalog"({ open, inspect, names }) {
     const page = await open("admin", "/permissions");
     await inspect(page, "permissions");

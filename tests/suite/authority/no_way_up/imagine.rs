@@ -38,6 +38,7 @@ impl World {
     pub fn imagine(&self, write: &Write, actor: &Actor) -> Option<OrgState> {
         let mut org = self.home.clone();
         org.apply(write, &actor.user, self.now)?;
+        org.forget_dormant_activations();
         let owner = &org.role_named(OWNER_ROLE)?.key;
         let is_in_place = |user: &User| {
             user.extra_roles.iter().all(|each| each.key != *owner)

@@ -157,7 +157,18 @@ impl OrgState {
             audit_head,
         };
         state.inherit();
+        state.forget_dormant_activations();
         state
+    }
+
+    /// An activation goes with the eligibility. If the product let one come back, it would show as newly begun.
+    pub fn forget_dormant_activations(&mut self) {
+        for user in &mut self.users {
+            let joined = self.groups.iter().filter(|group| user.groups.iter().any(|each| each.key == group.id));
+            let extra = user.extra_roles.iter().filter(|each| each.max_duration.is_some()).map(|each| &each.key);
+            let eligible = Vec::from_iter(joined.flat_map(|group| group.eligible.keys()).chain(extra));
+            user.activations.retain(|each| eligible.contains(&&each.role_key));
+        }
     }
 
     /// Brings each role's `grants` up to date.

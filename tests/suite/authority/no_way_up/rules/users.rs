@@ -58,7 +58,8 @@ impl Review<'_> {
         if old.active != new.active {
             self.acts_on(id, kind::UPDATE_USER, DEACTIVATE_USER);
         }
-        if old.activations != new.activations {
+        let is_still_eligible = |key: &str| is.ways.iter().any(|way| way.role.key == key && way.most.is_some());
+        if old.activations.iter().filter(|each| is_still_eligible(&each.role_key)).ne(&new.activations) {
             let is_begun = new.activations.iter().any(|each| !old.activations.contains(each));
             self.logged(if is_begun { kind::ACTIVATE_ROLE } else { kind::DEACTIVATE_ROLE }, id);
             self.require(self.is_actor(id), Rule::Permission, "turning a role on or off");
