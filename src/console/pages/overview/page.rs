@@ -34,8 +34,8 @@ fn figures(overview: &Overview, caller: &Caller) -> impl Iterator<Item = Figure>
         let note = match (&overview.coverage, overview.unused) {
             (None, _) => "Usage is off",
             (_, None) => "Still being counted",
-            _ if caller.org().usage.is_made_up => "Roles held and grants, by made-up usage",
-            (Some(coverage), _) if !coverage.is_complete => "Roles held and grants, by an incomplete record",
+            _ if caller.org().usage.is_made_up => "By made-up usage",
+            (Some(coverage), _) if !coverage.is_complete => "By an incomplete record",
             _ => "Roles held and grants",
         };
         Figure::new("Unused access", "/usage", overview.unused, note)
