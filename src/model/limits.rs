@@ -10,6 +10,7 @@ pub const NAME_CHARS: usize = 256;
 pub const GRANTS_PER_GUARDRAIL_SET: usize = 100;
 /// Past this many, further faults in one input go unreported.
 pub const ERRORS_PER_ANSWER: usize = 20;
+pub const EXEMPTIONS_PER_GUARDRAIL: usize = 200;
 
 #[cfg(feature = "ssr")]
 pub use server::*;
@@ -41,7 +42,6 @@ mod server {
     pub const USER_ATTRIBUTES: usize = 32;
     pub const VALUES_PER_USER_ATTRIBUTE: usize = 100;
     pub const GUARDRAILS: usize = 200;
-    pub const EXEMPTIONS_PER_GUARDRAIL: usize = 200;
     pub const GROUPS_PER_REQUEST_POLICY: usize = 50;
     pub const WAITING_REQUESTS_PER_USER: usize = 20;
     pub const APPROVERS_MAILED: usize = 50;

@@ -18,7 +18,7 @@ use crate::sheet;
 /// Every page that is in neither list needs the admin view.
 const OPEN_PAGES: [&str; 6] =
     ["/sign-in", "/sign-in/second-factor", "/sign-in/sso", "/set-up", "/set-password", "/forgot-password"];
-const PERSONAL_PAGES: [&str; 10] = [
+const PERSONAL_PAGES: [&str; 13] = [
     "/",
     "/me",
     "/me/give-up",
@@ -29,6 +29,9 @@ const PERSONAL_PAGES: [&str; 10] = [
     "/request",
     "/requests",
     "/requests/{id}",
+    "/reviews",
+    "/reviews/{id}",
+    "/reviews/{id}/report",
 ];
 
 /// A file, as base64 in a form, with room for the other fields.
@@ -50,6 +53,8 @@ pub fn router(service: Service) -> Router {
         .route("/me/activate", form(assignments::activate::activate_role))
         .route("/me/deactivate", nested_form(assignments::activate::end_activation))
         .route("/request", form(requests::ask::send_request))
+        .route("/reviews/{id}", form(reviews::decide::decide_review))
+        .route("/reviews/{id}/export.csv", get(reviews::report::export_review))
         .route("/requests/{id}", form(requests::request::decide_request))
         .route("/me/second-factor", form(sign_in::add_factor::add_authenticator))
         .route("/me/second-factor/passkey", nested_form(sign_in::add_factor::add_passkey))
@@ -119,10 +124,8 @@ pub fn router(service: Service) -> Router {
         .route("/keys", form(keys::create::create_key))
         .route("/keys/{id}/revoke", form(keys::revoke::revoke_key))
         .route("/new-review", form(reviews::new::open_review))
-        .route("/reviews/{id}", form(reviews::decide::decide_review))
         .route("/reviews/{id}/close", nested_form(reviews::review::close_review))
         .route("/reviews/{id}/stop", nested_form(reviews::review::stop_repeating_review))
-        .route("/reviews/{id}/export.csv", get(reviews::report::export_review))
         .route("/audit.csv", get(audit::export::export_csv))
         .route("/audit.jsonl", get(audit::export::export_json_lines))
         .route("/roles-file.yaml", get(roles_file::export::export_roles_file))

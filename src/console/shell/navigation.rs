@@ -66,10 +66,9 @@ impl Section {
 
 pub fn sections(viewer: &Viewer) -> impl Iterator<Item = &'static Section> {
     let is_open = |section: &&Section| {
-        viewer.has_admin_view
-            && (section.needs.is_empty()
-                || section.waiting(viewer) > 0
-                || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
+        section.waiting(viewer) > 0
+            || viewer.has_admin_view
+                && (section.needs.is_empty() || section.needs.iter().any(|each| viewer.caller.may_at_all(each)))
     };
     let has_requests = viewer.inbox.has_offers || REQUESTS.waiting(viewer) > 0;
     ADMINISTRATIVE.iter().filter(is_open).chain(has_requests.then_some(&REQUESTS)).chain([&PERSONAL])

@@ -84,12 +84,16 @@ impl Service {
         // First, so that a code is not spent on what would be refused.
         let (before, now) = (&caller.me()?.user, self.now());
         let edit = Governance::Activations { before, after: &activated(caller, new, now)?.0 };
-        judge(&mut self.store.reader(), now, Authority::Role(caller), Edit::Governance(edit)).await?;
-        let confirmed = self.confirm(before, &new.confirmation).await?.map(|means| format!(", confirmed with {means}"));
+        let judged =
+            judge(&mut self.store.reader(), now, Authority::Role(caller), Edit::Governance(edit)).await.map(drop);
+        let means = if judged.is_ok() { self.confirm(before, &new.confirmation).await? } else { None };
+        let confirmed = means.map(|means| format!(", confirmed with {means}"));
 
         let mut change = self.begin(caller, kind::ACTIVATE_ROLE, Target::user(before)).await?;
         let (caller, now) = (change.caller.clone(), change.audited.now);
         let result = async {
+            // Here, so that the refusal is logged.
+            judged?;
             let (before, (after, end)) = (&caller.me()?.user, activated(&caller, new, now)?);
             change.make(Edit::Governance(Governance::Activations { before, after: &after })).await?;
             let name = &caller.eligible_role(&new.role_name)?.role.name;

@@ -71,6 +71,9 @@ async fn under_a_path_every_link_form_redirect_and_cookie_stays_there() {
         .post("/v1/acme/resource/", json!({"resources": [{"type": "Doc", "id": "1"}]}))
         .await
         .expect(200);
+    let eligible = json!({"role_name": "Reader", "eligible": true, "max_duration": "PT1H"});
+    app.as_owner().await.post(&format!("/v1/acme/user/{}/role/", app.owner.id), eligible).await.expect(200);
+    app.as_owner().await.post("/v1/acme/organization/usage", json!({"enabled": true})).await.expect(200);
     let reached = crawl(&owner, BASE).await;
     for (pattern, takes_get, _) in routes() {
         let is_linked = !OPEN.contains(&pattern) && !pattern.starts_with("/assign");

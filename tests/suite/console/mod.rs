@@ -19,7 +19,8 @@ use remit::internals::model::audit::AuditQuery;
 use remit::internals::model::role::FrontendView;
 use remit::internals::model::user::User;
 use remit::internals::service::{
-    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewRole, NewServiceAccount, NewServiceKey,
+    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewRequest, NewRequestPolicy, NewReview, NewRole,
+    NewServiceAccount, NewServiceKey,
 };
 use serde_json::{Value, json};
 
@@ -99,6 +100,9 @@ struct Things {
     directory_token: String,
     webhook: String,
     user_attribute: String,
+    guardrail: String,
+    request: String,
+    review: String,
 }
 
 const OPEN: &[&str] = &[
@@ -126,7 +130,11 @@ async fn things(app: &TestApp) -> Things {
     let (service_account, service_key) = add_service_account(app, "Robot", "Reader", "First").await;
     let (role, permission, group) = ("Spare".into(), "Doc:Read".into(), "Team".into());
     let (directory_token, webhook) = add_set_up(app, "DefaultUserRole", "hook").await;
+    let (request, review) = add_governance(app, &user).await;
     Things {
+        guardrail: "Rule".into(),
+        request,
+        review,
         role,
         user: user.id,
         permission,
@@ -138,6 +146,41 @@ async fn things(app: &TestApp) -> Things {
         webhook,
         user_attribute: "desk".into(),
     }
+}
+
+/// Gives the ids of the user's request, and of a review of their role.
+async fn add_governance(app: &TestApp, user: &User) -> (String, String) {
+    let (owner, asker) = (app.as_owner().await, app.client().with_token(&app.token(user).await));
+    let rule = json!({"name": "Rule", "never": [[{"permission_name": "Doc:Read", "conditions": {"org_id": {"type": "Equals", "value": "none"}}}]]});
+    owner.post("/v1/acme/guardrail/", rule).await.expect(201);
+    owner.post("/v1/acme/role/Spare/request_policy", json!({"approvals": 1})).await.expect(200);
+    let asked = json!({"role_name": "Spare", "justification": "Because it is needed today."});
+    let request = asker.post("/v1/acme/access_request/", asked).await.expect(201).json();
+    let due_at = app.service.now() + SignedDuration::from_hours(48);
+    let review = json!({"name": "Yearly", "role_names": ["Reader"], "reviewers": [app.owner.email], "due_at": due_at});
+    let review = owner.post("/v1/acme/review/", review).await.expect(201).json();
+    (request["request_id"].as_str().unwrap().into(), review["review_id"].as_str().unwrap().into())
+}
+
+/// Usage, a guardrail and an eligible role for the owner. Gives the ids of the user's request for Team, and of a review.
+async fn add_governance(app: &TestApp, user: &User) -> (String, String) {
+    let (service, day, team) = (&app.service, SignedDuration::from_hours(24), HoldingOf::Group("Team"));
+    app.add_permission("Vault:Open", json!({})).await;
+    app.add_role("OnCall", json!([])).await;
+    let rule = serde_json::from_value(json!({"name": "Rule", "never": [[{"permission_name": "Vault:Open"}]]})).unwrap();
+    service.create_guardrail(&app.boss().await, &rule).await.unwrap();
+    service.set_usage(&app.boss().await, Some(true), None).await.unwrap();
+    let (user_ids, action) =
+        (vec![app.owner.id.clone()], HoldingAction::MakeEligible { lasts: None, max_duration: day });
+    let eligible = HoldingRequest { of: HoldingOf::Role("OnCall"), user_ids: &user_ids, action };
+    service.change_holding(&app.boss().await, eligible).await.unwrap();
+    let policy = NewRequestPolicy { approvals: 1, ..NewRequestPolicy::default() };
+    service.set_request_policy(&app.boss().await, team, &policy).await.unwrap();
+    let request = NewRequest { of: team, duration: None, justification: "Because it is needed today." };
+    let request = service.create_request(&app.caller(user).await, request).await.unwrap();
+    let (role_names, due_at) = (vec![user.role_name.clone()], service.now() + day);
+    let review = NewReview { name: "Daily".into(), role_names, reviewers: user_ids, due_at, ..NewReview::default() };
+    (request.id, service.open_review(&app.boss().await, &review).await.unwrap().id)
 }
 
 /// Gives the ids of a directory's token, and of a webhook that the guard never lets Remit call.
@@ -206,6 +249,12 @@ impl Things {
             "permissions" => (&self.permission, &self.key),
             "user-attributes" => (&self.user_attribute, &self.key),
             "groups" => (&self.group, &self.key),
+            "guardrails" => (&self.guardrail, &self.key),
+            "requests" => (&self.key, &self.request),
+            "reviews" => (&self.key, &self.review),
+            "guardrails" => (&self.guardrail, &self.key),
+            "requests" => (&self.key, &self.request),
+            "reviews" => (&self.key, &self.review),
             "service-accounts" => (&self.service_account, &self.service_key),
             "settings" if path.contains("/webhooks/") => (&self.key, &self.webhook),
             "settings" => (&self.key, &self.directory_token),

@@ -119,7 +119,10 @@ async fn every_page_and_form_needs_a_login_a_permission_and_our_own_origin() {
     let before = last_change(&app).await;
     for (pattern, takes_get, takes_post) in routes() {
         let (path, is_open) = (things.fill(pattern), OPEN.contains(&pattern));
-        let is_personal = pattern == "/" || pattern.starts_with("/me");
+        let is_a_reviewers =
+            pattern.starts_with("/reviews") && !pattern.ends_with("/close") && !pattern.ends_with("/stop");
+        let is_personal =
+            pattern == "/" || pattern.starts_with("/me") || pattern.starts_with("/request") || is_a_reviewers;
         if takes_get && !is_open {
             assert!(anonymous.get(&path).await.expect(303).header("location").starts_with("/sign-in"), "{path}");
             let page = powerless.get(&path).await;
@@ -136,6 +139,12 @@ async fn every_page_and_form_needs_a_login_a_permission_and_our_own_origin() {
         }
         if takes_post && !is_open {
             post(&anonymous, &path, &form(&path)).await.expect(401);
+        }
+        if is_personal && pattern.contains("{id}") {
+            for other in [&client_view, &powerless] {
+                let refusal = if takes_post { post(other, &path, &form(&path)).await } else { other.get(&path).await };
+                assert!((400..500).contains(&refusal.status), "{path}: {refusal:?}");
+            }
         }
         if takes_post && !is_open && !is_personal {
             post(&client_view, &path, &form(&path)).await.expect(403);
