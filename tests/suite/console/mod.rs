@@ -19,8 +19,7 @@ use remit::internals::model::audit::AuditQuery;
 use remit::internals::model::role::FrontendView;
 use remit::internals::model::user::User;
 use remit::internals::service::{
-    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewRequest, NewRequestPolicy, NewReview, NewRole,
-    NewServiceAccount, NewServiceKey,
+    HoldingAction, HoldingOf, HoldingRequest, NewGroup, NewKey, NewRole, NewServiceAccount, NewServiceKey,
 };
 use serde_json::{Value, json};
 
@@ -162,27 +161,6 @@ async fn add_governance(app: &TestApp, user: &User) -> (String, String) {
     (request["request_id"].as_str().unwrap().into(), review["review_id"].as_str().unwrap().into())
 }
 
-/// Usage, a guardrail and an eligible role for the owner. Gives the ids of the user's request for Team, and of a review.
-async fn add_governance(app: &TestApp, user: &User) -> (String, String) {
-    let (service, day, team) = (&app.service, SignedDuration::from_hours(24), HoldingOf::Group("Team"));
-    app.add_permission("Vault:Open", json!({})).await;
-    app.add_role("OnCall", json!([])).await;
-    let rule = serde_json::from_value(json!({"name": "Rule", "never": [[{"permission_name": "Vault:Open"}]]})).unwrap();
-    service.create_guardrail(&app.boss().await, &rule).await.unwrap();
-    service.set_usage(&app.boss().await, Some(true), None).await.unwrap();
-    let (user_ids, action) =
-        (vec![app.owner.id.clone()], HoldingAction::MakeEligible { lasts: None, max_duration: day });
-    let eligible = HoldingRequest { of: HoldingOf::Role("OnCall"), user_ids: &user_ids, action };
-    service.change_holding(&app.boss().await, eligible).await.unwrap();
-    let policy = NewRequestPolicy { approvals: 1, ..NewRequestPolicy::default() };
-    service.set_request_policy(&app.boss().await, team, &policy).await.unwrap();
-    let request = NewRequest { of: team, duration: None, justification: "Because it is needed today." };
-    let request = service.create_request(&app.caller(user).await, request).await.unwrap();
-    let (role_names, due_at) = (vec![user.role_name.clone()], service.now() + day);
-    let review = NewReview { name: "Daily".into(), role_names, reviewers: user_ids, due_at, ..NewReview::default() };
-    (request.id, service.open_review(&app.boss().await, &review).await.unwrap().id)
-}
-
 /// Gives the ids of a directory's token, and of a webhook that the guard never lets Remit call.
 async fn add_set_up(app: &TestApp, role_name: &str, path: &str) -> (String, String) {
     let (owner, url) = (app.caller(&app.owner).await, format!("https://localhost/{path}"));
@@ -249,9 +227,6 @@ impl Things {
             "permissions" => (&self.permission, &self.key),
             "user-attributes" => (&self.user_attribute, &self.key),
             "groups" => (&self.group, &self.key),
-            "guardrails" => (&self.guardrail, &self.key),
-            "requests" => (&self.key, &self.request),
-            "reviews" => (&self.key, &self.review),
             "guardrails" => (&self.guardrail, &self.key),
             "requests" => (&self.key, &self.request),
             "reviews" => (&self.key, &self.review),
