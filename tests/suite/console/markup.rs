@@ -63,7 +63,13 @@ async fn what_users_typed_stays_text() {
         .await
         .expect(303);
     post(&owner, "/users/neil/attributes", &[("attributes.desk", TEXT), ("step", "confirm")]).await.expect(303);
+    let neil = app.service.user(&app.caller(&app.owner).await, "neil").await.unwrap().user.clone();
+    let (request, review) = add_governance(&app, &neil, TEXT, TEXT).await;
+    api.post("/v1/acme/organization/usage", json!({"enabled": true})).await.expect(200);
     let things = Things {
+        guardrail: TEXT.into(),
+        request,
+        review,
         role: heir.clone(),
         user,
         permission,

@@ -129,9 +129,9 @@ async fn things(app: &TestApp) -> Things {
     let (service_account, service_key) = add_service_account(app, "Robot", "Reader", "First").await;
     let (role, permission, group) = ("Spare".into(), "Doc:Read".into(), "Team".into());
     let (directory_token, webhook) = add_set_up(app, "DefaultUserRole", "hook").await;
-    let (request, review) = add_governance(app, &user).await;
+    let (request, review) = add_governance(app, &user, "Spare", "FourEyesOnDocuments").await;
     Things {
-        guardrail: "Rule".into(),
+        guardrail: "FourEyesOnDocuments".into(),
         request,
         review,
         role,
@@ -147,16 +147,18 @@ async fn things(app: &TestApp) -> Things {
     }
 }
 
-/// Gives the ids of the user's request, and of a review of their role.
-async fn add_governance(app: &TestApp, user: &User) -> (String, String) {
+/// A guardrail, the user's request for `role` and a review of their own, all with that text. Gives the last two's ids.
+async fn add_governance(app: &TestApp, user: &User, role: &str, text: &str) -> (String, String) {
     let (owner, asker) = (app.as_owner().await, app.client().with_token(&app.token(user).await));
-    let rule = json!({"name": "Rule", "never": [[{"permission_name": "Doc:Read", "conditions": {"org_id": {"type": "Equals", "value": "none"}}}]]});
+    let rule = json!({"name": text, "description": text, "never": [[{"permission_name": "Doc:Read"}], [{"permission_name": "Role:DeleteRole"}]]});
     owner.post("/v1/acme/guardrail/", rule).await.expect(201);
-    owner.post("/v1/acme/role/Spare/request_policy", json!({"approvals": 1})).await.expect(200);
-    let asked = json!({"role_name": "Spare", "justification": "Because it is needed today."});
+    let encoded = percent_encoding::utf8_percent_encode(role, percent_encoding::NON_ALPHANUMERIC);
+    owner.post(&format!("/v1/acme/role/{encoded}/request_policy"), json!({"approvals": 1})).await.expect(200);
+    let asked = json!({"role_name": role, "justification": text});
     let request = asker.post("/v1/acme/access_request/", asked).await.expect(201).json();
     let due_at = app.service.now() + SignedDuration::from_hours(48);
-    let review = json!({"name": "Yearly", "role_names": ["Reader"], "reviewers": [app.owner.email], "due_at": due_at});
+    let review =
+        json!({"name": text, "role_names": [user.role_name], "reviewers": [app.owner.email], "due_at": due_at});
     let review = owner.post("/v1/acme/review/", review).await.expect(201).json();
     (request["request_id"].as_str().unwrap().into(), review["review_id"].as_str().unwrap().into())
 }
