@@ -57,7 +57,7 @@ pub use directory::set_up::{DirectoryStatus, ListedDirectoryToken};
 pub use directory::{Directory, Found};
 pub use groups::draft::{GroupEdit, NewGroup};
 pub use guardrails::draft::WrittenGuardrail;
-pub use guardrails::{GuardrailPreview, Violation};
+pub use guardrails::Violation;
 pub use import::{ImportReport, ImportRow, ListAction, ListChange, RowOutcome};
 use jiff::Timestamp;
 pub use keys::{ListedKey, NewKey};

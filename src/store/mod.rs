@@ -39,4 +39,3 @@ pub use mail::{Ending, EndingThing};
 pub use operations::copy::Table;
 pub use reviews::ItemQuery;
 pub use revisions::Touched;
-pub use usage::UsageSize;

@@ -23,7 +23,7 @@ pub struct AssignManyForm {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum AssignManyStep {
     ChooseRole(RoleChoices),
-    Confirm(Reassignment),
+    Confirm(Box<Reassignment>),
 }
 
 #[server(input = Json)]
@@ -40,7 +40,8 @@ pub async fn assign_many(form: AssignManyForm) -> Result<Outcome<AssignManyStep>
     if form.previewed.is_none() {
         let preview = service.preview_assignment(caller, &selection, &form.to).await?;
         let key = preview.role.key.clone();
-        return Ok(Outcome::Preview(AssignManyStep::Confirm(Reassignment::of(preview, |user| user.role_key != key))));
+        let reassignment = Reassignment::of(preview, |user| user.role_key != key);
+        return Ok(Outcome::Preview(AssignManyStep::Confirm(reassignment.into())));
     }
     let count = service.assign_many(caller, &selection, &form.to).await?;
     Ok(Outcome::done(format!("Gave {} the role {}.", counted(count, "user"), quoted(&form.to)), form.filter.address()))
@@ -82,7 +83,7 @@ pub fn AssignManyPage() -> impl IntoView {
                             {selection}
                             <Hidden name="to" value=form.to />
                             <Hidden name="previewed" value=reassignment.fingerprint.clone() />
-                            <AssignmentEffects reassignment />
+                            <AssignmentEffects reassignment=*reassignment />
                             {buttons}
                         </Form>
                     </div>
