@@ -26,7 +26,7 @@ const SEE_ONESELF = allow("User:GetUserInfo", { user_id: is("{self_user_id}") })
 
 test("the list ranks each role against mine, and keeps its search and order in the address", BOTH, async ({ open }) => {
   const page = await open("support", "/roles");
-  await expect(row(page, "Help Desk")).toContainText("Your role");
+  await expect(row(page, "Help Desk")).toContainText("One of your roles");
   await expect(row(page, "Read-Only User")).toContainText("Below yours");
   await expect(row(page, "DefaultAdministratorRole")).toContainText("Above yours");
 

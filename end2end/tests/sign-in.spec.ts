@@ -57,12 +57,14 @@ test("each login starts at its own work, and is offered only what it may do", as
   expectStatus(403);
   const common = ["Roles", "Users", "Groups", "Check access", "Compare", "Permissions"];
   const owner = await open("owner", "/");
-  await expect(title(owner)).toHaveText("Roles");
-  await expect(sections(owner)).toHaveText([...common, "Roles file", "API keys", "Audit log", "Settings", "My access"]);
+  await expect(title(owner)).toHaveText("Overview");
+  // One review and one request wait for them.
+  const governing = ["Guardrails", "Usage", "Reviews1", "Roles file", "API keys", "Audit log", "Settings", "Requests1"];
+  await expect(sections(owner)).toHaveText(["Overview", ...common, ...governing, "My access"]);
 
   const support = await open("support", "/");
   await expect(title(support)).toHaveText("Users");
-  await expect(sections(support)).toHaveText([...common, "Audit log", "My access"]);
+  await expect(sections(support)).toHaveText([...common, "Reviews", "Audit log", "Requests", "My access"]);
   await visit(support, "/roles/Employee");
   await expect(support.getByRole("link", { name: /^(Edit|Copy|Delete)$/ })).toHaveCount(0);
   for (const path of ["/roles/Employee/edit", "/new-role", "/settings", "/new-permission"]) {
@@ -75,7 +77,7 @@ test("the client view shows only one's own access", BOTH, async ({ open, expectS
   expectStatus(403);
   const page = await open("user", "/");
   await expect(title(page)).toHaveText("My access");
-  await expect(sections(page)).toHaveText(["My access"]);
+  await expect(sections(page)).toHaveText(["Requests", "My access"]);
   await expect(card(page, "Your role: Employee")).toContainText(
     "Allow Conversation:GetConversation when owner_id is the user's own id",
   );
@@ -165,7 +167,8 @@ test.describe("the first run", () => {
 
       await fill(page, { "Organization id": "initech", Password: PASSWORD });
       await submit(page, "Create organization");
-      await expect(title(page)).toHaveText("Roles");
+      await expect(title(page)).toHaveText("Overview");
+      await visit(page, "/roles");
       await expect(page.getByRole("row", { name: "DefaultSuperAdministratorRole" })).toContainText("Your role");
       await visit(page, "/new-role");
       await expect(page.getByRole("link", { name: "Content Moderator" })).toContainText("no such permission yet");

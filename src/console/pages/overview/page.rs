@@ -1,6 +1,7 @@
 //! The overview's numbers, each of which leads to the list where it is fixed.
 
 use super::plot::ChecksPlot;
+use crate::console::pages::directory::notices::{ReplaceToken, has_token_to_replace};
 use crate::console::pages::prelude::*;
 use crate::model::set_up::SetUpFailure;
 use crate::model::words::some_of;
@@ -77,9 +78,11 @@ pub fn OverviewPage() -> impl IntoView {
             let action = view! { <LinkButton kind="small" to="/usage" label="See usage" /> }.into_any();
             view! { <Card title="Checks" action>{content}</Card> }
         });
+        let token = has_token_to_replace().await?.then(|| view! { <ReplaceToken /> });
         let skipped = (!overview.skipped.is_empty()).then(|| view! { <Skipped all=overview.skipped /> });
         Ok(view! {
             <Page title="Overview" intro="What needs attention. Each number leads to the list where it is fixed.">
+                {token}
                 <ul class="figures">{figures}</ul>
                 {skipped}
                 {checks}
