@@ -30,6 +30,10 @@ impl Submission {
         query::read(&own.chain(&self.params).cloned().collect::<Vec<_>>())
     }
 
+    pub fn without_params(self) -> Self {
+        Self { params: Vec::new(), ..self }
+    }
+
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.iter().find(|field| field.0 == name).map(|field| field.1.as_str())
     }

@@ -52,14 +52,25 @@ pub fn nested_form<F: FormValues>(action: impl FormAction<F>) -> MethodRouter<Se
     form_on(Address::parent, action)
 }
 
+/// A form whose own field has the name of a parameter of its route, as a new name has.
+pub fn renaming_form<F: FormValues>(action: impl FormAction<F>) -> MethodRouter<Service> {
+    post(move |submission: Submission| take(submission.without_params(), Address::clone, action))
+}
+
 fn form_on<F: FormValues>(page: fn(&Address) -> Address, action: impl FormAction<F>) -> MethodRouter<Service> {
-    post(move |submission: Submission| async move {
-        let values: F = submission.values()?;
-        let outcome = submission.act_once(action.run(values.clone())).await;
-        let mut context = submission.context;
-        context.address = page(&context.address);
-        answer(context, values, outcome).await
-    })
+    post(move |submission: Submission| take(submission, page, action))
+}
+
+async fn take<F: FormValues>(
+    submission: Submission,
+    page: fn(&Address) -> Address,
+    action: impl FormAction<F>,
+) -> Reply {
+    let values: F = submission.values()?;
+    let outcome = submission.act_once(action.run(values.clone())).await;
+    let mut context = submission.context;
+    context.address = page(&context.address);
+    answer(context, values, outcome).await
 }
 
 /// A form with a file input. It only leads to a preview, so it may be sent twice.

@@ -5,7 +5,7 @@ use axum::extract::DefaultBodyLimit;
 use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::{get, post};
 
-use super::forms::{form, nested_form, upload_form};
+use super::forms::{form, nested_form, renaming_form, upload_form};
 use super::{assets, calls, guard, login, pages};
 use crate::console::pages::{
     assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, outbox, requests, reviews,
@@ -67,7 +67,7 @@ pub fn router(service: Service) -> Router {
         .route("/new-role/edit", form(roles::editor::page::press_editor_button))
         .route("/roles/{name}/edit", form(roles::editor::page::press_editor_button))
         .route("/new-guardrail", form(roles::editor::page::press_editor_button))
-        .route("/guardrails/{name}/edit", form(roles::editor::page::press_editor_button))
+        .route("/guardrails/{name}/edit", renaming_form(roles::editor::page::press_editor_button))
         .route("/fn/{name}", post(calls::dispatch))
         .layer(DefaultBodyLimit::max(calls::DRAFT_BYTES));
     let uploads = Router::new()
