@@ -126,7 +126,7 @@ async fn keys_are_fetched_again_when_they_rotate_and_the_test_button_knows_a_wro
 #[ignore = "needs Node, and npm ci in end2end"]
 async fn it_returns_to_the_page_asked_for_and_never_to_another_site() {
     let company = Company::new(json!({"default_role": ADMINISTRATOR_ROLE})).await;
-    for (next, arrives_at) in [("%2Fusers%3Fq%3Da%2526b", "/users?q=a%26b"), ("//evil.example", "/roles")] {
+    for (next, arrives_at) in [("%2Fusers%3Fq%3Da%2526b", "/users?q=a%26b"), ("//evil.example", "/overview")] {
         let mut browser = Browser::new(&company.app);
         company.go(&mut browser, &format!("/sso/acme?next={next}"), "pat", verified("pat")).await.expect(200);
         assert_eq!(browser.url.as_str(), format!("{}{arrives_at}", company.app.url));
