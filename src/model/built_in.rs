@@ -122,6 +122,17 @@ pub fn is_role(name: &str) -> bool {
     [USER_ROLE, SUPPORT_ROLE, ADMINISTRATOR_ROLE, OWNER_ROLE].contains(&name)
 }
 
+/// What people call a default role. Its name, which the API and conditions use, stays as it is.
+pub fn role_title(name: &str) -> Option<&'static str> {
+    match name {
+        USER_ROLE => Some("User"),
+        SUPPORT_ROLE => Some("Support"),
+        ADMINISTRATOR_ROLE => Some("Administrator"),
+        OWNER_ROLE => Some("Owner"),
+        _ => None,
+    }
+}
+
 impl Role {
     pub fn is_owner(&self) -> bool {
         self.name == OWNER_ROLE
