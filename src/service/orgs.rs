@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 
 use super::Service;
-use super::authority::{Authority, Edit};
+use super::authority::{Authority, Caller, Edit};
 use super::change::{AuditedTransaction, Author};
 use super::users::invite::NewUser;
 use crate::auth::{Credential, secrets};
@@ -41,6 +41,13 @@ fn set_up_setting(token: &str) -> String {
 
 fn set_up_is_over() -> Error {
     Error::NotFound("This set-up link is not valid, or Remit is already set up.".into())
+}
+
+impl Caller {
+    /// Whether the caller is one of the operator's people, wherever they act now.
+    pub fn may_list_orgs(&self) -> bool {
+        self.held().all(|held| held.holder.in_operator)
+    }
 }
 
 impl Service {
