@@ -325,6 +325,23 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     });
   },
 
+  async searching({ open, inspect, names }) {
+    const page = await open("admin", "/search");
+    const [person, permission] = [names.person.slice(0, 3), names.permission.slice(0, 4)];
+    await walk(page, inspect, {
+      search: `/search?q=${person}`,
+      "search, nothing found": "/search?q=zzzz",
+      "check access, which permission": `/check?permission=${permission}`,
+    });
+    await field(page, "Permission").click();
+    await expect(choices(page).first()).toBeVisible();
+    await inspect(page, "check access, permissions offered");
+    await page.keyboard.press("Control+k");
+    await field(page, "Go to").fill(person);
+    await expect(choices(page).filter({ hasText: EMAIL })).toBeVisible();
+    await inspect(page, "search from the keyboard");
+  },
+
   async "attributes and resources"({ open, api, inspect, names }) {
     await api.call("/user_attribute/", { name: "desk", type: "string", description: names.text, suggestions: [names.text] });
     await api.call("/user/guest/attributes", { desk: names.text });

@@ -108,6 +108,8 @@ test("no screen holds a role or a user that the caller may not see", async ({ op
     "/keys",
     `/check?user=spy&${question}`,
     `/check/who?${question}`,
+    "/search?q=skunk",
+    "/search?only=people&q=spy",
     "/compare?columns=2",
     "/compare/rank",
     "/permissions/Report:GetReport",

@@ -1,4 +1,4 @@
-import { alert, download, filter, follow, link, rows } from "../support/console";
+import { alert, download, filter, follow, link, rows, title } from "../support/console";
 import { emailOf } from "../support/demo";
 import { BOTH, expect, test } from "../support/test";
 import { giveRole } from "../support/users";
@@ -48,4 +48,14 @@ test("older entries are a page away", async ({ open }) => {
   await follow(link(page, "Older"));
   await expect(rows(page)).toHaveText(Array<RegExp>(50).fill(/Invite a user/));
   expect(await rows(page).allInnerTexts()).not.toContain(newest);
+});
+
+test("an entry leads to who acted, and to what it is about", BOTH, async ({ open, api }) => {
+  await api.createRole("Courier", []);
+  const page = await open("support", "/audit?kind=role.create&target=Courier");
+  await follow(link(rows(page), "Courier"));
+  await expect(title(page)).toHaveText("Courier");
+  await page.goBack();
+  await follow(link(rows(page), emailOf("owner")));
+  await expect(title(page)).toHaveText("Olivia Hart");
 });

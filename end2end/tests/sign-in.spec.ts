@@ -55,11 +55,11 @@ test("with several organizations, signing in asks which", async ({ open, server 
 
 test("each login starts at its own work, and is offered only what it may do", async ({ open, expectStatus }) => {
   expectStatus(403);
-  const common = ["Roles", "Users", "Groups", "Check access", "Compare", "Permissions"];
+  const common = ["Users", "Roles", "Permissions", "Groups", "Check access", "Compare"];
   const owner = await open("owner", "/");
   await expect(title(owner)).toHaveText("Overview");
   // One review and one request wait for them.
-  const governing = ["Guardrails", "Usage", "Reviews1", "Roles file", "API keys", "Audit log", "Settings", "Requests1"];
+  const governing = ["Guardrails", "Reviews1", "Usage", "Audit log", "API keys", "Roles file", "Settings", "Requests1"];
   await expect(sections(owner)).toHaveText(["Overview", ...common, ...governing, "My access"]);
 
   const support = await open("support", "/");

@@ -6,7 +6,7 @@ use leptos_router::path;
 
 use super::pages::{
     assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, outbox, overview,
-    requests, reviews, roles, roles_file, service_accounts, sign_in, usage, users,
+    requests, reviews, roles, roles_file, search, service_accounts, sign_in, usage, users,
 };
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
@@ -76,6 +76,7 @@ pub fn App() -> impl IntoView {
                     path=path!("/service-accounts/:user_id/keys/:id/revoke")
                     view=service_accounts::keys::RevokeServiceKeyPage
                 />
+                <Route path=path!("/search") view=search::page::SearchPage />
                 <Route path=path!("/check") view=checks::can::CanPage />
                 <Route path=path!("/check/who") view=checks::who::WhoPage />
                 <Route path=path!("/check/resources") view=checks::resources::ReachPage />

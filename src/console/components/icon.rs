@@ -33,6 +33,7 @@ mod server {
     pub const CHECKLIST: &str = "M4 7l2 2 3-4M4 16l2 2 3-4M13 7h7M13 16h7";
     pub const INBOX: &str = "M4 13l2-8h12l2 8v6H4zM4 13h5l1 2h4l1-2h5";
     pub const FILE: &str = "M6 3h8l5 5v13H6zM14 3v5h5M9.5 13h6M9.5 17h6";
+    pub const BUILDING: &str = "M3 20h18M5 20V4h9v16M14 10h5v10M8.5 8h2M8.5 12h2M8.5 16h2";
     pub const MENU: &str = "M4 7h16M4 12h16M4 17h16";
     pub const DOWN: &str = "M7 10l5 5 5-5";
     pub const HALF: &str = "M12 5a7 7 0 100 14 7 7 0 000-14zM12 5v14M12 9h6M12 12h7M12 15h6";

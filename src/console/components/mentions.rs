@@ -24,6 +24,11 @@ impl Mention {
         Self { name: name.into(), address: opens.then(|| address.to_string()) }
     }
 
+    /// For anything else, when it is known whether its page opens.
+    pub fn leading_to(name: &str, page: Option<Address>) -> Self {
+        Self { name: name.into(), address: page.map(|address| address.to_string()) }
+    }
+
     pub fn role(caller: &Caller, role: &Role) -> Self {
         Self::new(caller, &role.name, caller.sees_role(role), Address::role(&role.name))
     }

@@ -33,6 +33,8 @@ pub mod replay;
 pub mod roles;
 #[cfg(feature = "ssr")]
 pub mod set_up;
+#[cfg(feature = "ssr")]
+pub mod suggested;
 
 use leptos::prelude::*;
 

@@ -32,6 +32,8 @@ pub mod roles;
 #[cfg(feature = "ssr")]
 pub mod roles_file;
 #[cfg(feature = "ssr")]
+pub mod search;
+#[cfg(feature = "ssr")]
 pub mod service_accounts;
 #[cfg(feature = "ssr")]
 pub mod sign_in;

@@ -5,6 +5,7 @@ use leptos::prelude::*;
 
 use super::enhance::Enhancements;
 use super::reload::ReloadOnRestart;
+use super::suggest::Suggestions;
 use crate::console::address::href;
 
 /// The bundles' folders, if this binary has them. Only the editor's pages load the larger one.
@@ -40,7 +41,7 @@ pub fn Document(
                 {scripts}
                 <ReloadOnRestart />
             </head>
-            <body>{children()}{has_islands.then(|| view! { <Enhancements /> })}</body>
+            <body>{children()}{has_islands.then(|| view! { <Suggestions /><Enhancements /> })}</body>
         </html>
     }
 }

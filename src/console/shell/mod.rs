@@ -13,3 +13,4 @@ pub mod page;
 pub mod reload;
 #[cfg(feature = "ssr")]
 pub mod render;
+mod suggest;

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod attributes;
+mod audit_links;
 mod drafts;
 mod groups;
 mod holdings;
@@ -9,7 +10,9 @@ mod import;
 mod logins;
 mod markup;
 mod once;
+mod search;
 mod service_accounts;
+mod side_bar;
 mod stale;
 mod surface;
 mod users;
@@ -250,6 +253,11 @@ fn unescaped(html: &str) -> String {
 fn attributes(html: &str, start: &str, having: &str, wanted: &str) -> Vec<String> {
     let tags = html.split(start).skip(1).map(|rest| rest.split('>').next().unwrap()).filter(|tag| tag.contains(having));
     tags.filter_map(|tag| Some(unescaped(tag.split_once(&format!(" {wanted}=\""))?.1.split('"').next()?))).collect()
+}
+
+/// Where the links in a page's content lead, in their order.
+fn links(page: &Reply) -> Vec<String> {
+    attributes(page.text.split_once("<main").unwrap().1, "<a", "", "href")
 }
 
 fn field(page: &Reply, name: &str) -> String {

@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 
+use super::links::Links;
 use crate::console::pages::prelude::*;
 use crate::model::audit::{Entry, KINDS, channel};
 
@@ -9,18 +10,29 @@ use crate::model::audit::{Entry, KINDS, channel};
 pub struct ShownEntry {
     pub seq: i64,
     pub at: Timestamp,
-    pub actor: String,
+    pub actor: Mention,
     pub channel: String,
     pub kind: String,
-    pub target: String,
+    pub target: Mention,
+    /// The request that it is about, if the viewer may open that.
+    pub request: Option<Mention>,
     pub refused: bool,
     pub summary: String,
     pub before: String,
     pub after: String,
 }
 
-impl From<Entry> for ShownEntry {
-    fn from(Entry { seq, at, actor, channel, event, .. }: Entry) -> Self {
+impl ShownEntry {
+    pub async fn of_each(viewer: &Viewer, entries: Vec<Entry>) -> Result<Vec<Self>> {
+        let links = Links::of(viewer, &entries).await?;
+        Ok(entries.into_iter().map(|entry| Self::of(entry, &links)).collect())
+    }
+
+    fn of(entry: Entry, links: &Links) -> Self {
+        let actor = Mention::leading_to(&entry.actor.label, links.actor(&entry));
+        let target = Mention::leading_to(&entry.event.target.label, links.target(&entry));
+        let request = links.request(&entry).map(|page| Mention::leading_to("Open the request", Some(page)));
+        let Entry { seq, at, channel, event, .. } = entry;
         let channel = match channel.as_str() {
             channel::CONSOLE => "Console",
             channel::API_KEY => "API key",
@@ -34,10 +46,11 @@ impl From<Entry> for ShownEntry {
         Self {
             seq,
             at,
-            actor: actor.label,
+            actor,
             channel: channel.into(),
             kind: kind.into(),
-            target: event.target.label,
+            target,
+            request,
             refused: event.refused,
             summary: event.summary,
             before: event.before,
@@ -58,4 +71,10 @@ pub fn EntrySummary(refused: bool, summary: String) -> impl IntoView {
         {mark}
         {summary}
     }
+}
+
+/// One more part of the small line under an entry.
+#[component]
+pub fn AlsoAbout(what: Option<Mention>) -> impl IntoView {
+    what.map(|what| view! { " · " <Mentioned what /> })
 }

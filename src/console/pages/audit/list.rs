@@ -1,6 +1,6 @@
 //! The audit log's page.
 
-use super::entry::{EntrySummary, ShownEntry};
+use super::entry::{AlsoAbout, EntrySummary, ShownEntry};
 use super::filter::AuditFilter;
 use crate::console::pages::prelude::*;
 use crate::model::audit::KINDS;
@@ -17,10 +17,10 @@ pub struct Entries {
 
 #[server(input = Json)]
 pub async fn list_audit_entries(filter: AuditFilter) -> Result<Entries, Error> {
-    let Viewer { service, caller, .. } = &use_viewer()?;
+    let viewer @ Viewer { service, caller, .. } = &use_viewer()?;
     caller.require(GET_AUDIT_LOG, ActionTarget::ORG)?;
     let page = service.audit(caller, &filter.query()?, PER_PAGE).await?;
-    let entries = page.items.into_iter().map(Into::into).collect();
+    let entries = ShownEntry::of_each(viewer, page.items).await?;
     Ok(Entries { entries, has_newer: filter.before.0.is_some(), has_older: page.has_more })
 }
 
@@ -88,18 +88,18 @@ fn EntriesTable(found: Entries) -> impl IntoView {
 
 #[component]
 fn EntryRow(entry: ShownEntry) -> impl IntoView {
-    let ShownEntry { at, actor, channel, kind, target, refused, summary, before, after, .. } = entry;
+    let ShownEntry { at, actor, channel, kind, target, request, refused, summary, before, after, .. } = entry;
     view! {
         <tr>
             <td data-label="When">
                 <Time at />
             </td>
             <td data-label="Who">
-                <span>{actor}<small>{channel}</small></span>
+                <span><Mentioned what=actor /><small>{channel}</small></span>
             </td>
             <td>
                 <EntrySummary refused summary />
-                <small>{format!("{kind} · {target}")}</small>
+                <small>{kind}" · "<Mentioned what=target /><AlsoAbout what=request /></small>
                 <BeforeAndAfter before after />
             </td>
         </tr>

@@ -3,5 +3,6 @@
 mod entry;
 pub mod export;
 mod filter;
+mod links;
 pub mod list;
 pub mod trail;

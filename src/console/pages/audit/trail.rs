@@ -1,6 +1,6 @@
 //! The last entries by or about one user, for their page.
 
-use super::entry::{EntrySummary, ShownEntry};
+use super::entry::{AlsoAbout, EntrySummary, ShownEntry};
 use crate::console::pages::prelude::*;
 use crate::model::audit::AuditQuery;
 
@@ -15,13 +15,14 @@ pub struct Trail {
 
 impl Trail {
     /// `None` if the caller may not read the log.
-    pub async fn of(Viewer { service, caller, .. }: &Viewer, user_id: &str) -> Result<Option<Self>> {
+    pub async fn of(viewer: &Viewer, user_id: &str) -> Result<Option<Self>> {
+        let Viewer { service, caller, .. } = viewer;
         if !caller.may(GET_AUDIT_LOG, ActionTarget::ORG) {
             return Ok(None);
         }
         let query = AuditQuery { involving: Some(user_id.into()), ..AuditQuery::default() };
         let page = service.audit(caller, &query, SHOWN).await?;
-        let entries = page.items.into_iter().map(Into::into).collect();
+        let entries = ShownEntry::of_each(viewer, page.items).await?;
         Ok(Some(Self { user_id: user_id.into(), entries, has_more: page.has_more }))
     }
 }
@@ -30,13 +31,16 @@ impl Trail {
 pub fn TrailCard(trail: Trail) -> impl IntoView {
     let to = Address::from("/audit").with("user", &trail.user_id);
     let all = trail.has_more.then(|| view! { <LinkButton kind="small" to label="See all" /> });
-    let line = |ShownEntry { at, actor, channel, refused, summary, .. }| {
+    let line = |ShownEntry { at, actor, channel, request, refused, summary, .. }| {
         view! {
             <li>
                 <EntrySummary refused summary />
                 <small>
                     <Time at />
-                    {format!(" · {actor} · {channel}")}
+                    " · "
+                    <Mentioned what=actor />
+                    {format!(" · {channel}")}
+                    <AlsoAbout what=request />
                 </small>
             </li>
         }

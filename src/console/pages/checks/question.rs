@@ -3,11 +3,15 @@
 use indexmap::IndexMap;
 
 use crate::console::components::combobox::Choice;
+use crate::console::components::suggested::FindingField;
 use crate::console::pages::prelude::*;
 use crate::console::pages::roles::editor::attributes::{AttributeField, suggestions};
+use crate::console::pages::search::finds::{Finds, PEOPLE, PERMISSIONS};
+use crate::console::pages::search::page::FoundLinks;
 use crate::model::catalog::Permission;
 use crate::model::paging::PageRequest;
 use crate::model::resource::RESOURCE_ID;
+use crate::model::validate::unknown_permission;
 use crate::policy::{Halves, ORG_ID};
 use crate::service::Question;
 
@@ -33,7 +37,7 @@ impl CheckQuery {
 
     /// `None` until a permission is chosen. Fields left over from another permission are not part of it.
     pub fn question(&self, caller: &Caller) -> Result<Option<Question>> {
-        let Some(permission) = caller.catalog()?.get(&self.permission) else { return Ok(None) };
+        let Some(permission) = caller.catalog()?.get(self.permission.trim()) else { return Ok(None) };
         let given = permission.attribute_names().filter_map(|name| {
             let text = Some(self.given(name)).filter(|text| !text.is_empty())?;
             Some((name.to_owned(), Some(permission.attribute(name)?.kind.read(text))))
@@ -48,7 +52,7 @@ impl CheckQuery {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct QuestionChoices {
-    permissions: PermissionChoices,
+    permissions: Vec<Choice>,
     /// The chosen permission's, each with the catalog's suggestions.
     attributes: Vec<(String, Vec<Choice>)>,
     /// Some known resources of its category, to pick from. `None` if there are none.
@@ -83,18 +87,43 @@ pub async fn load_question_choices(permission: String) -> Result<QuestionChoices
     }
     let names = names.filter(|name| *name != RESOURCE_ID || resources.is_none());
     let attributes = names.map(|name| (name.to_owned(), suggestions(catalog, &permission, name))).collect();
-    Ok(QuestionChoices { permissions: catalog.as_ref().into(), attributes, resources, has_resources })
+    let choice =
+        |each: &Permission| Choice { value: each.name.clone(), hint: each.description.clone(), ..Choice::default() };
+    let permissions = catalog.permissions().iter().map(choice).collect();
+    Ok(QuestionChoices { permissions, attributes, resources, has_resources })
+}
+
+/// What stands in the answer's place while `typed` is not a permission's whole name.
+fn which_permission(typed: &str) -> Result<AnyView> {
+    let Some(typed) = filled(typed) else {
+        let advice = "Then fill in the attributes that your application would send.";
+        return Ok(view! { <EmptyState title="Choose a permission" advice /> }.into_any());
+    };
+    let (caller, here) = (&use_viewer()?.caller, use_address());
+    let mut finds = Finds::of_permissions(caller, typed)?;
+    if finds.kinds.is_empty() {
+        let text = unknown_permission(typed, caller.catalog()?).to_string();
+        return Ok(view! { <Notice tone=Tone::Warning>{text}</Notice> }.into_any());
+    }
+    for hit in finds.kinds.iter_mut().flat_map(|(_, hits)| hits) {
+        hit.address = here.with("permission", &hit.value).to_string();
+    }
+    Ok(view! {
+        <Card title="Which permission?">
+            <FoundLinks finds />
+        </Card>
+    }
+    .into_any())
 }
 
 /// Every tab's page. `answer` is `None` until a permission is chosen.
 pub async fn check_page(query: CheckQuery, tab: Tab, answer: Result<Option<AnyView>>) -> Result<AnyView> {
-    let choices = load_question_choices(query.permission.clone()).await?;
+    let choices = load_question_choices(query.permission.trim().into()).await?;
     let warning = |text: String| view! { <Notice tone=Tone::Warning>{text}</Notice> };
-    let advice = "Then fill in the attributes that your application would send.";
     let answer = match answer {
         Err(Error::Invalid(faults)) => each(faults, |fault| warning(fault.message)),
         Err(error @ (Error::NotFound(_) | Error::Forbidden(_))) => warning(error.to_string()).into_any(),
-        other => other?.unwrap_or_else(|| view! { <EmptyState title="Choose a permission" advice /> }.into_any()),
+        other => other?.map_or_else(|| which_permission(&query.permission), Ok)?,
     };
     let shared = use_address().without(&["page", "after"]);
     let mut tabs = vec![
@@ -130,14 +159,19 @@ fn QuestionForm(query: CheckQuery, choices: QuestionChoices, tab: Tab) -> impl I
         view! { <SuggestingField name label value=query.resource.clone() hint suggestions /> }
     });
     let hint = "A name, an email or an id. Leave it empty for yourself.";
-    let user =
-        (tab != Tab::Who).then(|| view! { <TextField name="user" label="User" value=query.user hint optional=true /> });
+    let user = (tab != Tab::Who)
+        .then(|| view! { <FindingField name="user" label="User" kind=PEOPLE value=query.user hint /> });
     view! {
         <form class="card stack" action=use_address().only(&[]).href() data-live="attributes results">
             {user}
-            <SelectField name="permission" label="Permission">
-                <PermissionOptions choices=choices.permissions chosen=query.permission />
-            </SelectField>
+            <FindingField
+                name="permission"
+                label="Permission"
+                kind=PERMISSIONS
+                value=query.permission
+                hint="Type part of its name or description."
+                fallback=choices.permissions
+            />
             <div class="stack" id="attributes" data-live="results">
                 {resource}
                 {attributes}

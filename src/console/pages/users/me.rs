@@ -10,8 +10,8 @@ use crate::console::shell::navigation;
 use crate::console::shell::render::see_other;
 use crate::policy::Grant;
 
-/// Sections in the side bar that are not the place to start, unless one shapes roles.
-const NO_START: [&str; 4] = ["/overview", "/request", "/requests", "/reviews"];
+/// The first of these that the side bar offers is the place to start.
+const STARTS: [&str; 6] = ["/roles", "/users", "/groups", "/check", "/compare", "/permissions"];
 
 /// Those who modify roles start at the overview, and those who only assign them at Users.
 #[component]
@@ -24,9 +24,9 @@ pub fn HomePage() -> impl IntoView {
             return Ok(());
         }
         let is_support = may(ASSIGN_ROLE) && !may(CREATE_ROLE);
-        let mut paths =
-            navigation::sections(&viewer).map(|section| section.paths[0]).filter(|path| !NO_START.contains(path));
-        see_other(&paths.find(|path| !(is_support && *path == "/roles")).unwrap_or("/me").into());
+        let offered: Vec<_> = navigation::sections(&viewer).map(|section| section.paths[0]).collect();
+        let start = STARTS.into_iter().find(|path| offered.contains(path) && !(is_support && *path == "/roles"));
+        see_other(&start.unwrap_or("/me").into());
         Ok(())
     })
 }
