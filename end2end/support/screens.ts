@@ -309,6 +309,13 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await follow(link(page, "Done"));
     await follow(link(page, `Revoke: ${names.text}`));
     await inspect(page, "revoke a service account's key");
+    await walk(page, inspect, { "connect an application": "/service-accounts/connect" });
+    await fill(page, { "The application's name": names.text });
+    await submit(page, "Create account and key");
+    await inspect(page, "an application's key and check");
+    await follow(link(page, "Look again"));
+    await page.locator("summary", { hasText: "Rust" }).click();
+    await inspect(page, "sample check");
   },
 
   async "checking and comparing"({ open, inspect, names }) {
@@ -396,6 +403,7 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await inspect(page, "permissions");
     await walk(page, inspect, {
       "new permission": "/new-permission",
+      "several permissions": "/new-permission/several",
       "built-in permission": "/permissions/Role:AssignRole",
       permission: `/permissions/${names.permission}`,
     });

@@ -5,8 +5,8 @@ use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::path;
 
 use super::pages::{
-    assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, outbox, overview,
-    requests, reviews, roles, roles_file, search, service_accounts, sign_in, usage, users,
+    applications, assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, outbox,
+    overview, requests, reviews, roles, roles_file, search, service_accounts, sign_in, usage, users,
 };
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
@@ -43,6 +43,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/permissions/:name") view=catalog::permission::PermissionPage />
                 <Route path=path!("/permissions/:name/delete") view=catalog::delete::DeletePermissionPage />
                 <Route path=path!("/new-permission") view=catalog::permission::NewPermissionPage />
+                <Route path=path!("/new-permission/several") view=catalog::several::SeveralPermissionsPage />
                 <Route path=path!("/user-attributes") view=catalog::user_attributes::UserAttributesPage />
                 <Route path=path!("/user-attributes/:name") view=catalog::user_attributes::UserAttributePage />
                 <Route path=path!("/user-attributes/:name/delete") view=catalog::user_attributes::DeleteUserAttributePage />
@@ -71,6 +72,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/new-group") view=groups::edit::NewGroupPage />
                 <Route path=path!("/assign-group") view=groups::join::JoinPage />
                 <Route path=path!("/service-accounts") view=service_accounts::list::ServiceAccountsPage />
+                <Route path=path!("/service-accounts/connect") view=applications::connect::ConnectPage />
                 <Route path=path!("/new-service-account") view=service_accounts::create::NewServiceAccountPage />
                 <Route
                     path=path!("/service-accounts/:user_id/keys/:id/revoke")

@@ -18,7 +18,7 @@ use super::user::User;
 use super::user_attribute::UserAttribute;
 use super::words::quoted;
 use super::{Error, Result, built_in};
-use crate::policy::{Halves, fold};
+use crate::policy::{Action, Grant, Halves, fold};
 
 #[derive(Clone, Debug, Default)]
 pub struct Definition {
@@ -54,6 +54,16 @@ impl Definition {
     /// The application's.
     pub fn own_permissions(&self) -> impl Iterator<Item = &Permission> {
         self.catalog.permissions().iter().filter(|each| !self.is_built_in(&each.name))
+    }
+
+    /// The role's first Allow of one of the application's permissions, with that permission. `*` does not count.
+    pub fn first_own_allow<'a>(&'a self, role: &'a Role) -> Option<(&'a Grant, &'a Permission)> {
+        let grants = role.substance.grants.iter();
+        grants.filter(|grant| grant.action == Action::Allow && grant.permission_name != "*").find_map(|grant| {
+            let pattern = grant.pattern();
+            let is_meant = |each: &&Permission| pattern.matches(&each.name) && !self.is_built_in(&each.name);
+            Some((grant, self.catalog.permissions().iter().find(is_meant)?))
+        })
     }
 
     /// Those about one type of resource.

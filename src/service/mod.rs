@@ -1,5 +1,6 @@
 //! The use cases. Each one authorizes, validates, writes and audits in one transaction.
 
+mod applications;
 mod assignments;
 mod audit;
 mod authority;
@@ -9,6 +10,7 @@ mod catalog;
 mod change;
 mod checks;
 mod directory;
+mod first_steps;
 mod groups;
 mod guardrails;
 mod history;
@@ -42,6 +44,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+pub use applications::sample::SampleCheck;
 pub use assignments::activations::NewActivation;
 pub use assignments::effects::{Cohort, Effects};
 pub use assignments::holdings::{HoldingAction, HoldingOf, HoldingPreview, HoldingRequest};
@@ -55,6 +58,7 @@ pub use checks::explanation::Source;
 pub use checks::{Decision, Question, Term};
 pub use directory::set_up::{DirectoryStatus, ListedDirectoryToken};
 pub use directory::{Directory, Found};
+pub use first_steps::FirstSteps;
 pub use groups::draft::{GroupEdit, NewGroup};
 pub use guardrails::Violation;
 pub use guardrails::draft::WrittenGuardrail;

@@ -3,6 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use super::authority::edit::{Edit, Invited, Presence};
+use super::change::Change;
 use super::users::invite::NewUser;
 use super::{ActionTarget, Caller, Service};
 use crate::auth::secrets;
@@ -18,7 +19,7 @@ use crate::model::{Error, Result, Window, names};
 
 /// No mail reaches this domain.
 const EMAIL_DOMAIN: &str = "service-account.invalid";
-const USUAL_LIFE: SignedDuration = days(365);
+pub(super) const USUAL_LIFE: SignedDuration = days(365);
 const LONGEST_LIFE: SignedDuration = days(731);
 
 #[derive(Clone, Debug, Default)]
@@ -52,22 +53,10 @@ impl Service {
     pub async fn create_service_account(&self, caller: &Caller, new: &NewServiceAccount) -> Result<User> {
         let mut faults = Faults::default();
         let name = faults.check("name", names::line(&new.name));
-        let purpose = Some(faults.check("description", names::description(&new.description)));
+        let purpose = faults.check("description", names::description(&new.description));
         faults.finish()?;
         let mut change = self.begin(caller, kind::CREATE_SERVICE_ACCOUNT, Target::user_id(&name)).await?;
-        let (caller, now) = (change.caller.clone(), change.audited.now);
-        let result = async {
-            let (role, id) = (caller.definition().named(&new.role_name)?, secrets::new_id()?);
-            let named =
-                NewUser { email: format!("{id}@{EMAIL_DOMAIN}"), id: Some(id), first_name: name, ..NewUser::default() };
-            let user = User { purpose, ..named.into_user(&caller.org().id, role, now)? };
-            change.make(Edit::Invitations(&[Invited { user: user.clone(), has_chosen_id: false, link: None }])).await?;
-            let summary = format!("Created the service account {}.", quoted(user.label()));
-            change
-                .record(Event::new(kind::CREATE_SERVICE_ACCOUNT, Target::user(&user), summary).between("", &role.name));
-            Ok(user)
-        }
-        .await;
+        let result = add_account(&mut change, name, purpose, &new.role_name).await;
         change.finish(result).await
     }
 
@@ -85,35 +74,9 @@ impl Service {
         }
         faults.finish()?;
         let mut change = self.begin(caller, kind::CREATE_SERVICE_KEY, Target::user_id(account_id)).await?;
-        let (caller, now) = (change.caller.clone(), change.audited.now);
         let result = async {
-            let (account, id) = (service_account(change.user(account_id).await?)?, secrets::new_id()?);
-            let text = secrets::new_service_key(&id)?;
-            let key = ServiceKey {
-                id,
-                account: account.reference(),
-                name,
-                secret_hash: secrets::hash(&text),
-                creator: caller.reference()?,
-                created_at: now,
-                expires_at: after(now, duration),
-                last_used_at: None,
-            };
-            let permit = change.judge(Edit::ServiceKey(&account, Presence::Added(&key))).await?;
-            if !account.active {
-                return Err(Error::Conflict("This service account is deactivated. Reactivate it first.".into()));
-            }
-            let live = change.db().service_keys(&account.org_id, std::slice::from_ref(&account.id), now).await?;
-            if live.len() >= LIVE_KEYS_PER_SERVICE_ACCOUNT {
-                let limit = LIVE_KEYS_PER_SERVICE_ACCOUNT;
-                return Err(Error::BadRequest(format!("A service account can have at most {limit} live keys.")));
-            }
-            change.write(permit).await?;
-            let summary = format!("Created the key {} of {}.", quoted(&key.name), account.label());
-            change.record(
-                Event::new(kind::CREATE_SERVICE_KEY, Target::user(&account), summary).between("", in_words(&key)),
-            );
-            Ok((key, text))
+            let account = service_account(change.user(account_id).await?)?;
+            add_key(&mut change, &account, name, duration).await
         }
         .await;
         change.finish(result).await
@@ -171,6 +134,50 @@ impl Service {
         };
         Ok(keys.into_iter().map(listed).collect())
     }
+}
+
+pub(super) async fn add_account(change: &mut Change, name: String, purpose: String, role_name: &str) -> Result<User> {
+    let (caller, now) = (change.caller.clone(), change.audited.now);
+    let (role, id) = (caller.definition().named(role_name)?, secrets::new_id()?);
+    let named = NewUser { email: format!("{id}@{EMAIL_DOMAIN}"), id: Some(id), first_name: name, ..NewUser::default() };
+    let user = User { purpose: Some(purpose), ..named.into_user(&caller.org().id, role, now)? };
+    change.make(Edit::Invitations(&[Invited { user: user.clone(), has_chosen_id: false, link: None }])).await?;
+    let summary = format!("Created the service account {}.", quoted(user.label()));
+    change.record(Event::new(kind::CREATE_SERVICE_ACCOUNT, Target::user(&user), summary).between("", &role.name));
+    Ok(user)
+}
+
+pub(super) async fn add_key(
+    change: &mut Change,
+    account: &User,
+    name: String,
+    duration: SignedDuration,
+) -> Result<(ServiceKey, String)> {
+    let (id, now) = (secrets::new_id()?, change.audited.now);
+    let text = secrets::new_service_key(&id)?;
+    let key = ServiceKey {
+        id,
+        account: account.reference(),
+        name,
+        secret_hash: secrets::hash(&text),
+        creator: change.caller.reference()?,
+        created_at: now,
+        expires_at: after(now, duration),
+        last_used_at: None,
+    };
+    let permit = change.judge(Edit::ServiceKey(account, Presence::Added(&key))).await?;
+    if !account.active {
+        return Err(Error::Conflict("This service account is deactivated. Reactivate it first.".into()));
+    }
+    let live = change.db().service_keys(&account.org_id, std::slice::from_ref(&account.id), now).await?;
+    if live.len() >= LIVE_KEYS_PER_SERVICE_ACCOUNT {
+        let limit = LIVE_KEYS_PER_SERVICE_ACCOUNT;
+        return Err(Error::BadRequest(format!("A service account can have at most {limit} live keys.")));
+    }
+    change.write(permit).await?;
+    let summary = format!("Created the key {} of {}.", quoted(&key.name), account.label());
+    change.record(Event::new(kind::CREATE_SERVICE_KEY, Target::user(account), summary).between("", in_words(&key)));
+    Ok((key, text))
 }
 
 fn in_words(key: &ServiceKey) -> String {

@@ -8,8 +8,8 @@ use axum::routing::{get, post};
 use super::forms::{form, nested_form, renaming_form, upload_form};
 use super::{assets, calls, guard, login, pages};
 use crate::console::pages::{
-    assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, outbox, requests, reviews,
-    roles, roles_file, service_accounts, sign_in, usage, users,
+    applications, assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, outbox,
+    requests, reviews, roles, roles_file, service_accounts, sign_in, usage, users,
 };
 use crate::console::session;
 use crate::service::Service;
@@ -113,9 +113,11 @@ pub fn router(service: Service) -> Router {
         .route("/groups/{name}/requests/stop", nested_form(requests::policy::delete_group_policy))
         .route("/roles/{name}/requests", form(requests::policy::set_role_policy))
         .route("/roles/{name}/requests/stop", nested_form(requests::policy::delete_role_policy))
+        .route("/service-accounts/connect", form(applications::connect::connect_application))
         .route("/new-service-account", form(service_accounts::create::create_service_account))
         .route("/service-accounts/{user_id}/keys/{id}/revoke", form(service_accounts::keys::revoke_service_key))
         .route("/new-permission", form(catalog::edit::create_permission))
+        .route("/new-permission/several", form(catalog::several::create_permissions))
         .route("/permissions/{name}", form(catalog::edit::modify_permission))
         .route("/permissions/{name}/delete", form(catalog::delete::delete_permission))
         .route("/new-user-attribute", form(catalog::user_attributes::create_user_attribute))

@@ -1,5 +1,7 @@
 //! A folder for each subject, with its pages, their server functions and their islands.
 
+#[cfg(feature = "ssr")]
+pub mod applications;
 pub mod assignments;
 #[cfg(feature = "ssr")]
 pub mod audit;

@@ -123,10 +123,11 @@ impl Caller {
         self.credential().provisioner().map(|(by, _)| by)
     }
 
-    /// A provisioner in the organization as an edit has left it, for what else the same request changes.
+    /// For what else the same request changes, after an edit that has left the caller's own roles alone.
     pub(in crate::service) fn redefined(&self, definition: Arc<Definition>) -> Self {
         let org_snapshot = OrgSnapshot { org: self.org().clone(), definition };
-        Self::new(Identity { org_snapshot, ..Identity::clone(&self.0) }, None)
+        let lasting = self.0.lasting.as_ref().map(|lasting| lasting.0.held.clone());
+        Self::new(Identity { org_snapshot, ..Identity::clone(&self.0) }, lasting)
     }
 
     /// In their one organization at a later revision, none of which has touched them.

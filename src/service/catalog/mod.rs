@@ -56,15 +56,23 @@ impl From<Blamed> for Error {
 
 impl Service {
     pub async fn create_permission(&self, caller: &Caller, permission: &Permission) -> Result<()> {
+        self.create_permissions(caller, std::slice::from_ref(permission)).await
+    }
+
+    /// All of them, or none.
+    pub async fn create_permissions(&self, caller: &Caller, permissions: &[Permission]) -> Result<()> {
+        let first = permissions.first().ok_or_else(|| Error::invalid("name", "Name a permission."))?;
         let plan = |draft: &mut Draft| {
-            let permission = tidied(permission)?;
-            if draft.after.catalog.get(&permission.name).is_some() {
-                draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
-                return Err(Error::Conflict(format!("The permission {} already exists.", permission.name)));
+            let (new, mut seen) = (permissions.iter().map(tidied).collect::<Result<Vec<_>>>()?, HashSet::default());
+            for Permission { name, .. } in &new {
+                if draft.after.catalog.get(name).is_some() || !seen.insert(name.clone()) {
+                    draft.caller.require(MODIFY_CATALOG, ActionTarget::ORG)?;
+                    return Err(Error::Conflict(format!("The permission {name} already exists.")));
+                }
             }
-            Ok(draft.edit_catalog(vec![permission], &[])?)
+            Ok(draft.edit_catalog(new, &[])?)
         };
-        self.redefine(caller, kind::CREATE_PERMISSION, Target::permission(&permission.name), plan).await.map(drop)
+        self.redefine(caller, kind::CREATE_PERMISSION, Target::permission(&first.name), plan).await.map(drop)
     }
 
     pub async fn modify_permission(&self, caller: &Caller, name: &str, edit: &PermissionEdit) -> Result<()> {

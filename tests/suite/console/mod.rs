@@ -4,6 +4,7 @@ mod addresses;
 mod attributes;
 mod audit_links;
 mod drafts;
+mod first_hour;
 mod groups;
 mod holdings;
 mod import;

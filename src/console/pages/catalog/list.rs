@@ -85,7 +85,12 @@ pub fn PermissionsPage() -> impl IntoView {
             }
             .into_any(),
         };
-        let add = may_add.then(|| view! { <LinkButton kind="primary" to="/new-permission" label="Add permission" /> });
+        let add = may_add.then(|| {
+            view! {
+                <LinkButton to="/new-permission/several" label="Add several" />
+                <LinkButton kind="primary" to="/new-permission" label="Add permission" />
+            }
+        });
         let intro = "What can be allowed or denied, and the attributes that conditions can use.";
         let advice = "These are Remit's own permissions. Add those of your application, such as Invoice:Approve, to \
                       use them in roles.";

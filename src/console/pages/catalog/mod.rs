@@ -4,6 +4,7 @@ pub mod delete;
 pub mod edit;
 pub mod list;
 pub mod permission;
+pub mod several;
 pub mod user_attributes;
 
 use crate::model::catalog::Permission;

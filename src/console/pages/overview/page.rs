@@ -1,5 +1,6 @@
 //! The overview's numbers, each of which leads to the list where it is fixed.
 
+use super::first_steps::FirstStepsCard;
 use super::plot::ChecksPlot;
 use crate::console::pages::directory::notices::{ReplaceToken, has_token_to_replace};
 use crate::console::pages::prelude::*;
@@ -62,6 +63,7 @@ pub fn OverviewPage() -> impl IntoView {
     whole_page(async {
         let Viewer { service, caller, .. } = &use_viewer()?;
         let overview = service.overview(caller).await?;
+        let steps = service.first_steps(caller).await?;
         let figures = each(figures(&overview, caller), |figure| view! { <Tile figure /> });
         let checks = match overview.checks.zip(overview.coverage) {
             Some((days, coverage)) => {
@@ -69,7 +71,7 @@ pub fn OverviewPage() -> impl IntoView {
                     .then(|| view! { <Notice tone=Tone::Neutral>{coverage.gaps.join(" ")}</Notice> });
                 Some(view! { {gaps}<ChecksPlot days /> }.into_any())
             }
-            None => caller.may(GET_USAGE, ActionTarget::ORG).then(|| {
+            None => (steps.is_none() && caller.may(GET_USAGE, ActionTarget::ORG)).then(|| {
                 let advice = "While it is on, this shows how many checks were allowed and refused each day.";
                 view! { <EmptyState title="Usage is off" advice /> }.into_any()
             }),
@@ -83,6 +85,7 @@ pub fn OverviewPage() -> impl IntoView {
         Ok(view! {
             <Page title="Overview" intro="What needs attention. Each number leads to the list where it is fixed.">
                 {token}
+                {steps.map(|steps| view! { <FirstStepsCard steps /> })}
                 <ul class="figures">{figures}</ul>
                 {skipped}
                 {checks}

@@ -2,6 +2,7 @@
 
 use jiff::{SignedDuration, Timestamp};
 
+use crate::console::pages::applications::sample_address;
 use crate::console::pages::prelude::*;
 use crate::model::clock::days;
 use crate::model::key::ServiceKey;
@@ -102,6 +103,8 @@ pub async fn create_service_key(form: ServiceKeyForm) -> Result<Outcome<CreatedS
 pub fn ServiceKeysCard(keys: ServiceKeys) -> impl IntoView {
     let ServiceKeys { user_id, keys, may_create, may_revoke } = keys;
     let all_keys = Address::from("/service-accounts").join(&user_id).join("keys");
+    let sample =
+        keys.is_some().then(|| view! { <LinkButton kind="small" to=sample_address(&user_id) label="Sample check" /> });
     let listing = match keys {
         None => view! { <Muted text="You may not see its keys." /> }.into_any(),
         Some(keys) if keys.is_empty() => view! { <Muted text="None yet. It acts only with a key." /> }.into_any(),
@@ -133,7 +136,7 @@ pub fn ServiceKeysCard(keys: ServiceKeys) -> impl IntoView {
             </Form>
         }
     });
-    view! { <Card title="Keys">{listing} {create}</Card> }
+    view! { <Card title="Keys" action=sample.into_any()>{listing} {create}</Card> }
 }
 
 #[component]

@@ -2,6 +2,7 @@
 
 use super::UserTabs;
 use super::keys::ending_soon;
+use crate::console::pages::applications::{CONNECT, require_connecting};
 use crate::console::pages::prelude::*;
 use crate::console::pages::users::filter::UserFilter;
 use crate::model::Window;
@@ -26,6 +27,7 @@ pub struct ServiceAccountList {
     warnings: Vec<String>,
     has_any: bool,
     may_create: bool,
+    may_connect: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -63,6 +65,7 @@ pub async fn list_service_accounts(query: ServiceAccountsQuery) -> Result<Servic
         warnings: warnings.take(WARNINGS_SHOWN).collect(),
         has_any: !all.is_empty(),
         may_create: caller.may_at_all(INVITE_USER),
+        may_connect: require_connecting(caller).is_ok(),
     })
 }
 
@@ -70,10 +73,12 @@ pub async fn list_service_accounts(query: ServiceAccountsQuery) -> Result<Servic
 pub fn ServiceAccountsPage() -> impl IntoView {
     whole_page(async {
         let query: ServiceAccountsQuery = use_query()?;
-        let ServiceAccountList { accounts, paging, warnings, has_any, may_create } =
+        let ServiceAccountList { accounts, paging, warnings, has_any, may_create, may_connect } =
             list_service_accounts(query.clone()).await?;
         let create = may_create
             .then(|| view! { <LinkButton kind="primary" to="/new-service-account" label="New service account" /> });
+        let connect = may_connect.then(|| view! { <LinkButton to=CONNECT label="Connect an application" /> });
+        let actions = view! { {connect} {create} }.into_any();
         let (title, advice) = match has_any {
             true => ("No service account found", "Try part of its name."),
             false => ("No service accounts", "Give an application one, and its keys outlast whoever made them."),
@@ -105,7 +110,7 @@ pub fn ServiceAccountsPage() -> impl IntoView {
             }
         });
         Ok(view! {
-            <Page title="Service accounts" actions=create.into_any()>
+            <Page title="Service accounts" actions>
                 <UserTabs />
                 {each(warnings, |text| view! { <Notice tone=Tone::Warning>{text}</Notice> })}
                 {narrowed}
