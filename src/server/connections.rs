@@ -18,20 +18,20 @@ use super::front::Front;
 use super::stall::StallGuard;
 
 /// Further clients wait in the system's queue.
-const CONNECTIONS: usize = 4_096;
+pub const CONNECTIONS: usize = 4_096;
 const HEADER_BYTES: usize = 128 << 10;
 /// How long the requests in flight get to finish.
 const DRAIN: Duration = Duration::from_secs(30);
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(250);
 
-pub async fn accept(listener: TcpListener, front: Arc<Front>, stop: impl Future<Output = ()>) {
+pub async fn accept(listener: TcpListener, front: Arc<Front>, most: usize, stop: impl Future<Output = ()>) {
     let (graceful, mut connections, mut stop) = (GracefulShutdown::new(), JoinSet::new(), pin!(stop));
     loop {
         front.metrics.set_connections(connections.len());
         tokio::select! {
             () = &mut stop => break,
             Some(_) = connections.join_next() => {}
-            accepted = listener.accept(), if connections.len() < CONNECTIONS => match accepted {
+            accepted = listener.accept(), if connections.len() < most => match accepted {
                 Ok((stream, peer)) => {
                     connections.spawn(converse(stream, peer.ip(), front.clone(), graceful.watcher()));
                 }

@@ -38,9 +38,21 @@ pub struct Config {
 
 /// Serves until `stop` completes, and then finishes the requests in flight.
 pub async fn serve(listener: TcpListener, service: Service, config: Config, stop: impl Future<Output = ()>) {
+    serve_with(Router::new(), connections::CONNECTIONS, listener, service, config, stop).await;
+}
+
+/// The same with further `routes` and another cap on connections, so that tests can reach what the product never should.
+pub async fn serve_with(
+    routes: Router,
+    most_connections: usize,
+    listener: TcpListener,
+    service: Service,
+    config: Config,
+    stop: impl Future<Output = ()>,
+) {
     let Config { rate_limits, trusted_proxies, metrics_token, client_timeout } = config;
     let metrics = Arc::new(Metrics::default());
-    let router = Router::new()
+    let router = routes
         .merge(api::router(service.clone(), rate_limits))
         .merge(console::router(service.clone()))
         .merge(
@@ -50,7 +62,7 @@ pub async fn serve(listener: TcpListener, service: Service, config: Config, stop
         .fallback_service(not_found.with_state(service.clone()));
     let front = Front { router, base_path: service.base_path().into(), trusted_proxies, metrics, client_timeout };
     let chores = chores::start(&service);
-    connections::accept(listener, Arc::new(front), stop).await;
+    connections::accept(listener, Arc::new(front), most_connections, stop).await;
     if let Err(error) = service.write_usage().await {
         tracing::warn!(cause = error.hidden_cause(), "could not record the last seconds of usage");
     }

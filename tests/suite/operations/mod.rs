@@ -9,6 +9,7 @@ mod logs;
 mod on_postgres;
 mod outgoing_proxy;
 mod probes;
+mod safeguards;
 mod settings;
 mod slow_clients;
 mod stalls;
