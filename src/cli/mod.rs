@@ -4,6 +4,7 @@ mod accounts;
 mod backup;
 mod database;
 mod definition;
+mod health;
 mod logging;
 mod output;
 mod secrets;
@@ -58,6 +59,8 @@ enum Command {
     Plan(definition::Plan),
     /// Show what a roles file would change, ask, and apply it
     Apply(definition::Apply),
+    /// Exit with 0 if the server on this machine is ready, for a health check
+    Health(health::Health),
     /// Make every server answer 503, or stop doing so
     #[command(after_help = "Example:\n  remit maintenance on")]
     Maintenance(upkeep::Maintenance),
@@ -92,6 +95,7 @@ impl Command {
             Self::Export(export) => export.run(),
             Self::Plan(plan) => plan.run(),
             Self::Apply(apply) => apply.run(),
+            Self::Health(health) => health.run(),
             Self::Maintenance(maintenance) => maintenance.run().await,
             Self::Backup(file) => file.back_up().await,
             Self::Restore(file) => file.restore().await,

@@ -4,4 +4,5 @@ mod accounts;
 mod backup;
 mod demo;
 pub mod fixtures;
+mod health;
 mod usage;
