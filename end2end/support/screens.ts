@@ -5,6 +5,7 @@ import type { Page } from "@playwright/test";
 import { type Api, allow, deny, is, oneOf } from "./api";
 import { button, field, fill, follow, link, signIn, submit, upload } from "./console";
 import { addGrant, answer, choices, choose, editorOf, grants, json, review } from "./editor";
+import { asOperator } from "./operator";
 import { TWO_SHIFTS } from "./sheets";
 import { Provider, appCode, atLocalhost, plugInDevice, scan } from "./sign-in";
 import { type Fixtures, expect, visit } from "./test";
@@ -396,6 +397,15 @@ export const TOUR: Record<string, (guide: Guide) => Promise<void>> = {
     await follow(page.locator('main a[href^="/requests/"]').first());
     await inspect(page, "a request");
     await walk(await open("support", "/me"), inspect, { "ask for access": "/request?permission=Report:GetReport" });
+  },
+
+  async "the operator"({ open, server, inspect, names }) {
+    const page = await asOperator({ open, server });
+    await walk(page, inspect, { "new organization": "/new-organization" });
+    await fill(page, { "Organization name": names.text, "Organization id": "globex", "Owner's email": EMAIL });
+    await submit(page, "Create organization");
+    await inspect(page, "organization created");
+    await walk(page, inspect, { organizations: "/organizations", "in another organization": "/in/globex/roles" });
   },
 
   async "the catalog"({ open, inspect, names }) {

@@ -1,11 +1,15 @@
-//! Addresses in the console. They start at its own root, and only [`href`] puts the public URL's path in front.
+//! Addresses in the console. They start at its own root, and only [`href`] puts the public URL's path in front,
+//! and the organization that is entered.
 
 /// For a link, a form's action or a request that a script makes.
 pub fn href(address: &str) -> String {
     #[cfg(feature = "hydrate")]
     let base = leptos::prelude::document().document_element().and_then(|root| root.get_attribute("data-base"));
     #[cfg(feature = "ssr")]
-    let base = leptos::prelude::with_context(|service: &crate::service::Service| service.base_path().to_owned());
+    let (base, address) = (
+        use_base_path(),
+        &leptos::prelude::use_context::<super::entered::Entered>().unwrap_or_default().locate(address),
+    );
     base.unwrap_or_default() + address
 }
 
@@ -19,6 +23,9 @@ mod server {
     use axum::http::Uri;
     use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
     use url::form_urlencoded;
+
+    use crate::console::entered;
+    use crate::service::Service;
 
     /// A path and its query. Whatever is added to either is encoded.
     #[derive(Clone, Debug, Default)]
@@ -50,6 +57,11 @@ mod server {
             let (path, query) = wanted.split_once('?').unwrap_or((wanted, ""));
             let is_local = is_plain && path.starts_with('/') && !path.starts_with("//");
             if is_local { Self::from_parts(path, query) } else { "/".into() }
+        }
+
+        /// The start page of another organization.
+        pub fn org(id: &str) -> Self {
+            Self::from(entered::PREFIX).join(id)
         }
 
         pub fn role(name: &str) -> Self {
@@ -130,6 +142,11 @@ mod server {
                 query => write!(f, "{}?{query}", self.path),
             }
         }
+    }
+
+    /// The public URL's path.
+    pub fn use_base_path() -> Option<String> {
+        leptos::prelude::with_context(|service: &Service| service.base_path().to_owned())
     }
 
     /// The address of the page that is being drawn.

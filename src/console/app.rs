@@ -5,8 +5,8 @@ use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::path;
 
 use super::pages::{
-    applications, assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, outbox,
-    overview, requests, reviews, roles, roles_file, search, service_accounts, sign_in, usage, users,
+    applications, assignments, audit, catalog, checks, directory, groups, guardrails, import, keys, operations, orgs,
+    outbox, overview, requests, reviews, roles, roles_file, search, service_accounts, sign_in, usage, users,
 };
 use super::shell::error_page::ErrorPage;
 use crate::model::Error;
@@ -116,6 +116,8 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/settings/webhooks") view=outbox::webhooks::WebhooksPage />
                 <Route path=path!("/settings/webhooks/:id") view=outbox::webhook::WebhookPage />
                 <Route path=path!("/settings/webhooks/:id/delete") view=outbox::webhook::DeleteWebhookPage />
+                <Route path=path!("/organizations") view=orgs::list::OrgsPage />
+                <Route path=path!("/new-organization") view=orgs::create::NewOrgPage />
                 <Route path=path!("/forgot-password") view=outbox::forgotten::ForgottenPage />
             </FlatRoutes>
         </Router>

@@ -9,6 +9,7 @@ use leptos::reactive::computed::ScopedFuture;
 use tower_sessions::Session;
 
 use super::address::Address;
+use super::entered::Entered;
 use super::session::{Flash, Visitor};
 use super::viewer::Viewer;
 use crate::service::Service;
@@ -17,6 +18,7 @@ use crate::service::Service;
 pub struct RequestContext {
     pub service: Service,
     pub address: Address,
+    pub entered: Entered,
     pub session: Option<Session>,
     pub viewer: Option<Viewer>,
     pub flash: Option<Flash>,
@@ -28,6 +30,7 @@ impl RequestContext {
         Self {
             service: service.clone(),
             address: (&parts.uri).into(),
+            entered: parts.extensions.get().cloned().unwrap_or_default(),
             session: parts.extensions.get().cloned(),
             viewer: parts.extensions.get().cloned(),
             flash: parts.extensions.get().cloned(),
@@ -38,6 +41,7 @@ impl RequestContext {
     pub fn provide(&self) {
         provide_context(self.service.clone());
         provide_context(self.address.clone());
+        provide_context(self.entered.clone());
         provide_context(self.session.clone());
         provide_context(self.viewer.clone());
         provide_context(self.flash.clone());
@@ -57,7 +61,7 @@ impl RequestContext {
 
     /// Where the browser is to go for `address`.
     pub fn location(&self, address: &str) -> String {
-        format!("{}{address}", self.service.base_path())
+        format!("{}{}", self.service.base_path(), self.entered.locate(address))
     }
 }
 

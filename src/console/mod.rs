@@ -8,6 +8,8 @@ mod browser;
 mod components;
 #[cfg(feature = "ssr")]
 mod context;
+#[cfg(feature = "ssr")]
+mod entered;
 mod failure;
 #[cfg(feature = "ssr")]
 mod form;

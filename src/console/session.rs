@@ -37,6 +37,9 @@ pub struct Flash {
 /// The assignment that gives a user their former role back.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Undo {
+    /// The next page can be another tab's, in another organization.
+    #[serde(default)]
+    pub org_id: String,
     pub user_id: String,
     pub role_name: String,
     pub revision: i64,

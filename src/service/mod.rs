@@ -19,6 +19,7 @@ mod keys;
 mod mail;
 mod not_found;
 mod operations;
+mod operator;
 mod orgs;
 mod outbox;
 mod overview;

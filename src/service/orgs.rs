@@ -43,17 +43,72 @@ fn set_up_is_over() -> Error {
     Error::NotFound("This set-up link is not valid, or Remit is already set up.".into())
 }
 
-impl Caller {
-    /// Whether the caller is one of the operator's people, wherever they act now.
-    pub fn may_list_orgs(&self) -> bool {
-        self.held().all(|held| held.holder.in_operator)
+fn exists_already(id: &str) -> Error {
+    Error::Conflict(format!("The organization {} already exists.", quoted(id)))
+}
+
+impl NewOrg {
+    /// The organization and its owner, neither of which is stored yet.
+    fn tidied(self) -> Result<(Org, NewUser)> {
+        let mut faults = Faults::default();
+        let id = faults.check("org_id", names::org_id(&self.id));
+        let name = if self.name.trim().is_empty() { id.clone() } else { faults.check("name", names::line(&self.name)) };
+        let owner =
+            NewUser { email: self.email, first_name: self.first_name, last_name: self.last_name, ..Default::default() };
+        let owner = owner.tidied(&mut faults);
+        faults.finish()?;
+        let org = Org {
+            id,
+            name,
+            is_operator: self.is_operator,
+            subject_types: Vec::new(),
+            has_extra_roles: false,
+            requires_factor: false,
+            requires_sso: false,
+            has_resources: false,
+            has_inbox: false,
+            usage: Default::default(),
+            history_since: Timestamp::UNIX_EPOCH,
+            revision: 0,
+            definition_revision: 1,
+            reload_revision: 1,
+        };
+        Ok((org, owner))
     }
+}
+
+fn created(org: &Org, owner_email: &str) -> Event {
+    let summary = format!("Created {} with {owner_email} as its owner.", quoted(&org.name));
+    Event::new(kind::CREATE_ORG, Target::org(&org.id), summary)
 }
 
 impl Service {
     /// For the command line.
     pub async fn create_org(&self, new: NewOrg) -> Result<Founded> {
         self.found(new, Author::command_line(), false).await
+    }
+
+    /// For the operator's owners. The new owner always gets a link, and both organizations' audit logs an entry.
+    pub async fn create_org_as(&self, caller: &Caller, new: NewOrg) -> Result<Founded> {
+        // The operator's lock keeps two of these apart.
+        let mut change = self.begin(caller, kind::CREATE_ORG, Target::org(&caller.org().id)).await?;
+        let prepared: Result<(Org, NewUser)> = async {
+            change.caller.require_founding()?;
+            let (org, owner) = NewOrg { is_operator: false, ..new }.tidied()?;
+            if change.db().org(&org.id).await?.is_some() {
+                return Err(exists_already(&org.id));
+            }
+            change.record(created(&org, &owner.email));
+            change.audited.flush().await.map(|()| (org, owner))
+        }
+        .await;
+        let (org, owner) = match prepared {
+            Ok(prepared) => prepared,
+            Err(error) => return change.finish(Err(error)).await,
+        };
+        let (founder, at_home) = (change.caller, change.audited);
+        let audited = AuditedTransaction::new(at_home.transaction, &org, at_home.author, at_home.now);
+        self.write_org(audited, Some(&founder), owner, None).await
     }
 
     /// A link to the set-up page, while there is no organization.
@@ -89,15 +144,10 @@ impl Service {
         Ok(orgs.pop().filter(|_| orgs.is_empty()).map(|org| org.id))
     }
 
-    async fn found(&self, new: NewOrg, author: Author, must_be_first: bool) -> Result<Founded> {
-        let mut faults = Faults::default();
-        let id = faults.check("org_id", names::org_id(&new.id));
-        let name = if new.name.trim().is_empty() { id.clone() } else { faults.check("name", names::line(&new.name)) };
-        let owner =
-            NewUser { email: new.email, first_name: new.first_name, last_name: new.last_name, ..Default::default() };
-        let owner = owner.tidied(&mut faults);
-        faults.finish()?;
-        let password_hash = match &new.password {
+    async fn found(&self, mut new: NewOrg, author: Author, must_be_first: bool) -> Result<Founded> {
+        let password = new.password.take();
+        let (org, owner) = new.tidied()?;
+        let password_hash = match &password {
             Some(password) => Some(self.passwords.hash_new("password", password, &owner.email).await?),
             None => None,
         };
@@ -107,48 +157,40 @@ impl Service {
         let first = transaction.orgs(1).await?.pop();
         match first {
             Some(_) if must_be_first => return Err(set_up_is_over()),
-            _ if transaction.org(&id).await?.is_some() => {
-                return Err(Error::Conflict(format!("The organization {} already exists.", quoted(&id))));
-            }
-            Some(operator) if operator.is_operator && new.is_operator => {
+            _ if transaction.org(&org.id).await?.is_some() => return Err(exists_already(&org.id)),
+            Some(operator) if operator.is_operator && org.is_operator => {
                 return Err(Error::Conflict(format!("There is already an operator: {}.", quoted(&operator.id))));
             }
             _ => {}
         }
-        let org = Org {
-            id,
-            name,
-            is_operator: new.is_operator,
-            subject_types: Vec::new(),
-            has_extra_roles: false,
-            requires_factor: false,
-            requires_sso: false,
-            has_resources: false,
-            has_inbox: false,
-            usage: Default::default(),
-            history_since: Timestamp::UNIX_EPOCH,
-            revision: 0,
-            definition_revision: 1,
-            reload_revision: 1,
-        };
-        let mut audited = AuditedTransaction::new(transaction, &org, author, self.now());
+        self.write_org(AuditedTransaction::new(transaction, &org, author, self.now()), None, owner, password_hash).await
+    }
+
+    /// `audited` is for the new organization. Without a `founder`, the installation makes it.
+    async fn write_org(
+        &self,
+        mut audited: AuditedTransaction,
+        founder: Option<&Caller>,
+        owner: NewUser,
+        password_hash: Option<String>,
+    ) -> Result<Founded> {
+        let (org, authority) = (audited.org.clone(), founder.map_or(Authority::Installation, Authority::Founder));
         let roles = default_roles(org.is_operator)?;
         let mut owner = owner.into_user(&org.id, roles.named(built_in::OWNER_ROLE)?, audited.now)?;
-        audited.make(Authority::Installation, Edit::Founding { org: &org, roles: &roles, owner: &owner }).await?;
+        audited.make(authority, Edit::Founding { org: &org, roles: &roles, owner: &owner }).await?;
         let link = match &password_hash {
             Some(hash) => {
-                audited.make(Authority::Installation, Edit::Password { user: &owner, hash }).await?;
+                audited.make(authority, Edit::Password { user: &owner, hash }).await?;
                 owner = owner.with_new_password();
                 None
             }
             None => {
-                let (link, address) = self.new_link(&owner, None, false)?;
-                audited.make(Authority::Installation, Edit::PasswordLink(&owner, &link)).await?;
+                let (link, address) = self.new_link(&owner, founder, false)?;
+                audited.make(authority, Edit::PasswordLink(&owner, &link)).await?;
                 Some(address)
             }
         };
-        let summary = format!("Created {} with {} as its owner.", quoted(&org.name), owner.email);
-        audited.record(Event::new(kind::CREATE_ORG, Target::org(&org.id), summary));
+        audited.record(created(&org, &owner.email));
         audited.commit().await.map(|()| Founded { owner, link })
     }
 }

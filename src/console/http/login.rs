@@ -9,6 +9,7 @@ use tower_sessions::Session;
 use super::{calls, errors};
 use crate::console::address::Address;
 use crate::console::context::RequestContext;
+use crate::console::entered::Entered;
 use crate::console::failure::Reply;
 use crate::console::form::submission::Submission;
 use crate::console::pages::sign_in::ended::LoginEndedPage;
@@ -38,6 +39,19 @@ pub async fn require_login(mut context: RequestContext, session: Session, mut re
             false => Err(Error::Forbidden("Your organization requires a second factor. Add one first.".into()).into()),
         };
     }
+    let entered = match &context.entered.0 {
+        Some(org_id) => context.service.enter_org(&caller, org_id).await,
+        None => Ok(caller.clone()),
+    };
+    let caller = match entered {
+        Ok(caller) => caller,
+        Err(error) => {
+            // Drawn at home, so that its links lead somewhere.
+            context.viewer = Some(Viewer::new(context.service.clone(), caller).await?);
+            context.entered = Entered::default();
+            return Ok(errors::answer(context, error).await);
+        }
+    };
     let viewer = Viewer::new(context.service.clone(), caller).await?;
     request.extensions_mut().insert(viewer.clone());
     context.viewer = Some(viewer);
@@ -56,7 +70,7 @@ pub async fn require_login(mut context: RequestContext, session: Session, mut re
 
 async fn ask_to_sign_in(context: RequestContext, mut request: Request) -> Reply {
     if request.method().is_safe() {
-        let next = Some(context.address.to_string()).filter(|address| address != "/");
+        let next = Some(context.entered.locate(&context.address.to_string())).filter(|address| address != "/");
         let sign_in = Address::from("/sign-in").with("next", next.unwrap_or_default());
         return Ok(Redirect::to(&context.location(&sign_in.to_string())).into_response());
     }

@@ -2,6 +2,7 @@
 
 mod assets;
 mod calls;
+mod entering;
 mod errors;
 mod forms;
 mod guard;

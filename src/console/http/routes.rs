@@ -6,12 +6,12 @@ use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::{get, post};
 
 use super::forms::{form, nested_form, renaming_form, upload_form};
-use super::{assets, calls, guard, login, pages};
+use super::{assets, calls, entering, guard, login, pages};
 use crate::console::pages::{
-    applications, assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, outbox,
+    applications, assignments, audit, catalog, directory, groups, guardrails, import, keys, operations, orgs, outbox,
     requests, reviews, roles, roles_file, service_accounts, sign_in, usage, users,
 };
-use crate::console::session;
+use crate::console::{entered, session};
 use crate::service::Service;
 use crate::sheet;
 
@@ -152,14 +152,18 @@ pub fn router(service: Service) -> Router {
         .route("/settings/webhooks/{id}/test", nested_form(outbox::webhook::test_webhook))
         .route("/settings/webhooks/{id}/send-again", nested_form(outbox::deliveries::send_again))
         .route("/settings/webhooks/{id}/delete", form(outbox::webhook::delete_webhook))
+        .route("/new-organization", form(orgs::create::create_org))
         .merge(drafts)
         .merge(uploads)
         .route_layer(from_fn(login::require_admin_view));
     let signed_in =
         personal.merge(administrative).route_layer(from_fn_with_state(service.clone(), login::require_login));
-    open.merge(signed_in)
-        .route_layer(session::layer(&service))
-        .route_layer(from_fn_with_state(service.clone(), guard::protect))
+    let guarded = |router: Router<Service>| {
+        router.route_layer(session::layer(&service)).route_layer(from_fn_with_state(service.clone(), guard::protect))
+    };
+    let in_other_orgs = entering::under_org_ids(guarded(signed_in.clone()), service.clone());
+    guarded(open.merge(signed_in))
+        .nest_service(entered::PREFIX, in_other_orgs)
         .merge(assets::router())
         .with_state(service)
 }

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use super::enhance::Enhancements;
 use super::reload::ReloadOnRestart;
 use super::suggest::Suggestions;
-use crate::console::address::href;
+use crate::console::address::{href, use_base_path};
 
 /// The bundles' folders, if this binary has them. Only the editor's pages load the larger one.
 const BUNDLE: Option<&str> = option_env!("REMIT_BUNDLE_HASH");
@@ -27,7 +27,7 @@ pub fn Document(
     let bundle = if has_editor { BUNDLE_WITH_EDITOR } else { BUNDLE };
     let scripts = bundle.filter(|_| has_islands).map(|hash| {
         let options = LeptosOptions::builder().output_name("remit").site_pkg_dir(format!("assets/{hash}")).build();
-        view! { <HydrationScripts options islands=true root=href("") /> }
+        view! { <HydrationScripts options islands=true root=use_base_path().unwrap_or_default() /> }
     });
     view! {
         <!DOCTYPE html>

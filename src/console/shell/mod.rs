@@ -14,3 +14,5 @@ pub mod reload;
 #[cfg(feature = "ssr")]
 pub mod render;
 mod suggest;
+#[cfg(feature = "ssr")]
+mod visiting;

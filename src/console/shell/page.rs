@@ -4,11 +4,13 @@ use leptos::prelude::*;
 
 use super::document::{Document, Logo};
 use super::navigation::SideBar;
+use super::visiting::{VisitingBanner, tab_title};
 use crate::console::address::{Address, use_address};
 use crate::console::components::assign_form::AssignForm;
 use crate::console::components::form::Submit;
 use crate::console::components::notice::{Notice, Tone};
 use crate::console::session::{Flash, Undo};
+use crate::console::viewer::use_viewer;
 
 /// The page above.
 pub struct Parent {
@@ -43,12 +45,13 @@ pub fn Page(
         }
     });
     let intro = (!intro.is_empty()).then(|| view! { <p>{intro}</p> });
-    let heading = title.clone();
+    let (heading, title) = (title.clone(), tab_title(title));
     view! {
         <Document title has_islands=true has_editor>
             <div class="app">
                 <SideBar />
                 <main id="main">
+                    <VisitingBanner />
                     <div class="head" data-revisit=revisit.map(|address| address.href())>
                         <div>{parent}<h1>{heading}</h1>{intro}</div>
                         <div class="actions">{actions}</div>
@@ -66,7 +69,8 @@ pub fn Page(
 #[component]
 fn FlashMessage() -> impl IntoView {
     use_context::<Option<Flash>>().flatten().map(|Flash { text, undo }| {
-        let undo = undo.map(|Undo { user_id, role_name, revision }| {
+        let is_here = |undo: &Undo| use_viewer().is_ok_and(|viewer| viewer.caller.org().id == undo.org_id);
+        let undo = undo.filter(is_here).map(|Undo { user_id, role_name, revision, .. }| {
             view! {
                 <AssignForm user_id role_name revision back=use_address()>
                     <Submit kind="small" label="Undo" />

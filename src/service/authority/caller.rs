@@ -19,7 +19,7 @@ use crate::model::role::Role;
 use crate::model::set_up::Provisioner;
 use crate::model::user::{User, UserRef};
 use crate::model::{Error, Result};
-use crate::policy::{Policy, Side};
+use crate::policy::{Policy, Scope, Side};
 use crate::service::snapshot::OrgSnapshot;
 
 /// A checked credential in one organization, as of one moment. Cheap to clone.
@@ -118,6 +118,14 @@ impl Caller {
         }
     }
 
+    /// Creating an organization is left to the operator's owners, who can do anything in it anyway.
+    pub fn require_founding(&self) -> Result<()> {
+        match self.org().is_operator && self.require_owner().is_ok() {
+            true => Ok(()),
+            false => Err(Error::Forbidden("Only the operator's owners can create an organization.".into())),
+        }
+    }
+
     /// Set if an owner's set-up is acting. It holds the owners' role, and the judge keeps it within its own limits.
     pub fn provisioner(&self) -> Option<Provisioner> {
         self.credential().provisioner().map(|(by, _)| by)
@@ -199,16 +207,21 @@ impl Caller {
         [&self.0.held].into_iter().chain(&self.0.limit)
     }
 
-    /// One of the operator's people whose role allows nothing here learns nothing about this organization.
-    pub(in crate::service) fn require_reach(&self) -> Result<()> {
-        let allows_something = |held: &HeldAccess| {
-            let (all, none) = (held.bound(held.all.policy()), Policy::default());
-            let some = Side { policy: &all, holder: Some(&held.holder) };
-            within_budget(self.comparison_context(), |context| {
-                Ok(context.comparer().find_uncovered(some, (&none).into())?.is_some())
+    /// Whether the caller is allowed anything within `scope` that `policy` would not allow them.
+    pub(in crate::service) fn allows_more_than(&self, policy: &Policy, scope: Scope) -> bool {
+        let allows_more = |held: &HeldAccess| {
+            let (all, holder) = (held.bound(held.all.policy()), Some(&held.holder));
+            let (more, less) = (Side { policy: &all, holder }, Side { policy, holder });
+            within_budget(ComparisonContext { scope, ..self.comparison_context() }, |context| {
+                Ok(context.comparer().find_uncovered(more, less)?.is_some())
             })
         };
-        let reaches = || self.held().all(|held| allows_something(held).unwrap_or(false));
+        self.held().all(|held| allows_more(held).unwrap_or(false))
+    }
+
+    /// One of the operator's people whose role allows nothing here learns nothing about this organization.
+    pub(in crate::service) fn require_reach(&self) -> Result<()> {
+        let reaches = || self.allows_more_than(&Policy::default(), self.org().scope());
         if self.home_id() == self.org().id || *self.0.known.has_reach.get_or_init(reaches) {
             return Ok(());
         }

@@ -32,7 +32,7 @@ impl Caller {
     }
 
     pub fn must_use_sso(&self) -> bool {
-        self.org().requires_sso && !self.is_owner()
+        self.org().requires_sso && !self.is_owner() && !self.is_visiting()
     }
 
     pub fn is_fresh(&self, login: &Login) -> bool {

@@ -74,7 +74,14 @@ async fn under_a_path_every_link_form_redirect_and_cookie_stays_there() {
     let eligible = json!({"role_name": "Reader", "eligible": true, "max_duration": "PT1H"});
     app.as_owner().await.post(&format!("/v1/acme/user/{}/role/", app.owner.id), eligible).await.expect(200);
     app.as_owner().await.post("/v1/acme/organization/usage", json!({"enabled": true})).await.expect(200);
-    let reached = crawl(&owner, BASE).await;
+    let mut reached = crawl(&owner, BASE).await;
+    let chief = app.set_password(&app.add_org("ops", true).await).await;
+    let typed = [("org", "ops"), ("email", chief.email.as_str()), ("password", PASSWORD)];
+    let signed_in = post(&stranger, &format!("{BASE}/sign-in"), &typed).await.expect(303);
+    let login_cookie = cookie(&signed_in, "__Secure-remit_login").split(';').next().unwrap();
+    let as_operator = crawl(&stranger.with_header("cookie", login_cookie), BASE).await;
+    assert!(as_operator.contains("/in/acme/roles/Spare/edit"), "{as_operator:?}");
+    reached.extend(as_operator.into_iter().filter(|path| path.contains("organization")));
     for (pattern, takes_get, _) in routes() {
         let is_linked = !OPEN.contains(&pattern) && !pattern.starts_with("/assign");
         assert!(!takes_get || !is_linked || reached.contains(&things.fill(pattern).replace("%3A", ":")), "{pattern}");

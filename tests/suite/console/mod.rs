@@ -11,6 +11,7 @@ mod import;
 mod logins;
 mod markup;
 mod once;
+mod orgs;
 mod search;
 mod service_accounts;
 mod side_bar;

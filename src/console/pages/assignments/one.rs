@@ -52,7 +52,12 @@ mod server {
         let (before, role) = service.assign(caller, &assignment).await?;
         let who = if caller.sees_user(&before) { before.display_name() } else { "The user".into() };
         let has_undo = before.role_key != role.key && caller.sees_user(&before) && !caller.is(&before);
-        let undo = Undo { user_id: before.id, role_name: before.role_name, revision: before.revision + 1 };
+        let undo = Undo {
+            org_id: before.org_id,
+            user_id: before.id,
+            role_name: before.role_name,
+            revision: before.revision + 1,
+        };
         let flash =
             Flash { text: format!("{who} now has the role {}.", quoted(&role.name)), undo: has_undo.then_some(undo) };
         Ok(Next { flash: Some(flash), ..Next::to(back) })

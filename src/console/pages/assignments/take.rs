@@ -8,7 +8,7 @@ use crate::service::HoldingAction;
 #[server(input = Json)]
 pub async fn preview_taking(form: HoldingForm) -> Result<(String, Result<ShownHolding>), Error> {
     let viewer = &use_viewer()?;
-    let name = match form.user_id == viewer.user.id {
+    let name = match form.user_id == viewer.user.id && !viewer.caller.is_visiting() {
         true => viewer.user.display_name(),
         false => viewer.service.user(&viewer.caller, &form.user_id).await?.user.display_name(),
     };

@@ -35,7 +35,7 @@ pub async fn load_guardrail_setting(name: String, is_posted: bool) -> Result<Set
     Ok(Setting {
         original: draft_of(caller, stored.map(AsRef::as_ref)),
         exemptable: [roles, caller.groups().map(|group| group.name.clone()).collect()],
-        ..Setting::bare(caller.catalog()?.as_ref().clone(), caller.me()?.held.holder.clone())
+        ..Setting::bare(caller.catalog()?.as_ref().clone(), caller.as_local_holder()?)
     })
 }
 

@@ -47,7 +47,7 @@ pub fn NewReviewPage() -> impl IntoView {
         let Viewer { service, caller, user, .. } = &use_viewer()?;
         caller.require(MODIFY_REVIEWS, ActionTarget::ORG)?;
         let blank = NewReviewForm {
-            reviewers: user.email.clone(),
+            reviewers: if caller.is_visiting() { String::new() } else { user.email.clone() },
             due_at: (service.now() + days(USUAL_DAYS)).strftime("%Y-%m-%d").to_string(),
             replacement_role_name: USER_ROLE.into(),
             ..NewReviewForm::default()

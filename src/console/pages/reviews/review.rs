@@ -64,7 +64,7 @@ pub fn ReviewPage() -> impl IntoView {
             Some(coverage) => coverage.gaps,
             None => vec!["Last use is not known: usage is not recorded, or you may not see it.".into()],
         };
-        if is_open && !review.has_reviewer(&user.id) {
+        if is_open && (caller.is_visiting() || !review.has_reviewer(&user.id)) {
             notes.insert(0, "Only its reviewers keep or remove, and you are not one.".into());
         }
         let notes = (!notes.is_empty()).then(|| view! { <Notice tone=Tone::Neutral>{notes.join(" ")}</Notice> });

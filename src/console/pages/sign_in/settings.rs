@@ -145,13 +145,15 @@ fn AddressesCard(redirect_uri: String, sign_in_url: String) -> impl IntoView {
 #[component]
 fn TryingCard(trial: Address) -> impl IntoView {
     let (_, refusal) = use_form::<NoFields>();
+    // A trial is about one's own account in this organization.
+    let trial = use_viewer().is_ok_and(|viewer| !viewer.caller.is_visiting()).then_some(trial);
     view! {
         <Card title="Try it">
             <Form action="/settings/sign-in/test" refusal>
                 <Muted text="Test asks the provider about the saved settings. A trial sign-in shows what it says of you, and changes nothing." />
                 <div class="actions">
                     <Submit label="Test" />
-                    <LinkButton to=trial label="Trial sign-in" />
+                    {trial.map(|to| view! { <LinkButton to label="Trial sign-in" /> })}
                 </div>
             </Form>
         </Card>

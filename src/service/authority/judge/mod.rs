@@ -46,6 +46,8 @@ pub enum Authority<'a> {
     RoleCleared(&'a Caller, &'a Cleared),
     /// Someone who has just shown that the account is theirs, with its password, a link or single sign-on.
     AccountHolder(&'a User),
+    /// One of the operator's people, read under the operator's lock, in the organization that they are creating.
+    Founder(&'a Caller),
     /// The command line, the set-up page, "forgot my password" and the schedule of reviews, which answer to no role.
     Installation,
 }
@@ -111,6 +113,9 @@ pub async fn judge<'a>(db: &mut Db, now: Timestamp, authority: Authority<'_>, ed
             Edit::Founding { .. } | Edit::MailedLink(_) | Edit::PasswordLink(..) | Edit::Password { .. },
         ) => {
             return Ok(Permit { edit, basis: None });
+        }
+        (Authority::Founder(caller), Edit::Founding { .. } | Edit::PasswordLink(..)) => {
+            return caller.require_founding().map(|()| Permit { edit, basis: None });
         }
         _ => return Err(unthinkable()),
     };

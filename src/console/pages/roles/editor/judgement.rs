@@ -17,6 +17,7 @@ use crate::policy::{Action, Budget, Condition, Grant, Holder, ORG_ID, Policy, Sc
 pub struct Setting {
     pub catalog: Catalog,
     pub me: Holder,
+    /// Empty in another organization than their own, where only the server can rank them.
     pub my_grants: OwnGrants,
     /// The same without the Allows of their roles that end, or empty unless they have such and this role reaches them.
     pub my_lasting_grants: OwnGrants,
@@ -199,6 +200,9 @@ impl Setting {
         };
         match self.locked.clone().map_or(rank, |refusal| Ok(Some(refusal))) {
             Ok(None) if self.is_owner => (Tone::Good, "You may save this: owners outrank every role.".into()),
+            Ok(None) if mine.now.is_empty() => {
+                (Tone::Neutral, "In another organization, the review will tell whether you may save this.".into())
+            }
             Ok(None) if self.may_limit_others && self.changes_denies(policy) => {
                 let text = "Your role outranks it. But its Denies change, and they act on its holders' other roles \
                             too. The review will tell whether you may save this.";

@@ -186,7 +186,7 @@ pub async fn load_editor_setting(name: String) -> Result<Setting, Error> {
     let bases = caller.roles().filter(|base| base.is_base_role);
     Ok(Setting {
         catalog: caller.catalog()?.as_ref().clone(),
-        me: caller.me()?.held.holder.clone(),
+        me: caller.as_local_holder()?,
         my_grants: own_grants(caller),
         my_lasting_grants: lasting.as_ref().map(own_grants).unwrap_or_default(),
         may_limit_others: role.is_some() && caller.org_has_holdings(),
@@ -214,6 +214,9 @@ fn watched(caller: &Caller, role: Option<&Role>) -> Vec<Watched> {
 }
 
 fn own_grants(caller: &Caller) -> OwnGrants {
+    if caller.is_visiting() {
+        return Vec::new();
+    }
     let rank = caller.rank();
     let each = rank.own_roles.iter().map(|policy| policy.grants().to_vec());
     [rank.role.policy.grants().to_vec()].into_iter().chain(each).collect()

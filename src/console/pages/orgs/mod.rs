@@ -1,0 +1,4 @@
+//! The organizations that the operator's people reach.
+
+pub mod create;
+pub mod list;
