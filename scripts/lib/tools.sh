@@ -154,19 +154,6 @@ need_browser() {
     export REMIT_CHROMIUM
 }
 
-# Runs the suite again on a Postgres that lives only as long as this call.
-test_on_postgres() (
-    need_openssl
-    need_pgbouncer
-    need_counterparts
-    folder=$(mktemp -d)
-    trap '"$ROOT/scripts/lib/postgres" stop "$folder"; rm -rf "$folder"' EXIT
-    REMIT_TEST_POSTGRES=$("$ROOT/scripts/lib/postgres" start "$folder")
-    export REMIT_TEST_POSTGRES
-    cargo test --locked --test suite -- "$@"
-    cargo test --locked --test suite -- --ignored on_postgres:: with_python:: with_node::
-)
-
 # Starts `$1 demo` on a free port with the other arguments, and sets demo_url. stop_demo ends it.
 start_demo() {
     local line

@@ -30,7 +30,16 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// `quick`, times `REMIT_TEST_ROUNDS`.
 pub fn rounds(quick: usize) -> usize {
-    quick * setting("REMIT_TEST_ROUNDS").map_or(1, |factor| factor.parse().expect("REMIT_TEST_ROUNDS is a number"))
+    quick * number("REMIT_TEST_ROUNDS").unwrap_or(1)
+}
+
+/// How far a test named `at_length` goes.
+pub fn length() -> usize {
+    number("REMIT_TEST_LENGTH").expect("scripts/test-long sets REMIT_TEST_LENGTH")
+}
+
+pub fn number(name: &str) -> Option<usize> {
+    setting(name).map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
 fn setting(name: &str) -> Option<String> {

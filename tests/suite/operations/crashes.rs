@@ -5,23 +5,41 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::load::{Load, assert_whole};
 use super::{connect, head_of_post, rest_of, role};
-use crate::harness::{Database, Installation, eventually, rounds};
+use crate::harness::{Database, Installation, eventually, length, rounds};
+
+/// The whole database is checked after each kill, so one that kept growing would make each dearer than the last.
+const KILLS_PER_DATABASE: usize = 5;
+
+/// Gives the number of acknowledged writes.
+async fn kill_under_load(kills: usize) -> i64 {
+    let (mut random, mut acknowledged) = (fastrand::Rng::with_seed(7), 0);
+    for first in (0..kills).step_by(KILLS_PER_DATABASE) {
+        let installation = Load::installation(Database::new().await).await;
+        let mut running = installation.serve();
+        for round in (first..kills).take(KILLS_PER_DATABASE) {
+            let load = Load::start(&running.1, &format!("round {round}")).await;
+            tokio::time::sleep(Duration::from_millis(random.u64(..400))).await;
+            assert!(load.is_running());
+            drop(running);
+            // Remit, and not this test, is the first to open what the crash left.
+            running = installation.serve();
+            acknowledged += load.assert_nothing_lost(&installation.database).await;
+            assert_whole(&installation.database).await;
+        }
+    }
+    acknowledged
+}
 
 #[tokio::test(flavor = "multi_thread")]
 async fn sigkill_under_load_loses_nothing_and_leaves_nothing_half_done() {
-    let installation = Load::installation(Database::new().await).await;
-    let mut random = fastrand::Rng::with_seed(7);
-    let mut running = installation.serve();
-    for round in 0..rounds(3) {
-        let load = Load::start(&running.1, &format!("round {round}")).await;
-        tokio::time::sleep(Duration::from_millis(random.u64(..400))).await;
-        assert!(load.is_running());
-        drop(running);
-        // Remit, and not this test, is the first to open what the crash left.
-        running = installation.serve();
-        load.assert_nothing_lost(&installation.database).await;
-        assert_whole(&installation.database).await;
-    }
+    kill_under_load(rounds(3)).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "scripts/test-long runs it"]
+async fn sigkill_at_length() {
+    let acknowledged = kill_under_load(length()).await;
+    println!("{} kills: of {acknowledged} acknowledged writes, none was lost.", length());
 }
 
 #[tokio::test]

@@ -34,10 +34,11 @@ impl Writer {
     }
 
     /// The one in flight may have been stored too.
-    async fn assert_kept(self, database: &Database, count: &str) {
+    async fn assert_kept(self, database: &Database, count: &str) -> i64 {
         self.task.await.unwrap();
         let (acknowledged, stored) = (self.acknowledged.load(SeqCst), database.number(count).await);
         assert!((acknowledged..=acknowledged + 1).contains(&stored), "{acknowledged} acknowledged, {stored}: {count}");
+        acknowledged
     }
 }
 
@@ -85,14 +86,15 @@ impl Load {
         self.writers.iter().all(|writer| !writer.task.is_finished())
     }
 
-    /// Once the server is gone.
-    pub async fn assert_nothing_lost(self, database: &Database) {
+    /// Once the server is gone. Gives the number of acknowledged writes.
+    pub async fn assert_nothing_lost(self, database: &Database) -> i64 {
         let (name, [creating, editing, importing]) = (self.name, self.writers);
-        creating.assert_kept(database, &format!("SELECT count(*) FROM roles WHERE name LIKE '{name} new %'")).await;
+        let roles = format!("SELECT count(*) FROM roles WHERE name LIKE '{name} new %'");
         let versions = "SELECT count(*) - 1 FROM role_versions JOIN roles USING (role_key)";
-        editing.assert_kept(database, &format!("{versions} WHERE name = '{name} edited'")).await;
         let waves = format!("SELECT count(*) / {USERS} FROM audit_entries WHERE after_text LIKE '{name} wave %'");
-        importing.assert_kept(database, &waves).await;
+        creating.assert_kept(database, &roles).await
+            + editing.assert_kept(database, &format!("{versions} WHERE name = '{name} edited'")).await
+            + importing.assert_kept(database, &waves).await
     }
 }
 

@@ -15,12 +15,19 @@ use crate::naive::Held as Side;
 
 const SCOPE: Scope = Scope { org_id: ORG, all_orgs: false, lists: &[] };
 const GIVING_OR_EDITING: [&str; 5] = [ASSIGN_ROLE, CREATE_ROLE, MODIFY_ROLE, INVITE_USER, MODIFY_MEMBERS];
+/// Questions that name a game's generated ids are of no use to the next game, and a long run would keep gigabytes.
+const ANSWERS_KEPT: usize = 100_000;
 
 /// Whether there is a request that each of `all` allows, and none of `none`. Most questions come up again and again.
 pub fn some_request(all: &[Side], none: &[Side]) -> bool {
     thread_local!(static ANSWERS: RefCell<HashMap<String, bool>> = RefCell::default());
     let question = serde_json::to_string(&(all, none)).unwrap();
-    ANSWERS.with_borrow_mut(|known| *known.entry(question).or_insert_with(|| naive::some_request(all, none, SCOPE)))
+    ANSWERS.with_borrow_mut(|known| {
+        if known.len() == ANSWERS_KEPT {
+            known.clear();
+        }
+        *known.entry(question).or_insert_with(|| naive::some_request(all, none, SCOPE))
+    })
 }
 
 pub fn covers(a: Side, b: Side) -> bool {
@@ -114,8 +121,13 @@ impl OrgState {
     /// With `any_desk`, their grants still have the placeholder for it.
     pub fn person_at<'a>(&'a self, id: &str, any_desk: bool) -> Option<Person<'a>> {
         let user = self.user(id)?;
-        let User { org_id, id: user_id, email, attributes, .. } = user.clone();
-        let holder = Holder { in_operator: org_id == OPERATOR, org_id, user_id, email, attributes };
+        let holder = Holder {
+            in_operator: user.org_id == OPERATOR,
+            org_id: user.org_id.clone(),
+            user_id: user.id.clone(),
+            email: user.email.clone(),
+            attributes: user.attributes.clone(),
+        };
         let own = |grants: &'a [Grant]| if any_desk { grants.into() } else { bound(grants, desk_of(&holder)) };
         let way = |key, via, end: Option<Timestamp>, most| {
             let role = self.role(key);

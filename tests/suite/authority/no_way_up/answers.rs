@@ -21,12 +21,13 @@ impl Game {
         let (caller, anyone) = (self.app.caller(owner).await, self.rng.choice(&home.users).unwrap());
         for person in home.people().filter(|it| it.id == anyone.id || before.home.person(it.id).as_ref() != Some(it)) {
             let (id, probes) = (Some(person.id), probes(person.id, &person.holder.email));
+            let access = person.access_at(now);
             for permission in [READ, EDIT] {
                 let filter = service.filter_for(&caller, id, permission, false).await.unwrap();
                 for (_, attributes) in probes.iter().filter(|probe| probe.0 == permission) {
                     let checked = service.check(&caller, id, &question(permission, attributes), false).await.unwrap();
                     let answers = [checked.allowed, naive::selects(&filter, &request(attributes))];
-                    let expected = [person.allows(now, permission, attributes); 2];
+                    let expected = [naive::allows(&access, &person.holder, permission, &request(attributes)); 2];
                     assert_eq!(
                         answers, expected,
                         "check and filter of {id:?}, {permission}, {attributes:?}: {context}"

@@ -15,6 +15,7 @@ macro_rules! listed {
 
 mod access;
 mod answers;
+mod at_length;
 mod cast;
 mod desks;
 mod directory;
@@ -76,6 +77,9 @@ listed! { Source, SOURCES: Person, Token, ServiceAccount, Operator }
 /// What has come up, over all games.
 #[derive(Debug, Default)]
 struct Tally {
+    /// Writes that the service answered and the model then judged, and how many of them were made.
+    judged: usize,
+    accepted: usize,
     outcomes: BTreeMap<Kind, BTreeMap<&'static str, usize>>,
     /// Refusals for which there was no other reason.
     refused_only_by: BTreeMap<Rule, usize>,
@@ -162,7 +166,9 @@ impl Game {
         let only_rule =
             Step { before, after: &self.world, actor: &actor, write: &write, outcome, is_overtaken, entries, context }
                 .judge();
+        tally.judged += 1;
         if result.is_ok() {
+            tally.accepted += 1;
             self.check_held(context).await;
             self.check_answers(before, context).await;
         }
@@ -171,11 +177,33 @@ impl Game {
     }
 }
 
+/// Plays one game to its end.
+async fn play_seed(seed: u64, tally: &mut Tally) {
+    let mut game = Game::new(seed).await;
+    for step in 0..STEPS {
+        let context = format!("seed {seed}, step {step}");
+        if step % 35 == 34 {
+            game.wait(&context).await;
+        }
+        game.step(tally, &context).await;
+    }
+    assert!(game.app.service.verify_audit().await.unwrap().iter().all(|chain| chain.fault.is_none()));
+    game.store.close().await;
+    game.app.service.close().await;
+}
+
 /// Without optimization, a function that can make any write needs more stack than a test's thread has.
+fn player() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(16 << 20)
+}
+
+fn runtime() -> tokio::runtime::Runtime {
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap()
+}
+
 fn play<F: Future<Output = ()>>(games: fn() -> F) {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let thread = std::thread::Builder::new().stack_size(16 << 20);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, || runtime.block_on(games())).unwrap().join().unwrap());
+    let runtime = runtime();
+    std::thread::scope(|scope| player().spawn_scoped(scope, || runtime.block_on(games())).unwrap().join().unwrap());
 }
 
 #[test]
@@ -189,16 +217,7 @@ async fn games() {
         if seed >= rounds(GAMES) && tally.lacking().is_empty() {
             break;
         }
-        let mut game = Game::new(seed as u64).await;
-        for step in 0..STEPS {
-            let context = format!("seed {seed}, step {step}");
-            if step % 35 == 34 {
-                game.wait(&context).await;
-            }
-            game.step(&mut tally, &context).await;
-        }
-        assert!(game.app.service.verify_audit().await.unwrap().iter().all(|chain| chain.fault.is_none()));
-        game.store.close().await;
+        Box::pin(play_seed(seed as u64, &mut tally)).await;
         println!("seed {seed} is played, and these have yet to come up: {:?}", tally.lacking());
     }
     println!("{tally:?}");
