@@ -1,5 +1,6 @@
 import { defineConfig } from "@playwright/test";
 
+import { POSTGRES } from "./support/database";
 import { chromium } from "./support/programs";
 
 const UNWANTED = [
@@ -17,6 +18,12 @@ const UNWANTED = [
   ],
 ];
 
+const ON_SQLITE = [{ name: "scripts-on" }, { name: "scripts-off", grep: /@both/, use: { javaScriptEnabled: false } }];
+// The main paths. The Rust tests hold everything else against both databases.
+const ON_POSTGRES = [
+  { name: "postgres", grep: /@both/, testMatch: "{story,sign-in,roles,assign,groups,requests,reviews,audit}.spec.ts" },
+];
+
 export default defineConfig({
   testDir: "tests",
   globalSetup: "./support/demo.ts",
@@ -32,5 +39,5 @@ export default defineConfig({
     actionTimeout: 20_000,
     screenshot: "only-on-failure",
   },
-  projects: [{ name: "scripts-on" }, { name: "scripts-off", grep: /@both/, use: { javaScriptEnabled: false } }],
+  projects: POSTGRES ? ON_POSTGRES : ON_SQLITE,
 });

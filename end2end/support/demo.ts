@@ -1,27 +1,23 @@
 // Makes the demo once for the whole run and signs its logins in. Each test gets a copy of that database.
 
-import { cp, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import path from "node:path";
-
 import { type Cookie, request } from "@playwright/test";
 
+import { type Database, newDatabase, removeDatabase } from "./database";
 import { PASSWORD, Server } from "./server";
 
 const LOGINS = ["owner", "admin", "support", "user"] as const;
 export type Login = (typeof LOGINS)[number];
 
 interface Demo {
-  folder: string;
+  database: Database;
   cookies: Record<string, Cookie[]>;
 }
 
 export const emailOf = (login: Login) => `${login}@acme.example`;
-export const newFolder = () => mkdtemp(path.join(tmpdir(), "remit-end2end-"));
 
 const demo = () => JSON.parse(process.env.END2END_DEMO ?? "") as Demo;
 export const cookiesOf = (login: Login) => demo().cookies[login] ?? [];
-export const copyDemo = (folder: string) => cp(demo().folder, folder, { recursive: true });
+export const copyDemo = () => newDatabase(demo().database);
 
 async function signIn(url: string, login: Login): Promise<Cookie[]> {
   const client = await request.newContext();
@@ -33,8 +29,8 @@ async function signIn(url: string, login: Login): Promise<Cookie[]> {
 }
 
 export default async function makeDemo() {
-  const made: Demo = { folder: await newFolder(), cookies: {} };
-  const server = new Server(made.folder);
+  const made: Demo = { database: await newDatabase(), cookies: {} };
+  const server = new Server(made.database.url);
   await server.start("demo");
   try {
     for (const login of LOGINS) made.cookies[login] = await signIn(server.url, login);
@@ -42,5 +38,5 @@ export default async function makeDemo() {
     await server.stop();
   }
   process.env.END2END_DEMO = JSON.stringify(made);
-  return () => rm(made.folder, { recursive: true });
+  return () => removeDatabase(made.database);
 }

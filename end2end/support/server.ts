@@ -1,8 +1,7 @@
-// The real binary, on a free port, with a SQLite database in a folder of its own.
+// The real binary, on a free port, with a database of its own.
 
 import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import path from "node:path";
 import { promisify } from "node:util";
 
 import { BINARY } from "./programs";
@@ -16,10 +15,10 @@ export class Server {
   private child?: ChildProcess;
   readonly env: NodeJS.ProcessEnv;
 
-  constructor(folder: string) {
+  constructor(databaseUrl: string) {
     // The developer's own settings must not reach the server.
     const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("REMIT_"));
-    this.env = { ...Object.fromEntries(inherited), REMIT_DATABASE_URL: `sqlite://${path.join(folder, "remit.db")}` };
+    this.env = { ...Object.fromEntries(inherited), REMIT_DATABASE_URL: databaseUrl };
   }
 
   async start(command: "serve" | "demo" = "serve", flags: string[] = []): Promise<void> {

@@ -1,11 +1,10 @@
 // The fixtures. Every test has a server of its own, and fails on any error in a browser's console.
 
-import { rm } from "node:fs/promises";
-
 import { type BrowserContext, type Page, test as base, expect } from "@playwright/test";
 
 import { Api } from "./api";
-import { type Login, cookiesOf, copyDemo, newFolder } from "./demo";
+import { newDatabase, removeDatabase } from "./database";
+import { type Login, cookiesOf, copyDemo } from "./demo";
 import { Server } from "./server";
 
 export { expect };
@@ -47,13 +46,12 @@ export const test = base.extend<Fixtures>({
   hasDemo: [true, { option: true }],
 
   server: async ({ hasDemo }, use, info) => {
-    const folder = await newFolder();
-    if (hasDemo) await copyDemo(folder);
-    const server = new Server(folder);
+    const database = await (hasDemo ? copyDemo() : newDatabase());
+    const server = new Server(database.url);
     await server.start();
     await use(server);
     await server.stop();
-    await rm(folder, { recursive: true });
+    await removeDatabase(database);
     if (info.status !== info.expectedStatus) await info.attach("server output", { body: server.output });
   },
 
