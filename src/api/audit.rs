@@ -88,6 +88,9 @@ fn time(field: &str, text: &str) -> Result<Timestamp> {
 #[derive(Serialize, ToSchema)]
 struct AuditEntries {
     entries: Vec<Entry>,
+    /// The `seq` of the last entry that was archived and is no longer in the log. Absent if none was.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    archived_through: Option<i64>,
     #[serde(flatten)]
     continuation: Continuation,
 }
@@ -113,7 +116,8 @@ async fn read_audit_log(
             let page = service.audit(&caller, &query, limit).await?;
             let last_seen = page.items.last().map(|entry| entry.seq).or(query.before_seq).unwrap_or(i64::MAX);
             let continuation = Continuation::at(page.has_more.then_some(last_seen));
-            return Ok(Json(AuditEntries { entries: page.items, continuation }).into_response());
+            let archived_through = service.audit_archived_through(&caller).await?;
+            return Ok(Json(AuditEntries { entries: page.items, archived_through, continuation }).into_response());
         }
     };
     let (headers, lines) = service.export_audit(&caller, query, format)?;

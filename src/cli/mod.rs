@@ -1,6 +1,7 @@
 //! The command line: parse, call the service, print.
 
 mod accounts;
+mod audit;
 mod backup;
 mod database;
 mod definition;
@@ -73,9 +74,9 @@ enum Command {
     /// Let servers start again after the secret key was lost
     #[command(after_help = "Example:\n  remit forget-secret-key")]
     ForgetSecretKey(database::Database),
-    /// Check the audit log
+    /// Check, archive and trim the audit log
     #[command(subcommand)]
-    Audit(upkeep::Audit),
+    Audit(audit::Audit),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(remit completions bash)")]
     Completions { shell: clap_complete::Shell },

@@ -1,8 +1,6 @@
-//! `maintenance`, `forget-secret-key` and `audit verify`.
+//! `maintenance` and `forget-secret-key`.
 
-use std::process::ExitCode;
-
-use clap::{Args, Subcommand};
+use clap::Args;
 
 use super::database::Database;
 use super::output::{Failure, Outcome, say};
@@ -35,26 +33,4 @@ impl Maintenance {
 pub async fn forget_secret_key(database: Database) -> Outcome {
     database.with(async |service| Ok(service.forget_secret_key().await?)).await?;
     say("Servers now start with any REMIT_SECRET_KEY, or with none. What the old key encrypted must be set up again.")
-}
-
-#[derive(Subcommand)]
-pub enum Audit {
-    /// Check every organization's hash chain, and print its head
-    #[command(after_help = "Example:\n  remit audit verify >> heads.log")]
-    Verify(Database),
-}
-
-impl Audit {
-    pub async fn run(self) -> Outcome {
-        let Self::Verify(database) = self;
-        let chains = database.with(async |service| Ok(service.verify_audit().await?)).await?;
-        let mut faults = Vec::new();
-        for chain in chains {
-            match chain.fault {
-                Some(fault) => faults.push(format!("The audit log of {} is broken: {fault}.", chain.org_id)),
-                None => _ = say(format!("{}: intact, {} entries, head {}", chain.org_id, chain.entries, chain.head))?,
-            }
-        }
-        if faults.is_empty() { Ok(ExitCode::SUCCESS) } else { Err(Failure(faults.join("\n"))) }
-    }
 }

@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 /// Every kind of entry, with what it is called on screen. The names are stored, so they never change.
-pub const KINDS: [(&str, &str); 75] = [
+pub const KINDS: [(&str, &str); 76] = [
     (kind::ASSIGN_ROLE, "Assign a role"),
     (kind::CREATE_ROLE, "Create a role"),
     (kind::MODIFY_ROLE, "Change a role"),
@@ -82,6 +82,7 @@ pub const KINDS: [(&str, &str); 75] = [
     (kind::CREATE_ORG, "Create the organization"),
     (kind::MODIFY_ORG, "Change the organization"),
     (kind::MAINTENANCE, "Switch maintenance mode"),
+    (kind::TRIM_AUDIT, "Trim the audit log"),
 ];
 
 pub mod kind {
@@ -160,6 +161,7 @@ pub mod kind {
     pub const CREATE_ORG: &str = "organization.create";
     pub const MODIFY_ORG: &str = "organization.modify";
     pub const MAINTENANCE: &str = "organization.maintenance";
+    pub const TRIM_AUDIT: &str = "audit.trim";
 }
 
 pub mod channel {
@@ -185,7 +187,7 @@ pub struct Actor {
     pub label: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Target {
     /// `user`, `role`, `group`, `permission`, `user_attribute`, `resource`, `api_key`, `directory_token`, `webhook`, `guardrail`, `review` or `organization`.
     #[serde(rename = "type")]
@@ -246,7 +248,7 @@ impl Target {
 }
 
 /// What happened, in words.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[schema(as = AuditEvent)]
 pub struct Event {
     pub kind: String,
@@ -267,7 +269,7 @@ impl Event {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[schema(as = AuditEntry)]
 pub struct Entry {
     /// Counts from 1 in each organization, without gaps.

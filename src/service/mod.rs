@@ -51,6 +51,8 @@ pub use assignments::effects::{Cohort, Effects};
 pub use assignments::holdings::{HoldingAction, HoldingOf, HoldingPreview, HoldingRequest};
 pub use assignments::temporary::NewTemporaryGrant;
 pub use assignments::{Assignment, AssignmentPreview, Selection};
+pub use audit::archive::Trimming;
+pub use audit::chain::Chain;
 pub use audit::export::AuditFormat;
 pub use authority::{ActionTarget, Caller, Inbox, RequestedOrg, UserAccess};
 pub use blocking::run_blocking;

@@ -1,8 +1,10 @@
 //! The audit log.
 
+use serde::{Deserialize, Serialize};
+
 use super::engine::sql::{Row, args, sql};
 use super::{Db, Writer};
-use crate::model::audit::{Actor, AuditQuery, Entry, Event, Target};
+use crate::model::audit::{Actor, AuditQuery, Entry, Event, Target, kind};
 use crate::model::names::email_as_typed;
 use crate::model::{Error, Page, Result, Window};
 
@@ -17,11 +19,17 @@ macro_rules! columns {
     };
 }
 
-/// The last entry of an organization's chain. It is kept beside the log, so that cutting the log's end shows.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// The last entry of a stretch of the chain. That of the whole is kept beside the log, so that cutting its end shows.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AuditHead {
     pub seq: i64,
     pub hash: String,
+}
+
+impl AuditHead {
+    pub fn of(entry: &Entry) -> Self {
+        Self { seq: entry.seq, hash: entry.hash.clone() }
+    }
 }
 
 fn entry(row: &mut Row) -> Result<Entry> {
@@ -54,6 +62,19 @@ impl Db {
     pub async fn entries_after(&mut self, org_id: &str, seq: i64, limit: usize) -> Result<Vec<Entry>> {
         let select = columns!("SELECT ", " FROM audit_entries WHERE org_id = ? AND seq > ? ORDER BY seq LIMIT ?");
         self.all(sql!(select, org_id, seq, limit), entry).await
+    }
+
+    pub async fn oldest_entry(&mut self, org_id: &str) -> Result<Option<Entry>> {
+        Ok(self.entries_after(org_id, i64::MIN, 1).await?.pop())
+    }
+
+    /// Its target is the organization, which lets an index find it.
+    pub async fn last_trim(&mut self, org_id: &str) -> Result<Option<Entry>> {
+        let select = columns!(
+            "SELECT ",
+            " FROM audit_entries WHERE org_id = ? AND target_id = ? AND kind = ? AND refused = 0 ORDER BY seq DESC LIMIT 1"
+        );
+        self.one(sql!(select, org_id, org_id, kind::TRIM_AUDIT), entry).await
     }
 
     /// Newest first. `spelling` is the stored name of what the query's target names, if that is known.
@@ -123,5 +144,11 @@ impl Writer<'_> {
         self.queue_entries(org_id, entries[0].seq).await?;
         let update = "UPDATE organizations SET audit_seq = ?, audit_hash = ? WHERE id = ?";
         self.run(sql!(update, last.seq, &last.hash, org_id)).await
+    }
+
+    /// Those after `start`, up to and with `end`, and the record of their deliveries.
+    pub async fn delete_entries(&mut self, org_id: &str, start: i64, end: i64) -> Result<()> {
+        self.forget_sent_entries(org_id, end).await?;
+        self.run(sql!("DELETE FROM audit_entries WHERE org_id = ? AND seq > ? AND seq <= ?", org_id, start, end)).await
     }
 }

@@ -82,6 +82,13 @@ impl Db {
         self.all(select, delivery).await
     }
 
+    /// The first audit entry, up to and with `end`, that one of the organization's webhooks has yet to get.
+    pub async fn oldest_unsent_entry(&mut self, org_id: &str, end: i64) -> Result<Option<i64>> {
+        let select = "SELECT seq FROM outbox WHERE webhook_id IN (SELECT id FROM webhooks WHERE org_id = ?) \
+                      AND due_at IS NOT NULL AND seq <= ? ORDER BY seq LIMIT 1";
+        self.one(sql!(select, org_id, end), Row::get).await
+    }
+
     pub async fn count_waiting(&mut self, webhook_id: &str) -> Result<usize> {
         let select = sql!("SELECT COUNT(*) FROM outbox WHERE webhook_id = ? AND due_at IS NOT NULL", webhook_id);
         Ok(self.one(select, Row::count).await?.unwrap_or_default())
@@ -125,6 +132,12 @@ impl Writer<'_> {
                       FROM webhooks w CROSS JOIN audit_entries e WHERE w.org_id = ? AND e.org_id = ? AND e.seq >= ? \
                       AND (w.kinds = '[]' OR w.kinds LIKE '%\"' || e.kind || '\"%')";
         self.run(sql!(insert, org_id, org_id, first_seq)).await
+    }
+
+    /// Sending a trimmed entry again could only fail, and would hold up its webhook for good.
+    pub(super) async fn forget_sent_entries(&mut self, org_id: &str, end: i64) -> Result<()> {
+        let delete = "DELETE FROM outbox WHERE webhook_id IN (SELECT id FROM webhooks WHERE org_id = ?) AND seq <= ?";
+        self.run(sql!(delete, org_id, end)).await
     }
 
     pub async fn queue_mail(&mut self, mails: &[Delivery]) -> Result<()> {

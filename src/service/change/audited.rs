@@ -143,7 +143,7 @@ impl AuditedTransaction {
             let mut entry =
                 Entry { seq: head.seq + 1, at: self.now, actor, channel, api_key_id, event, hash: "".into() };
             entry.hash = entry.chained_hash(&self.org.id, &head.hash);
-            head = AuditHead { seq: entry.seq, hash: entry.hash.clone() };
+            head = AuditHead::of(&entry);
             entry
         };
         let entries: Vec<Entry> = self.events.drain(..).map(chain).collect();

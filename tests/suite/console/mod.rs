@@ -1,6 +1,7 @@
 //! The console over HTTP, as a browser without scripts meets it. `end2end/` has the tests in a real one.
 
 mod addresses;
+mod archived;
 mod attributes;
 mod audit_links;
 mod drafts;

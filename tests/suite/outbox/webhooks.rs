@@ -1,6 +1,7 @@
 use jiff::SignedDuration;
 
 use super::*;
+use crate::audit::{archive, trim};
 use crate::harness::{Client, Counterpart, Installation, Process, Program, Reply, TestApp, remit};
 
 const ADDED: &[&str] = &["permission.create"];
@@ -72,6 +73,31 @@ async fn a_failing_receiver_loses_nothing_and_a_hanging_one_holds_up_nobody() {
     app.clock.advance(SignedDuration::from_hours(8 * 24));
     app.service.clean_up().await.unwrap();
     assert_eq!(app.database.number("SELECT count(*) FROM outbox").await, 0);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_trim_keeps_what_has_yet_to_be_sent_and_what_it_removed_is_not_sent_again() {
+    let (app, receiver) = (TestApp::reaching_loopback().await, Receiver::answering(503).await);
+    let owner = Api::new(app.as_owner().await);
+    let (path, _) = add_webhook(&owner, &receiver.url, ADDED).await;
+    add_permissions(&owner, 0..2).await;
+    let first = failed(&owner, &format!("{path}/delivery/"), "The receiver answered 503.").await;
+    let (file, waiting) = (archive(&app, "old.jsonl").await, app.entries(2).await[1].seq);
+    let trimming = trim(&app, &file).await.unwrap();
+    assert_eq!((trimming.removed, trimming.held_at), (waiting - 1, Some(waiting)));
+    let command = app.database.remit(&["audit", "trim", "--org", "acme", "old.jsonl"]);
+    command.fails(&format!("a webhook has yet to get entry {waiting}"));
+
+    receiver.answer(200);
+    app.clock.advance(SignedDuration::from_mins(10));
+    assert_eq!(targets(&receiver.answered(200, 2).await), things(0..2));
+    eventually("all is sent", async || app.database.number("SELECT count(due_at) FROM outbox").await == 0).await;
+    let trimming = trim(&app, &file).await.unwrap();
+    assert_eq!((trimming.removed, trimming.held_at), (2, None));
+    let again = format!("/organization/delivery/{}/send_again", text(&first["delivery_id"]));
+    owner.post(&again, json!({})).await.expect(404);
+    add_permissions(&owner, 2..3).await;
+    assert_eq!(targets(&receiver.answered(200, 3).await), things(0..3));
 }
 
 #[tokio::test]

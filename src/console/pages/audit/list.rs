@@ -1,5 +1,6 @@
 //! The audit log's page.
 
+use super::archived::{ArchivedNotice, last_archived_entry};
 use super::entry::{AlsoAbout, EntrySummary, ShownEntry};
 use super::filter::AuditFilter;
 use crate::console::pages::prelude::*;
@@ -33,6 +34,7 @@ pub fn AuditPage() -> impl IntoView {
             Err(refusal @ Error::Invalid(_)) => view! { <Alerts refusal /> }.into_any(),
             found => view! { <EntriesTable found=found? /> }.into_any(),
         };
+        let archived = last_archived_entry().await?.map(|through| view! { <ArchivedNotice through /> });
         let narrowed = filled(&filter.user).map(Address::user).map(|to| {
             view! {
                 <Notice tone=Tone::Neutral>
@@ -43,6 +45,7 @@ pub fn AuditPage() -> impl IntoView {
         Ok(view! {
             <Page title="Audit log" intro="Every change, sign-in and refused write. Times are UTC.">
                 {narrowed}
+                {archived}
                 <Filters action="/audit">
                     <HiddenFields fields=use_address().only(&["user"]).query().to_vec() />
                     <TextField name="actor" label="Actor (email or id)" value=filter.actor optional=true />

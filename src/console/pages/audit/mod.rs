@@ -1,5 +1,6 @@
 //! The audit log.
 
+mod archived;
 mod entry;
 pub mod export;
 mod filter;

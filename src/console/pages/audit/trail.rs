@@ -11,6 +11,7 @@ pub struct Trail {
     user_id: String,
     entries: Vec<ShownEntry>,
     has_more: bool,
+    is_trimmed: bool,
 }
 
 impl Trail {
@@ -23,14 +24,15 @@ impl Trail {
         let query = AuditQuery { involving: Some(user_id.into()), ..AuditQuery::default() };
         let page = service.audit(caller, &query, SHOWN).await?;
         let entries = ShownEntry::of_each(viewer, page.items).await?;
-        Ok(Some(Self { user_id: user_id.into(), entries, has_more: page.has_more }))
+        let is_trimmed = service.audit_archived_through(caller).await?.is_some();
+        Ok(Some(Self { user_id: user_id.into(), entries, has_more: page.has_more, is_trimmed }))
     }
 }
 
 #[component]
 pub fn TrailCard(trail: Trail) -> impl IntoView {
     let to = Address::from("/audit").with("user", &trail.user_id);
-    let all = trail.has_more.then(|| view! { <LinkButton kind="small" to label="See all" /> });
+    let all = (trail.has_more || trail.is_trimmed).then(|| view! { <LinkButton kind="small" to label="See all" /> });
     let line = |ShownEntry { at, actor, channel, request, refused, summary, .. }| {
         view! {
             <li>
@@ -46,6 +48,7 @@ pub fn TrailCard(trail: Trail) -> impl IntoView {
         }
     };
     let lines = match trail.entries.is_empty() {
+        true if trail.is_trimmed => view! { <Muted text="Nothing since older entries were archived." /> }.into_any(),
         true => view! { <Muted text="Nothing yet." /> }.into_any(),
         false => view! { <ul class="lines">{each(trail.entries, line)}</ul> }.into_any(),
     };
