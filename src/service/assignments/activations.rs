@@ -9,7 +9,7 @@ use crate::model::user::User;
 use crate::model::words::quoted;
 use crate::model::{Error, Result, names};
 use crate::policy::fold;
-use crate::service::authority::edit::{Edit, Governance, HoldingsChange};
+use crate::service::authority::edit::{Edit, Governance};
 use crate::service::authority::{Authority, judge};
 use crate::service::sign_in::second_step::Confirmation;
 use crate::service::{Caller, Service};
@@ -48,32 +48,6 @@ fn activated(caller: &Caller, new: &NewActivation, now: Timestamp) -> Result<(Us
     user.activations.retain(|each| now < each.ends_at && each.role_key != held.role.key);
     user.activations.push(Activation { role_key: held.role.key.clone(), started_at: now, ends_at });
     Ok((user, ends_at.min(held.end())))
-}
-
-/// The changes without the activations that they would revive: whoever becomes eligible again turns the role on anew.
-/// `None` if there are none.
-pub(super) fn without_revived(
-    caller: &Caller,
-    changes: &[HoldingsChange],
-    now: Timestamp,
-) -> Option<Vec<HoldingsChange>> {
-    let is_on = |user: &User, key: &str| {
-        caller
-            .definition()
-            .still_held_by(user, now)
-            .iter()
-            .any(|held| held.role.key == key && held.active_until.is_some())
-    };
-    let copy = |change: &HoldingsChange| HoldingsChange { before: change.before.clone(), after: change.after.clone() };
-    let mut cleaned = None;
-    for (at, HoldingsChange { before, after }) in changes.iter().enumerate() {
-        for revived in after.activations.iter().filter(|it| is_on(after, &it.role_key) && !is_on(before, &it.role_key))
-        {
-            let all = cleaned.get_or_insert_with(|| Vec::from_iter(changes.iter().map(copy)));
-            all[at].after.activations.retain(|each| each != revived);
-        }
-    }
-    cleaned
 }
 
 impl Service {

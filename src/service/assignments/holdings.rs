@@ -6,7 +6,6 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use jiff::{SignedDuration, Timestamp};
 
-use super::activations::without_revived;
 use super::effects::{Effects, Tally};
 use super::fingerprint;
 use crate::model::audit::{Event, Target, kind};
@@ -24,6 +23,7 @@ use crate::service::authority::edit::{HoldingStep, HoldingsChange};
 use crate::service::authority::judge::Passage;
 use crate::service::authority::{Authority, Edit, judge};
 use crate::service::change::Change;
+use crate::service::change::revival::without_revived;
 use crate::service::not_found::no_such_user;
 use crate::service::{Caller, Service, run_blocking};
 use crate::store::Db;
@@ -297,7 +297,7 @@ pub(in crate::service) async fn apply(
     });
     let changes = within_guardrails.as_deref().unwrap_or(changes);
     let (caller, now) = (change.caller.clone(), change.audited.now);
-    let cleaned = without_revived(&caller, changes, now);
+    let cleaned = without_revived(caller.definition(), changes, now);
     let changes = cleaned.as_deref().unwrap_or(changes);
     let events = |row: usize| {
         require_within_limits(&caller, &changes[row].after, now)?;

@@ -1,7 +1,7 @@
 //! A caller's write: it begins under the organization's lock, and ends in a commit or a logged refusal.
 
 pub mod audited;
-mod revival;
+pub mod revival;
 pub mod skipping;
 mod write;
 
