@@ -36,6 +36,7 @@ export default defineConfig({
   use: {
     launchOptions: { executablePath: chromium(), args: [`--disable-features=${UNWANTED.join(",")}`] },
     viewport: { width: 1280, height: 900 },
+    timezoneId: "UTC",
     actionTimeout: 20_000,
     screenshot: "only-on-failure",
   },

@@ -55,7 +55,8 @@ test("the matrix says always, conditional or never, with filters and pages", BOT
   await filter(page, { "Roles, with commas between": "analyst, lead", Permissions: "report" });
   await expect(page.getByRole("columnheader")).toHaveText(["Permission", "Analyst", "Support Lead"]);
   await expect(page.getByRole("rowheader")).toHaveText(["Report:ExportReport", "Report:GetReport"]);
-  await expect(page.getByRole("cell")).toHaveText(["Conditional", "Never", "Always", "Conditional"]);
+  await expect(page.getByRole("cell")).toHaveText([/Report:.* when /, "Never", "Always", /Report:.* when /]);
+  await expect(page.getByRole("cell").getByRole("button", { name: "Conditional" })).toHaveCount(2);
 });
 
 test("the diagram joins each role to those just below it, and equal roles share a box", async ({ open, api }) => {

@@ -116,7 +116,8 @@ test("roles and users out of reach say why", async ({ open }) => {
   await expect(roleChoice(page, "Help Desk")).toContainText("it gives exactly the access that yours does");
 
   await visit(page, "/users?q=admin@");
-  await roleButton(page, "Adrián Molina").click();
+  await expect(roleButton(page, "Adrián Molina")).toHaveCount(0);
+  await link(page, "Why the role of Adrián Molina is locked").click();
   await expect(picker(page)).toContainText("Your role does not outrank");
   await expect(picker(page).getByRole("listitem")).toHaveCount(0);
 });
@@ -191,19 +192,18 @@ test.describe("many users", () => {
   test("one user out of reach, or changed meanwhile, changes nobody", async ({ open, api, expectStatus }) => {
     expectStatus(403, 412);
     const page = await open("support", "/users?q=test.example");
-    const selectAll = async () => {
-      await field(page, "Select all on this page").check();
-      await fill(page, { [GIVE]: "Read-Only User" });
-      await submit(page, "To the selected");
-    };
-    await selectAll();
+    await field(page, "Select all on this page").check();
+    await fill(page, { [GIVE]: "Read-Only User" });
+    await submit(page, "To the selected");
     await api.assign("cyd@test.example", "Support Agent EU");
     await submit(page, "Assign to 3 users");
     await expect(alert(page)).toContainText(/Someone else changed.*(cyd@|Cyd)/);
 
     await api.assign("cyd@test.example", "Analyst");
     await follow(link(page, "Back"));
-    await selectAll();
+    await expect(link(page, "Why the role of Cyd Team is locked")).toBeVisible();
+    await fill(page, { [GIVE]: "Read-Only User" });
+    await submit(page, "To everyone matching");
     await expect(alert(page)).toContainText(/cyd@|Cyd/);
     await expect(alert(page)).toContainText("does not outrank");
     expect(await Promise.all(TEAM.map((email) => api.roleOf(email)))).toEqual([

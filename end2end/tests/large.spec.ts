@@ -23,7 +23,7 @@ test("the matrix, the diagram and the permission picker show a part, and search 
   await visit(page, "/compare/rank");
   await expect(page.locator(".node")).toHaveCount(40);
   await filter(page, { "Roles, with commas between": "team 299, DefaultAdmin" });
-  await expect(page.locator("details li")).toHaveText(["DefaultAdministratorRole outranks Team 299."]);
+  await expect(page.locator("details li")).toHaveText(["Administrator (DefaultAdministratorRole) outranks Team 299."]);
 
   await visit(page, NEW_ROLE);
   await button(page, "Add Allow").click();

@@ -31,11 +31,34 @@ impl Serialize for IsoDuration {
     }
 }
 
-/// "3 days", rounded to the nearest.
+fn minutes(duration: SignedDuration) -> usize {
+    usize::try_from(duration.as_secs().saturating_add(30) / 60).unwrap_or(0).max(1)
+}
+
+/// "1 hour 30 minutes": a length that someone chose, to the minute.
 pub fn span(duration: SignedDuration) -> String {
-    match usize::try_from((duration.as_secs() + 30) / 60).unwrap_or(0) {
-        minutes @ ..60 => counted(minutes.max(1), "minute"),
+    let all = minutes(duration);
+    let days = if all < 2880 { 0 } else { all / 1440 };
+    let parts = [(days, "day"), (all / 60 - days * 24, "hour"), (all % 60, "minute")];
+    let parts = parts.into_iter().filter(|(count, _)| *count > 0).map(|(count, unit)| counted(count, unit));
+    Vec::from_iter(parts).join(" ")
+}
+
+/// "3 days": time that is passing, rounded to the nearest. A unit is used from two on, where rounding misleads less.
+pub fn roughly(duration: SignedDuration) -> String {
+    match minutes(duration) {
+        60 => counted(1, "hour"),
+        minutes @ ..120 => counted(minutes, "minute"),
         minutes @ ..2880 => counted((minutes + 30) / 60, "hour"),
         minutes => counted((minutes + 720) / 1440, "day"),
+    }
+}
+
+/// "in 2 days", or for a negative one "3 hours ago".
+pub fn from_now(ahead: SignedDuration) -> String {
+    match ahead.as_secs() {
+        -59..=0 => "just now".into(),
+        1.. => format!("in {}", roughly(ahead)),
+        _ => format!("{} ago", roughly(ahead.abs())),
     }
 }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::fields::{SelectField, TextField};
 use super::form::Hidden;
-use super::frame::Time;
 use super::options::Options;
+use super::times::Time;
 use crate::console::query::filled;
 use crate::model::clock::{days, midnight};
 use crate::model::duration::span;

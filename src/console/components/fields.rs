@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::options::Options;
+use super::times::WithTimes;
 use crate::auth::passwords::SHORTEST;
 use crate::console::form::posted::Refusal;
 
@@ -33,7 +34,7 @@ fn Labelled(id: String, #[prop(into)] label: String, note: Note, children: Child
     let note = text.map(|text| {
         view! {
             <p class=class id=note.id role=role>
-                {text}
+                <WithTimes text />
             </p>
         }
     });

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use super::each;
 use super::frame::LinkButton;
 use super::notice::{Notice, Tone};
+use super::times::WithTimes;
 use crate::console::address::{Address, use_address};
 use crate::console::failure::set_status;
 use crate::console::form::once;
@@ -98,7 +99,7 @@ pub fn Alerts(#[prop(into)] refusal: Refusal) -> impl IntoView {
     each(refusal.take_rest(), |message| {
         view! {
             <div class="wide" role="alert">
-                <Notice tone=Tone::Bad>{message}</Notice>
+                <Notice tone=Tone::Bad><WithTimes text=message /></Notice>
             </div>
         }
     })

@@ -1,9 +1,9 @@
 //! What any page is made of: links, cards, tabs and small marks.
 
-use jiff::Timestamp;
 use leptos::prelude::*;
 
 use super::each;
+use super::icon::{self, Icon};
 use super::notice::{Notice, Tone};
 use crate::console::address::Address;
 
@@ -110,9 +110,14 @@ pub fn Tabs(current: Address, #[prop(into)] tabs: Vec<(&'static str, Address)>) 
     }
 }
 
+/// After the name of something that the viewer may not change, though they may change others of its kind.
 #[component]
-pub fn Time(at: Timestamp) -> impl IntoView {
-    view! { <time datetime=format!("{at:.0}")>{at.strftime("%Y-%m-%d %H:%M UTC").to_string()}</time> }
+pub fn Locked(reason: &'static str) -> impl IntoView {
+    view! {
+        <span class="locked" role="img" aria-label=reason title=reason>
+            <Icon path=icon::LOCK />
+        </span>
+    }
 }
 
 /// A key, token or link that no later page shows.

@@ -36,6 +36,7 @@ mod server {
     pub const BUILDING: &str = "M3 20h18M5 20V4h9v16M14 10h5v10M8.5 8h2M8.5 12h2M8.5 16h2";
     pub const MENU: &str = "M4 7h16M4 12h16M4 17h16";
     pub const DOWN: &str = "M7 10l5 5 5-5";
+    pub const LOCK: &str = "M6 11h12v9H6zM8.5 11V8a3.5 3.5 0 017 0v3";
     pub const HALF: &str = "M12 5a7 7 0 100 14 7 7 0 000-14zM12 5v14M12 9h6M12 12h7M12 15h6";
 }
 

@@ -7,6 +7,7 @@ use super::each;
 use super::frame::LinkButton;
 use super::icon::{self, Icon};
 use super::options::{Choices, Options};
+use super::roles::role_label;
 use crate::console::address::Address;
 use crate::console::query::search;
 use crate::model::paging::Continued;
@@ -104,7 +105,8 @@ impl FilterNames {
 pub fn NameFilter(name: &'static str, label: &'static str, offered: FilterNames, chosen: String) -> impl IntoView {
     let (any, list) = (format!("Any {name}"), format!("{name}-names"));
     if !offered.are_many {
-        let choices = [(String::new(), any)].into_iter().chain(offered.names.into_iter().map(|it| (it.clone(), it)));
+        let named = offered.names.into_iter().map(|it| (it.clone(), if name == "role" { role_label(&it) } else { it }));
+        let choices = [(String::new(), any)].into_iter().chain(named);
         return view! { <FilterSelect name label choices chosen /> }.into_any();
     }
     let regions = format!("{list} results");

@@ -5,6 +5,8 @@ pub mod access;
 pub mod assign_form;
 pub mod combobox;
 #[cfg(feature = "ssr")]
+pub mod conditions;
+#[cfg(feature = "ssr")]
 pub mod effects;
 #[cfg(feature = "ssr")]
 pub mod ends;
@@ -35,6 +37,8 @@ pub mod roles;
 pub mod set_up;
 #[cfg(feature = "ssr")]
 pub mod suggested;
+#[cfg(feature = "ssr")]
+pub mod times;
 
 use leptos::prelude::*;
 

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Badge, Link};
+use super::roles::noted_role_label;
 use crate::console::address::Address;
 use crate::model::user::User;
 use crate::model::words::{number, some_of};
@@ -17,7 +18,7 @@ pub struct Person {
     /// `None` for a service account.
     pub email: Option<String>,
     pub role_name: String,
-    /// Empty unless made by [`Person::with_roles`].
+    /// As they are shown, not their bare names. Empty unless made by [`Person::with_roles`].
     pub other_roles: Vec<String>,
     pub revision: i64,
     pub status: Status,
@@ -53,7 +54,11 @@ impl From<&User> for Person {
 
 impl Person {
     pub fn with_roles(caller: &Caller, user: &User) -> Self {
-        let mut other_roles: Vec<_> = caller.roles_held_by(user).iter().skip(1).map(|role| role.name.clone()).collect();
+        let (held, off) = (caller.roles_held_by(user), caller.roles_turned_off(user));
+        let labels = held.iter().skip(1).map(|role| {
+            noted_role_label(&role.name, off.iter().any(|each| each.key == role.key).then_some("eligible"))
+        });
+        let mut other_roles: Vec<String> = labels.collect();
         other_roles.sort_unstable();
         Self { other_roles, ..user.into() }
     }

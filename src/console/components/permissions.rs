@@ -5,6 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::conditions::DecidingGrants;
 use super::each;
 use super::frame::{Badge, Muted};
 use super::notice::{Folded, Notice, Tone};
@@ -50,11 +51,14 @@ struct ListedPermission {
     name: String,
     description: String,
     extent: Extent,
+    /// Empty unless it is conditional.
+    conditions: DecidingGrants,
     /// Which role takes from which, in words.
     cancellation: Option<String>,
 }
 
 impl EffectiveAccess {
+    /// It shows grants, so it is only for a caller who may see each of the user's roles, or is that user.
     pub fn of(caller: &Caller, access: &UserAccess, with_temporary: bool) -> Result<Self> {
         let held = if with_temporary { &access.held.all } else { &access.held.roles };
         let mut parts: Vec<_> = held.roles().iter().map(|role| (quoted(&role.name), role.policy().clone())).collect();
@@ -62,7 +66,8 @@ impl EffectiveAccess {
             let grants = access.temporary.iter().map(|each| each.grant.clone()).collect();
             parts.push(("a temporary grant".into(), Arc::new(Policy::new(grants))));
         }
-        let (Ok(extents), Ok(cancellations)) = (caller.extents(&held.policy()), caller.cancellations(&parts)) else {
+        let policy = held.policy();
+        let (Ok(extents), Ok(cancellations)) = (caller.extents(&policy), caller.cancellations(&parts)) else {
             return Ok(Self(None));
         };
         let listed = caller.catalog()?.permissions().iter().zip(extents).map(|(permission, extent)| {
@@ -72,7 +77,11 @@ impl EffectiveAccess {
                 format!("Allowed by {allowing}, but {how} by {denying}.")
             });
             let (name, description) = (permission.name.clone(), permission.description.clone());
-            ListedPermission { name, description, extent, cancellation }
+            let conditions = match extent {
+                Extent::Conditional => DecidingGrants::of(&policy, &name),
+                _ => DecidingGrants::default(),
+            };
+            ListedPermission { name, description, extent, conditions, cancellation }
         });
         let mut listed: Vec<_> = listed.filter(|it| it.extent != Extent::Never || it.cancellation.is_some()).collect();
         // What surprises comes before the list folds.
@@ -94,6 +103,7 @@ pub fn EffectivePermissions(access: EffectiveAccess) -> impl IntoView {
                 <span>
                     <code class="permission">{permission.name}</code>
                     <small>{permission.description}</small>
+                    {each(permission.conditions.0, |line| view! { <small class="deciding-grant">{line}</small> })}
                     {permission.cancellation.map(|text| view! { <small class="cancellation">{text}</small> })}
                 </span>
                 <Badge kind text />

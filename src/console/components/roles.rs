@@ -6,14 +6,38 @@ use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::each;
-use super::frame::{Link, Muted};
+use super::frame::Muted;
 use super::grants::{Origin, Sentence};
 use crate::console::address::Address;
-use crate::model::built_in::OWNER_ROLE;
+use crate::model::built_in::{OWNER_ROLE, role_title};
 use crate::model::role::Role;
 use crate::model::{Error, Result};
 use crate::policy::Grant;
 use crate::service::{ActionTarget, Caller};
+
+/// A role's name as plain text, a default role's after its title: "Owner (DefaultSuperAdministratorRole)".
+pub fn role_label(name: &str) -> String {
+    noted_role_label(name, None)
+}
+
+/// The same, with a note in the brackets.
+pub fn noted_role_label(name: &str, note: Option<&str>) -> String {
+    match (role_title(name), note) {
+        (None, None) => name.into(),
+        (None, Some(note)) => format!("{name} ({note})"),
+        (Some(title), None) => format!("{title} ({name})"),
+        (Some(title), Some(note)) => format!("{title} ({name}, {note})"),
+    }
+}
+
+/// A role's name. A default role's is in small print after its title, since any role may be named "Owner".
+#[component]
+pub fn RoleLabel(name: String) -> impl IntoView {
+    match role_title(&name) {
+        Some(title) => view! { {title}" "<span class="role-name">{name}</span> }.into_any(),
+        None => name.into_any(),
+    }
+}
 
 /// A role's name, if the caller may see the role.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,7 +56,10 @@ impl RoleName {
 #[component]
 pub fn RoleLink(role: RoleName) -> impl IntoView {
     match role.0 {
-        Some(name) => view! { <Link to=Address::role(&name) label=name.clone() /> }.into_any(),
+        Some(name) => {
+            let address = Address::role(&name).href();
+            view! { <a href=address><RoleLabel name /></a> }.into_any()
+        }
         None => view! { <span class="muted">"A role that you may not see"</span> }.into_any(),
     }
 }
@@ -95,7 +122,7 @@ pub fn RoleOptions(choices: RoleChoices, #[prop(optional)] chosen: String) -> im
 #[component]
 pub fn EachRoleOption(choices: RoleChoices, chosen: String, #[prop(optional)] prefix: &'static str) -> impl IntoView {
     each(choices.0, |(name, refusal)| {
-        let label = refusal.as_ref().map_or_else(|| name.clone(), |gist| format!("{name} ({gist})"));
+        let label = noted_role_label(&name, refusal.as_deref());
         let value = format!("{prefix}{name}");
         let selected = value == chosen;
         view! {
@@ -147,7 +174,7 @@ pub fn GrantsOfRole(grants: RoleGrants) -> impl IntoView {
     let inherited = grants.inherited.map(|(base, grants)| {
         view! {
             <div class="inherited">
-                <h3>{base.0.map_or("Inherited".into(), |name| format!("Inherited from {name}"))}</h3>
+                <h3>{base.0.map_or("Inherited".into(), |name| format!("Inherited from {}", role_label(&name)))}</h3>
                 <GrantList grants />
             </div>
         }

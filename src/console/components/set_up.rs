@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 
 use super::each;
-use super::frame::{Card, Muted, Tabs, Time};
+use super::frame::{Card, Muted, Tabs};
+use super::times::Time;
 use crate::console::address::Address;
 use crate::console::viewer::use_viewer;
 use crate::model::set_up::SetUpFailure;

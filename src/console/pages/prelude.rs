@@ -21,6 +21,7 @@ pub use crate::console::components::options::*;
 pub use crate::console::components::people::*;
 pub use crate::console::components::permissions::*;
 pub use crate::console::components::roles::*;
+pub use crate::console::components::times::*;
 pub use crate::console::form::outcome::{Next, Outcome};
 pub use crate::console::form::posted::{
     NoFields, Refusal, rename_fields, use_form, use_outcome, use_sent, use_sent_or_query,
@@ -30,7 +31,7 @@ pub use crate::console::shell::page::{Page, PlainPage};
 pub use crate::console::shell::render::whole_page;
 pub use crate::console::viewer::{Viewer, use_service, use_viewer};
 pub use crate::model::built_in::*;
-pub use crate::model::duration::span;
+pub use crate::model::duration::{roughly, span};
 pub use crate::model::words::{counted, number, quoted};
 pub use crate::model::{Error, Result};
 pub use crate::service::{ActionTarget, Caller};

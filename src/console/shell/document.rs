@@ -29,6 +29,7 @@ pub fn Document(
         let options = LeptosOptions::builder().output_name("remit").site_pkg_dir(format!("assets/{hash}")).build();
         view! { <HydrationScripts options islands=true root=use_base_path().unwrap_or_default() /> }
     });
+    let times = has_islands.then(|| view! { <script type="module" src=asset("times.js")></script> });
     view! {
         <!DOCTYPE html>
         <html lang="en" data-base=href("")>
@@ -39,6 +40,7 @@ pub fn Document(
                 <link rel="icon" href=asset("icon.svg") />
                 <link rel="stylesheet" href=asset("remit.css") />
                 {scripts}
+                {times}
                 <ReloadOnRestart />
             </head>
             <body>{children()}{has_islands.then(|| view! { <Suggestions /><Enhancements /> })}</body>

@@ -9,6 +9,7 @@ use crate::console::address::{Address, use_address};
 use crate::console::components::assign_form::AssignForm;
 use crate::console::components::form::Submit;
 use crate::console::components::notice::{Notice, Tone};
+use crate::console::components::times::WithTimes;
 use crate::console::session::{Flash, Undo};
 use crate::console::viewer::use_viewer;
 
@@ -79,7 +80,7 @@ fn FlashMessage() -> impl IntoView {
         });
         view! {
             <Notice tone=Tone::Good>
-                <span>{text}</span>
+                <span><WithTimes text /></span>
                 {undo}
             </Notice>
         }

@@ -208,6 +208,13 @@ impl Caller {
         distinct_roles(&self.definition().still_held_by(user, self.now()))
     }
 
+    /// The eligible ones that decide nothing now: they are off, and not held in another way.
+    pub fn roles_turned_off(&self, user: &User) -> Vec<Arc<Role>> {
+        let held = self.definition().still_held_by(user, self.now());
+        let is_on = |key: &str| held.iter().any(|each| each.is_in_effect() && each.role.key == key);
+        distinct_roles(held.iter().filter(|each| !each.is_in_effect() && !is_on(&each.role.key)))
+    }
+
     /// Whether anyone in the organization can hold more than their primary role.
     pub fn org_has_holdings(&self) -> bool {
         self.org_snapshot().has_holdings()

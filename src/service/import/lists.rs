@@ -99,7 +99,10 @@ impl Lists {
         }
         match until {
             Some(end) if end <= now && held.is_some() => {
-                return Err(format!("The end of {}, {end}, has passed, but this user has it for longer.", name()));
+                return Err(format!(
+                    "The end of {}, at {end:.0}, has passed, but this user has it for longer.",
+                    name()
+                ));
             }
             Some(end) if end <= now => {
                 row.message = Some(format!("The end of {} has passed, so it is not given.", name()));

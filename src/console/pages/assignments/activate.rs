@@ -61,8 +61,8 @@ pub async fn activate_role(form: ActivationForm) -> Result<Outcome, Error> {
     };
     let duration = read_length("duration", &form.duration)?;
     let new = NewActivation { role_name: form.role, duration, justification: form.justification, confirmation };
-    let end = service.activate(caller, &new).await?.strftime("%Y-%m-%d %H:%M UTC").to_string();
-    Ok(Outcome::done(format!("{} is on until {end}.", quoted(&new.role_name)), "/me"))
+    let end = service.activate(caller, &new).await?;
+    Ok(Outcome::done(format!("{} is on until {end:.0}.", quoted(&new.role_name)), "/me"))
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

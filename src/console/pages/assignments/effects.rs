@@ -39,7 +39,7 @@ pub fn AssignmentEffects(reassignment: Reassignment) -> impl IntoView {
         <p>
             <strong>{counted(changing, "user")}</strong>
             " will get the role "
-            <strong>{role_name}</strong>
+            <strong><RoleLabel name=role_name /></strong>
             {format!(".{already}")}
         </p>
         {(changing > 0).then(|| view! { <Muted text=some_names /> })}

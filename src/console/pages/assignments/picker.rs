@@ -66,12 +66,12 @@ pub async fn load_picker(query: PickerQuery) -> Result<PickerStep, Error> {
 }
 
 fn choices(caller: &Caller, user: &User, wanted: String) -> PickerStep {
-    if let Err(refusal) = caller.require_rank_over_user(user) {
+    if let Err(refusal) = caller.require_reassigning(user) {
         return PickerStep::OutOfReach(refusal.to_string());
     }
     let (finds, mut offers) = (search(&wanted), Offers { search: wanted, ..Offers::default() });
     // Those that can be given come first, and ranking stops once there are enough of them.
-    for role in caller.roles().filter(|role| role.key != user.role_key && finds(&role.name)) {
+    for role in caller.roles().filter(|role| role.key != user.role_key && finds(&role_label(&role.name))) {
         match caller.refusal_to_assign(user, role) {
             None if offers.open.len() < CHOICES_SHOWN => {
                 offers.open.push((role.name.clone(), role.description.clone()))
@@ -95,29 +95,60 @@ pub async fn open_picker(people: &[Person]) -> Result<Option<(String, PickerStep
     Ok(if is_open { Some((query.pick.clone(), load_picker(query).await?)) } else { None })
 }
 
-/// The user's role, as a button if the caller assigns roles. `picker` is the panel under it, when that is open.
+/// What the caller can do about a user's primary role.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum RoleControl {
+    /// They assign no roles at all.
+    Absent,
+    Locked,
+    Open,
+}
+
+impl RoleControl {
+    pub fn of(caller: &Caller, user: &User) -> Self {
+        if !caller.may_at_all(ASSIGN_ROLE) {
+            return Self::Absent;
+        }
+        if caller.require_reassigning(user).is_ok() { Self::Open } else { Self::Locked }
+    }
+}
+
+/// The user's role: a button if the caller may change it, or with a lock that says why not.
+/// `picker` is the panel under it, when that is open.
 #[component]
-pub fn RoleButton(person: Person, may_assign: bool, picker: Option<PickerStep>) -> impl IntoView {
-    if !may_assign {
-        return person.role_name.into_any();
+pub fn RoleButton(person: Person, control: RoleControl, picker: Option<PickerStep>) -> impl IntoView {
+    let name = person.role_name.clone();
+    if control == RoleControl::Absent {
+        return view! { <span><RoleLabel name /></span> }.into_any();
     }
     let (closed, is_open) = (use_address().without(&STEPS), picker.is_some());
     let address = if is_open { closed } else { closed.with("pick", &person.id).with("seen", person.revision) };
-    let (id, role_name) = (role_button_id(&person.id), person.role_name.clone());
-    let label = format!("{role_name}: change the role of {}", person.name);
-    view! {
-        <div class="role-cell">
-            <a
-                class="role-button"
-                id=id.clone()
-                href=address.href()
-                data-soft=id.clone()
-                aria-label=label
-                aria-expanded=if is_open { "true" } else { "false" }
-            >
-                <span>{role_name}</span>
+    let (id, expanded) = (role_button_id(&person.id), if is_open { "true" } else { "false" });
+    let (address, opener) = (address.href(), id.clone());
+    let button = if control == RoleControl::Open {
+        let label = format!("{}: change the role of {}", role_label(&name), person.name);
+        view! {
+            <a class="role-button" id=id href=address data-soft=opener aria-label=label aria-expanded=expanded>
+                <span><RoleLabel name /></span>
                 <Icon path=icon::DOWN />
             </a>
+        }
+        .into_any()
+    } else {
+        let label = format!("Why the role of {} is locked", person.name);
+        view! {
+            <div class="role-locked">
+                <span><RoleLabel name /></span>
+                <a class="icon-button" id=id href=address data-soft=opener aria-label=label aria-expanded=expanded>
+                    <Icon path=icon::LOCK />
+                </a>
+            </div>
+        }
+        .into_any()
+    };
+    view! {
+        <div class="role-cell">
+            {button}
             {picker.map(|step| view! { <Picker person step /> })}
         </div>
     }
@@ -177,7 +208,7 @@ fn RoleOffers(offers: Offers) -> impl IntoView {
         view! {
             <li>
                 <a href=address.href() data-soft="">
-                    <strong>{name}</strong>
+                    <strong><RoleLabel name /></strong>
                     <small class="clamp">{description}</small>
                 </a>
             </li>
@@ -189,7 +220,7 @@ fn RoleOffers(offers: Offers) -> impl IntoView {
                 <a role="link" aria-disabled="true" tabindex="0">
                     <strong>
                         <Icon path=icon::DENY />
-                        {name}
+                        <RoleLabel name />
                     </strong>
                     <small>{refusal}</small>
                 </a>
@@ -217,9 +248,10 @@ fn Confirm(person: Person, confirmation: Confirmation) -> impl IntoView {
         let (gained, lost) = (counted(access.gained.len(), "permission"), number(access.lost.len()));
         view! { <small>{format!("Gains access on {gained}, and loses it on {lost}.")}</small> }
     });
+    let (from, to) = (role_label(&person.role_name), role_label(&role_name));
     let (back, choices) = (here.without(&STEPS), here.without(&["to"]));
     view! {
-        <p>"From "<strong>{person.role_name}</strong>" to "<strong>{role_name.clone()}</strong>{tally}</p>
+        <p>"From "<strong>{from}</strong>" to "<strong>{to}</strong>{tally}</p>
         <div class="scrolls stack" tabindex="0" role="group" aria-label="What changes">
             <EffectsOnOne effects />
         </div>

@@ -61,7 +61,7 @@ pub fn TemporaryGrantsCard(user: Address, grants: TemporaryGrants) -> impl IntoV
             <li>
                 <span>
                     <Sentence grant />
-                    <small>{format!("{} left · {justification}", span(left))}</small>
+                    <small>{format!("{} left · {justification}", roughly(left))}</small>
                 </span>
                 {revoke}
             </li>

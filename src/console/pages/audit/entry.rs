@@ -69,7 +69,7 @@ pub fn EntrySummary(refused: bool, summary: String) -> impl IntoView {
     });
     view! {
         {mark}
-        {summary}
+        <WithTimes text=summary />
     }
 }
 

@@ -43,7 +43,7 @@ pub fn AuditPage() -> impl IntoView {
             }
         });
         Ok(view! {
-            <Page title="Audit log" intro="Every change, sign-in and refused write. Times are UTC.">
+            <Page title="Audit log" intro="Every change, sign-in and refused write. From and To are days in UTC.">
                 {narrowed}
                 {archived}
                 <Filters action="/audit">
@@ -113,7 +113,7 @@ fn EntryRow(entry: ShownEntry) -> impl IntoView {
 fn BeforeAndAfter(before: String, after: String) -> impl IntoView {
     let length = before.len() + after.len();
     let sides = [("Before", before), ("After", after)].into_iter().filter(|(_, text)| !text.is_empty());
-    let sides = each(sides, |(name, text)| view! { <Fact name>{text}</Fact> });
+    let sides = each(sides, |(name, text)| view! { <Fact name><WithTimes text /></Fact> });
     let sides = view! { <dl class="before-after">{sides}</dl> };
     match length {
         0 => ().into_any(),

@@ -38,7 +38,7 @@ pub fn TrailCard(trail: Trail) -> impl IntoView {
             <li>
                 <EntrySummary refused summary />
                 <small>
-                    <Time at />
+                    <RelativeTime at />
                     " · "
                     <Mentioned what=actor />
                     {format!(" · {channel}")}

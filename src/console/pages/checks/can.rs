@@ -71,8 +71,8 @@ fn Explanation(answer: CheckAnswer) -> impl IntoView {
     };
     let who = person.map(|person| {
         let text = match person.other_roles.len() {
-            0 => person.role_name.clone(),
-            others => format!("{} + {}", person.role_name, counted(others, "role")),
+            0 => role_label(&person.role_name),
+            others => format!("{} + {}", role_label(&person.role_name), counted(others, "role")),
         };
         view! {
             <div class="card-head">

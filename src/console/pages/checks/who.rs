@@ -83,7 +83,7 @@ fn AllowedUsers(people: Vec<Person>, paging: Paging) -> impl IntoView {
         view! {
             <li>
                 <PersonLink person />
-                <span class="muted roles-beside">{role_name}<OtherRoles names /></span>
+                <span class="muted roles-beside"><RoleLabel name=role_name /><OtherRoles names /></span>
             </li>
         }
     });

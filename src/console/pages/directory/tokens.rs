@@ -33,7 +33,7 @@ impl TokenSummary {
     fn usage(&self) -> AnyView {
         match self.last_used_at {
             None => "Never used.".into_any(),
-            Some(at) => view! { "Last used at "<Time at />"." }.into_any(),
+            Some(at) => view! { "Last used "<RelativeTime at />"." }.into_any(),
         }
     }
 }

@@ -99,7 +99,7 @@ fn CandidatesTable(people: Vec<Candidate>, ticked: Vec<Person>) -> impl IntoView
                     <PersonLink person />
                 </td>
                 <td data-label="Role">
-                    <div>{role_name}<OtherRoles names /></div>
+                    <div><RoleLabel name=role_name /><OtherRoles names /></div>
                 </td>
                 <td data-label="Status">{status}</td>
             </tr>

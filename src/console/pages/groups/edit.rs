@@ -203,7 +203,7 @@ fn GroupFields(form: GroupForm, offer: RoleOffer) -> impl IntoView {
         view! {
             <label class="tick">
                 <input type="checkbox" name="role" value=name.clone() checked=is_chosen disabled=!is_open />
-                {name}
+                <span><RoleLabel name=name.clone() /></span>
             </label>
             {kept}
         }

@@ -30,6 +30,25 @@ struct ListedGroup {
     description: String,
     roles: Vec<Mention>,
     members: usize,
+    lock: Option<Lock>,
+}
+
+/// What the caller may do with some groups, but not with this one.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Lock {
+    Members,
+    Edits,
+    Both,
+}
+
+impl Lock {
+    fn reason(self) -> &'static str {
+        match self {
+            Self::Members => "You cannot add members to this group",
+            Self::Edits => "You cannot edit this group",
+            Self::Both => "You cannot edit this group or add members to it",
+        }
+    }
 }
 
 #[server(input = Json)]
@@ -39,11 +58,22 @@ pub async fn list_groups(query: GroupsQuery) -> Result<GroupList, Error> {
     let is_found = |group: &&Arc<Group>| finds(&format!("{} {}", group.name, group.description));
     let page = window.of(caller.groups().filter(is_found));
     let counts = service.member_counts(caller, &page.items).await?;
+    let (adds_members, edits_groups) = (caller.may_at_all(MODIFY_MEMBERS), caller.may_at_all(MODIFY_GROUP));
+    let lock = |group: &Group| {
+        let is_closed = adds_members && !caller.may_add_members(group);
+        match (is_closed, edits_groups && !caller.may(MODIFY_GROUP, ActionTarget::group(&group.name))) {
+            (false, false) => None,
+            (true, false) => Some(Lock::Members),
+            (false, true) => Some(Lock::Edits),
+            (true, true) => Some(Lock::Both),
+        }
+    };
     let groups = page.items.iter().map(|group| ListedGroup {
         name: group.name.clone(),
         description: group.description.clone(),
-        roles: Mention::roles(caller, caller.roles_of_group(group)),
+        roles: Mention::roles_of(caller, group),
         members: counts.get(&group.id).copied().unwrap_or(0),
+        lock: lock(group),
     });
     Ok(GroupList {
         groups: groups.collect(),
@@ -93,12 +123,14 @@ pub fn GroupsPage() -> impl IntoView {
 
 #[component]
 fn GroupRow(group: ListedGroup) -> impl IntoView {
-    let ListedGroup { name, description, roles, members } = group;
+    let ListedGroup { name, description, roles, members, lock } = group;
+    let lock = lock.map(Lock::reason).map(|reason| view! { <Locked reason /> });
     let none = roles.is_empty().then(|| view! { <span class="muted">"None"</span> });
     view! {
         <tr>
             <td class="main">
                 <Link to=Address::group(&name) label=name.clone() />
+                {lock}
                 <small class="clamp">{description}</small>
             </td>
             <td data-label="Roles">

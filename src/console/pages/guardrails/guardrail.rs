@@ -111,7 +111,8 @@ fn Sets(never: Vec<Vec<Grant>>) -> impl IntoView {
 #[component]
 fn Breakers(breakers: Option<Result<(Vec<Breaker>, Paging)>>) -> impl IntoView {
     let row = |Breaker { person, requests }| {
-        let roles = Vec::from_iter([&person.role_name].into_iter().chain(&person.other_roles).cloned()).join(", ");
+        let roles =
+            Vec::from_iter([role_label(&person.role_name)].into_iter().chain(person.other_roles.clone())).join(", ");
         view! {
             <li class="breaker">
                 <PersonLink person />

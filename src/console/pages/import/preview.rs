@@ -64,7 +64,7 @@ impl From<ImportRow> for PreviewRow {
 }
 
 fn in_words(list: List, ListChange { name, action, expires_at }: &ListChange) -> String {
-    let (name, until) = (quoted(name), expires_at.map(|end| end.strftime(" until %Y-%m-%d %H:%M UTC").to_string()));
+    let (name, until) = (quoted(name), expires_at.map(|end| format!(" until {end:.0}")));
     match (action, list) {
         (ListAction::Add, List::ExtraRoles) => format!("Gets the extra role {name}{}", until.unwrap_or_default()),
         (ListAction::Add, List::Groups) => format!("Joins {name}{}", until.unwrap_or_default()),
@@ -210,7 +210,7 @@ fn Row(row: PreviewRow) -> impl IntoView {
             <td data-label="Role">{row.role_name}</td>
             <td>
                 <Badge kind text />
-                {each(row.details, |detail| view! { <small>{detail}</small> })}
+                {each(row.details, |detail| view! { <small><WithTimes text=detail /></small> })}
             </td>
         </tr>
     }

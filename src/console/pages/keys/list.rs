@@ -77,15 +77,15 @@ fn KeyRow(summary: KeySummary) -> impl IntoView {
     let KeySummary { id, label, last_used_at, creator, role_name, left, is_backed, may_revoke } = summary;
     let (kind, text, note) = match (left.is_positive(), is_backed) {
         (false, _) => ("", "Expired", None),
-        (true, true) => ("allow", "Live", Some(format!("Expires in {}", span(left)))),
+        (true, true) => ("allow", "Live", Some(format!("Expires in {}", roughly(left)))),
         (true, false) => ("deny", "Stopped", Some("Its creator left, or no longer outranks its role".into())),
     };
-    let last_used = last_used_at.map_or_else(|| "Never".into_any(), |at| view! { <Time at /> }.into_any());
+    let last_used = last_used_at.map_or_else(|| "Never".into_any(), |at| view! { <RelativeTime at /> }.into_any());
     let revoke = Address::from("/keys").join(&id).join("revoke");
     view! {
         <tr>
             <td class="main">{label}{creator.map(|name| view! { <small>{format!("By {name}")}</small> })}</td>
-            <td data-label="Role">{role_name}</td>
+            <td data-label="Role"><span><RoleLabel name=role_name /></span></td>
             <td data-label="Status">
                 <span>
                     <Badge kind text />

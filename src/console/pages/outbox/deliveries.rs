@@ -29,7 +29,7 @@ impl DeliverySummary {
                 Queue::Mail => format!("To {}", delivery.recipient),
                 Queue::Webhook(_) => format!("Entry {}", delivery.seq),
             },
-            wait: delivery.due_at.filter(|_| delivery.failure.is_some()).map(|due| span(now.duration_until(due))),
+            wait: delivery.due_at.filter(|_| delivery.failure.is_some()).map(|due| roughly(now.duration_until(due))),
             attempts: delivery.attempts.try_into().unwrap_or_default(),
             id: delivery.id,
             subject: delivery.subject,
@@ -77,7 +77,7 @@ fn DeliveryRow(action: Address, delivery: DeliverySummary) -> impl IntoView {
     });
     let failure =
         failure.map(|cause| view! { <small>{cause}{wait.map(|wait| format!(" Next try within {wait}."))}</small> });
-    let last = tried_at.map(|at| view! { <small><Time at /></small> });
+    let last = tried_at.map(|at| view! { <small><RelativeTime at /></small> });
     view! {
         <tr>
             <td class="main">{subject}<small>{detail}</small>{failure}</td>

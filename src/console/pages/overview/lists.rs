@@ -18,7 +18,7 @@ pub fn EndingPage() -> impl IntoView {
                 <tr>
                     <td class="main">{whose}</td>
                     <td data-label="What">{what}</td>
-                    <td data-label="Ends"><Time at /></td>
+                    <td data-label="Ends"><RelativeTime at /></td>
                 </tr>
             }
         });
@@ -42,7 +42,7 @@ pub fn WithoutFactorPage() -> impl IntoView {
             view! {
                 <tr>
                     <td class="main"><PersonLink person /></td>
-                    <td data-label="Roles"><span>{role_name}<OtherRoles names=other_roles /></span></td>
+                    <td data-label="Roles"><span><RoleLabel name=role_name /><OtherRoles names=other_roles /></span></td>
                     <td data-label="Status"><StatusBadge status /></td>
                 </tr>
             }

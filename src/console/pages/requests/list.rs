@@ -90,7 +90,7 @@ fn RequestRow(request: AccessRequest, requester: Option<Person>) -> impl IntoVie
                 <span class="clamp">{justification}</span>
             </td>
             <td data-label="Asked">
-                <Time at=created_at />
+                <RelativeTime at=created_at />
             </td>
         </tr>
     }

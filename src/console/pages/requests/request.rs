@@ -128,7 +128,7 @@ fn Facts(request: AccessRequest, requester: Person, description: String, approva
             <Fact name="For">{length}</Fact>
             <Fact name="Reason">{justification}</Fact>
             <Fact name="Asked"><Time at=created_at /></Fact>
-            {lapses.map(|at| view! { <Fact name="Lapses"><Time at /></Fact> })}
+            {lapses.map(|at| view! { <Fact name="Lapses"><RelativeTime at /></Fact> })}
             {approvals.map(|text| view! { <Fact name="Approvals">{text}</Fact> })}
             {expires_at.map(|at| view! { <Fact name="Access ends"><Time at /></Fact> })}
         </dl>

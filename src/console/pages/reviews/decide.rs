@@ -125,7 +125,7 @@ fn HoldingRow(reviewed: ReviewedItem, may_decide_any: bool, is_ticked: bool) -> 
 #[component]
 fn LastUse(evidence: Evidence) -> impl IntoView {
     match (evidence.last_used_at, evidence.is_use_known) {
-        (Some(at), _) => view! { <Time at /> }.into_any(),
+        (Some(at), _) => view! { <RelativeTime at /> }.into_any(),
         (None, true) => view! { <Badge kind="partly" text="No use recorded" /> }.into_any(),
         (None, false) => view! { <span class="muted">"Not known"</span> }.into_any(),
     }

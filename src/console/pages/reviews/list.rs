@@ -55,7 +55,7 @@ fn ReviewRow(review: Review, progress: ReviewProgress, is_open: bool) -> impl In
             </td>
             <td data-label="State"><ReviewState is_open progress /></td>
             <td data-label="Decided" class="number">{decided}</td>
-            <td data-label="Due"><Time at=review.due_at /></td>
+            <td data-label="Due"><RelativeTime at=review.due_at /></td>
         </tr>
     }
 }

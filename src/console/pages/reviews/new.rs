@@ -89,10 +89,11 @@ fn Subjects(name: &'static str, legend: &'static str, all: Vec<String>, chosen: 
     (!all.is_empty()).then(|| {
         let ticks = each(all, |subject| {
             let (value, is_chosen) = (subject.clone(), chosen.contains(&subject));
+            let label = if name == "role" { role_label(&subject) } else { subject };
             view! {
                 <label class="tick">
                     <input type="checkbox" name=name value=value checked=is_chosen />
-                    {subject}
+                    {label}
                 </label>
             }
         });

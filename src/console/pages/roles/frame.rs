@@ -11,6 +11,8 @@ pub struct RoleHeading {
     pub name: String,
     description: String,
     pub may_edit: bool,
+    /// Without this, only its description can be edited.
+    may_change_grants: bool,
     may_rename: bool,
     may_copy: bool,
     may_delete: bool,
@@ -23,7 +25,8 @@ impl RoleHeading {
         Self {
             name: role.name.clone(),
             description: role.description.clone(),
-            may_edit: !role.is_owner() && caller.may(MODIFY_ROLE, ActionTarget::role(&role.name)),
+            may_edit: caller.require_editing(role).is_ok(),
+            may_change_grants: caller.require_new_version(role).is_ok(),
             may_rename: !is_role(&role.name)
                 && caller.require_new_name(&Holdable::Role(role.clone()), &role.name).is_ok(),
             may_copy: caller.may_at_all(CREATE_ROLE),
@@ -37,17 +40,22 @@ impl RoleHeading {
 #[component]
 pub fn RoleFrame(heading: RoleHeading, children: Children) -> impl IntoView {
     let (address, copy) = (Address::role(&heading.name), Address::from("/new-role/edit").with("copy", &heading.name));
+    let (kind, label) = if heading.may_change_grants { ("primary", "Edit") } else { ("", "Edit description") };
     let actions = view! {
         {heading.may_delete.then(|| view! { <LinkButton kind="quiet" to=address.join("delete") label="Delete" /> })}
         {heading.may_rename.then(|| view! { <LinkButton kind="quiet" to=address.join("rename") label="Rename" /> })}
         {heading.may_copy.then(|| view! { <LinkButton to=copy label="Copy" /> })}
-        {heading.may_edit.then(|| view! { <LinkButton kind="primary" to=address.join("edit") label="Edit" /> })}
+        {heading.may_edit.then(|| view! { <LinkButton kind to=address.join("edit") label /> })}
     };
     let mut tabs = vec![("Overview", address.clone()), ("History", address.join("history"))];
     tabs.extend(heading.has_usage.then(|| ("Usage", address.join("usage"))));
     tabs.extend(heading.has_requests.then(|| ("Requests", address.join("requests"))));
+    let (title, intro) = match role_title(&heading.name) {
+        Some(title) => (title.to_owned(), format!("{} · {}", heading.name, heading.description)),
+        None => (heading.name, heading.description),
+    };
     view! {
-        <Page title=heading.name under=("Roles", "/roles") intro=heading.description actions=actions.into_any()>
+        <Page title under=("Roles", "/roles") intro actions=actions.into_any()>
             <Tabs current=use_address() tabs />
             {children()}
         </Page>

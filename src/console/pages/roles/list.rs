@@ -29,13 +29,16 @@ pub struct ListedRole {
     is_base: bool,
     holders: usize,
     rank: RelativeRank,
+    /// Never for someone who edits no role at all, to whom nothing looks changeable.
+    is_locked: bool,
 }
 
 #[server(input = Json)]
 pub async fn list_roles(query: RolesQuery) -> Result<(Vec<ListedRole>, Paging), Error> {
     let Viewer { service, caller, .. } = &use_viewer()?;
     let (finds, is_searching) = (search(&query.q), filled(&query.q).is_some());
-    let is_found = |role: &&Arc<Role>| !is_searching || finds(&format!("{} {}", role.name, role.description));
+    let is_found =
+        |role: &&Arc<Role>| !is_searching || finds(&format!("{} {}", role_label(&role.name), role.description));
     let mut found: Vec<&Arc<Role>> = caller.roles().filter(is_found).collect();
     let mut counts = None;
     match query.sort.as_str() {
@@ -52,6 +55,7 @@ pub async fn list_roles(query: RolesQuery) -> Result<(Vec<ListedRole>, Paging), 
         Some(of_all) => of_all,
         None => service.holder_counts(caller, &page.items).await?,
     };
+    let edits_roles = caller.may_at_all(MODIFY_ROLE);
     let roles = page.items.iter().map(|role| ListedRole {
         name: role.name.clone(),
         description: role.description.clone(),
@@ -60,6 +64,7 @@ pub async fn list_roles(query: RolesQuery) -> Result<(Vec<ListedRole>, Paging), 
         is_base: role.is_base_role,
         holders: counts.get(&role.key).copied().unwrap_or(0),
         rank: RelativeRank::of(caller, role),
+        is_locked: edits_roles && caller.require_new_version(role).is_err(),
     });
     Ok((roles.collect(), Paging::of(window, &page)))
 }
@@ -109,10 +114,13 @@ fn RoleRow(role: ListedRole) -> impl IntoView {
         None if role.is_base => view! { <Badge text="Is a base" /> }.into_any(),
         None => view! { <span class="muted">"None"</span> }.into_any(),
     };
+    let (address, name) = (Address::role(&role.name).href(), role.name.clone());
+    let lock = role.is_locked.then(|| view! { <Locked reason="You cannot change what this role allows" /> });
     view! {
         <tr>
             <td class="main">
-                <Link to=Address::role(&role.name) label=role.name.clone() />
+                <a href=address><RoleLabel name /></a>
+                {lock}
                 <small class="clamp">{role.description}</small>
             </td>
             <td data-label="View">{role.view.name()}</td>

@@ -85,7 +85,7 @@ fn SupportCard(roles: Vec<String>) -> impl IntoView {
         view! {
             <label class="tick">
                 <input type="checkbox" name="for" value=name.clone() />
-                {name}
+                <span><RoleLabel name=name.clone() /></span>
             </label>
         }
     });

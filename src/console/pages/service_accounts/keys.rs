@@ -144,7 +144,7 @@ fn KeyLine(shown: ShownKey, revoke: Option<Address>) -> impl IntoView {
     let ShownKey { name, creator, expires_at, last_used_at, is_live, ending_in, .. } = shown;
     let (kind, text) = match (is_live, ending_in) {
         (false, _) => ("", "Expired".into()),
-        (true, Some(left)) => ("partly", format!("Ends in {}", span(left))),
+        (true, Some(left)) => ("partly", format!("Ends in {}", roughly(left))),
         (true, None) => ("allow", "Live".into()),
     };
     let revoke = revoke.map(|to| view! { <RowButton to label="Revoke" about=name.clone() /> });
@@ -170,7 +170,7 @@ fn LastUse(at: Option<Timestamp>) -> impl IntoView {
     let Some(at) = at else { return "Never used".into_any() };
     view! {
         "Last used "
-        <Time at />
+        <RelativeTime at />
     }
     .into_any()
 }

@@ -51,7 +51,7 @@ pub async fn list_service_accounts(query: ServiceAccountsQuery) -> Result<Servic
     let warnings = keys.iter().filter_map(|listed| {
         let left = ending_soon(&listed.key, now)?;
         let account = all.iter().find(|account| account.active && account.id == listed.key.account.user_id)?;
-        Some(format!("The key {} of {} ends in {}.", quoted(&listed.key.name), quoted(account.label()), span(left)))
+        Some(format!("The key {} of {} ends in {}.", quoted(&listed.key.name), quoted(account.label()), roughly(left)))
     });
     let listed = |account: &User| ListedAccount {
         person: Person::with_roles(caller, account),
@@ -132,7 +132,7 @@ fn AccountRow(account: ListedAccount) -> impl IntoView {
                 <small class="clamp">{purpose}</small>
             </td>
             <td data-label="Role">
-                <div>{person.role_name}<OtherRoles names=person.other_roles /></div>
+                <div><RoleLabel name=person.role_name /><OtherRoles names=person.other_roles /></div>
             </td>
             <td data-label="Live keys" class="number">
                 {live_keys.map_or("Not shown".into(), number)}

@@ -39,7 +39,7 @@ pub fn FactorLines(factors: Vec<ShownFactor>, are_own: bool) -> impl IntoView {
             <li>
                 <span>
                     <span>{name}</span>
-                    <small>{kind}{verb}<Time at /></small>
+                    <small>{kind}{verb}<RelativeTime at /></small>
                 </span>
                 {remove}
             </li>

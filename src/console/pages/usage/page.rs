@@ -78,7 +78,7 @@ fn Findings(summary: UsageSummary, page: Number) -> impl IntoView {
     let period = format!("Over the last {} days, counted ", coverage.days);
     view! {
         <UsageGaps gaps=coverage.gaps />
-        <p class="muted">{period}<Time at=counted_at />"."</p>
+        <p class="muted">{period}<RelativeTime at=counted_at />"."</p>
         <UnusedAccess roles page />
         <MostRefused questions=most_refused />
     }
@@ -96,10 +96,11 @@ fn UnusedAccess(roles: Vec<UnusedRole>, page: Number) -> impl IntoView {
             0 => "None known".into(),
             some => format!("{} of {}", number(some), number(holders)),
         };
-        let last = last_used_at.map_or_else(|| "No recorded use".into_any(), |at| view! { <Time at /> }.into_any());
+        let last =
+            last_used_at.map_or_else(|| "No recorded use".into_any(), |at| view! { <RelativeTime at /> }.into_any());
         view! {
             <tr>
-                <td class="main"><Link to label=role_name /></td>
+                <td class="main"><a href=to.href()><RoleLabel name=role_name /></a></td>
                 <td class="number" data-label="Unused grants">{number(unused_grants)}</td>
                 <td class="number" data-label="Holders with no use">{idle}</td>
                 <td data-label="Last decided">{last}</td>

@@ -3,12 +3,13 @@
 use super::attributes::AttributeFilter;
 use super::filter::UserFilter;
 use super::ticks::{self, AlsoSelected, TickAll, TickBox, Ticked};
-use crate::console::pages::assignments::picker::{PickerStep, RoleButton, STEPS, open_picker};
+use crate::console::pages::assignments::picker::{PickerStep, RoleButton, RoleControl, STEPS, open_picker};
 use crate::console::pages::prelude::*;
 use crate::console::pages::service_accounts::UserTabs;
 use crate::model::Window;
+use crate::model::holding::Holdable;
 use crate::model::paging::Continued;
-use crate::model::user::{UserKind, UserQuery};
+use crate::model::user::{User, UserKind, UserQuery};
 use crate::model::user_attribute::UserAttribute;
 
 const PER_PAGE: usize = 25;
@@ -24,9 +25,31 @@ pub struct UsersQuery {
     pick: Option<String>,
 }
 
+/// What the caller can do in a user's row.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct RowControls {
+    role: RoleControl,
+    /// Whether either action under the list could apply to them. Adding to a group needs no rank over the person.
+    has_tick: bool,
+}
+
+impl RowControls {
+    fn of(caller: &Caller, user: &User) -> Self {
+        let role = RoleControl::of(caller, user);
+        let may_join = || {
+            let mut permitted =
+                caller.groups().filter(|group| caller.may(MODIFY_MEMBERS, ActionTarget::member(group, user)));
+            permitted.any(|group| caller.require_giving(user, &Holdable::Group(group.clone())).is_ok())
+        };
+        Self { role, has_tick: role == RoleControl::Open || (caller.may_at_all(MODIFY_MEMBERS) && may_join()) }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UserList {
     people: Vec<Person>,
+    /// One for each of `people`.
+    controls: Vec<RowControls>,
     paging: Paging,
     /// Whether the filter's role or group is unknown, as it is while its name is being typed.
     lacks_name: bool,
@@ -59,6 +82,7 @@ pub async fn list_users(query: UsersQuery) -> Result<UserList, Error> {
     let may_assign = caller.may_at_all(ASSIGN_ROLE);
     Ok(UserList {
         people: page.items.iter().map(|user| Person::with_roles(caller, user)).collect(),
+        controls: page.items.iter().map(|user| RowControls::of(caller, user)).collect(),
         paging: Paging::continued(PER_PAGE, &page),
         lacks_name: asked.is_err(),
         has_service_accounts,
@@ -94,8 +118,9 @@ pub fn UsersPage() -> impl IntoView {
             true => "Pick the role or group from the list, or type its whole name.",
             false => "Try part of a name or an email, or clear the filters.",
         };
+        let controls = list.controls;
         let listing = match has_people {
-            true => view! { <UsersTable people ticked has_ticks=has_bulk may_assign picker /> }.into_any(),
+            true => view! { <UsersTable people controls ticked has_ticks=has_bulk picker /> }.into_any(),
             false => view! { <EmptyState title="Nobody found" advice /> }.into_any(),
         };
         // It follows the filter, so it is redrawn with the results.
@@ -144,22 +169,19 @@ pub fn UsersPage() -> impl IntoView {
 #[component]
 fn UsersTable(
     people: Vec<Person>,
+    controls: Vec<RowControls>,
     ticked: Vec<Person>,
     has_ticks: bool,
-    may_assign: bool,
     picker: Option<(String, PickerStep)>,
 ) -> impl IntoView {
     let mut picker = picker;
-    let rows = each(people, |person| {
+    let rows = each(people.into_iter().zip(controls), |(person, RowControls { role: control, has_tick })| {
         let picker = picker.take_if(|(id, _)| *id == person.id).map(|(_, step)| step);
         let (is_ticked, status) = (ticked.iter().any(|one| one.id == person.id), person.status);
         let names = person.other_roles.clone();
         let tick = has_ticks.then(|| {
-            view! {
-                <td class="tick-cell">
-                    <TickBox person=person.clone() is_ticked />
-                </td>
-            }
+            let tick = (has_tick || is_ticked).then(|| view! { <TickBox person=person.clone() is_ticked /> });
+            view! { <td class="tick-cell">{tick}</td> }
         });
         view! {
             <tr>
@@ -169,7 +191,7 @@ fn UsersTable(
                 </td>
                 <td data-label="Role">
                     <div class="roles-held">
-                        <RoleButton person may_assign picker />
+                        <RoleButton person control picker />
                         <OtherRoles names />
                     </div>
                 </td>

@@ -38,7 +38,7 @@ pub struct MyAccess {
     grants: RoleGrants,
     holdings: Holdings,
     attributes: ShownAttributes,
-    /// Those of each other role, by its name.
+    /// Those of each other role, by its label.
     other_grants: Vec<(String, RoleGrants)>,
     /// Each with the time that it has left.
     temporary: Vec<(Grant, SignedDuration)>,
@@ -59,7 +59,7 @@ pub async fn load_my_access() -> Result<MyAccess, Error> {
         temporary: me.temporary.iter().map(|each| (each.grant.clone(), now.duration_until(each.expires_at))).collect(),
         holdings: Holdings::of(caller, me, &service.managed_memberships(&me.user).await?),
         attributes: ShownAttributes::of(caller, &me.user)?,
-        other_grants: others.iter().map(|role| (role.name.clone(), RoleGrants::of(caller, role))).collect(),
+        other_grants: others.iter().map(|role| (role_label(&role.name), RoleGrants::of(caller, role))).collect(),
         access: EffectiveAccess::of(caller, me, true)?,
         may_ask: service.inbox(caller).await?.has_offers,
     })
@@ -124,7 +124,7 @@ pub fn MyAccessPage() -> impl IntoView {
             }
         });
         let temporary = each(temporary, |(grant, left)| {
-            view! { <GrantLine grant origin=format!("temporary, {} left", span(left)) /> }
+            view! { <GrantLine grant origin=format!("temporary, {} left", roughly(left)) /> }
         });
         let ask = may_ask.then(|| view! { <LinkButton kind="primary" to="/request" label="Request access" /> });
         let intro = format!("Signed in as {} (user id {}).", me.handle(), me.id);
@@ -132,7 +132,7 @@ pub fn MyAccessPage() -> impl IntoView {
             <Page title="My access" intro actions=ask.into_any()>
                 <div class="columns">
                     <div class="stack">
-                        <Card title=format!("Your role: {}", me.role_name)>
+                        <Card title=format!("Your role: {}", role_label(&me.role_name))>
                             <Muted text=role_description />
                             <GrantsOfRole grants />
                             <ul class="lines">{temporary}</ul>

@@ -109,14 +109,15 @@ fn RolesThen(held: HeldThen) -> impl IntoView {
         view! {
             <li>
                 <span>
-                    {role_name}
+                    <RoleLabel name=role_name />
                     <small>{source}{eligible}{end}</small>
                 </span>
             </li>
         }
     });
+    let when = view! { <Time at /> }.into_any();
     view! {
-        <Card title=at.strftime("On %Y-%m-%d at %H:%M UTC").to_string()>
+        <Card title="Roles then" action=when>
             {state.map(|text| view! { <Notice tone=Tone::Warning>{text}</Notice> })}
             <ul class="lines held">{lines}</ul>
             <Muted text="Roles and groups have today's names. A role's History says what it allowed then." />

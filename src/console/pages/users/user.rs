@@ -6,7 +6,7 @@ use super::account::{AccountActions, AccountCard, PasswordLink, PasswordLinkPage
 use super::attributes::{AttributesCard, ShownAttributes};
 use super::holdings::{GroupsCard, HeldLine, HeldLines, Holdings};
 use super::name::{NameCard, StoredName};
-use crate::console::pages::assignments::picker::{PickerStep, RoleButton, open_picker};
+use crate::console::pages::assignments::picker::{PickerStep, RoleButton, RoleControl, open_picker};
 use crate::console::pages::assignments::temporary::{TemporaryGrants, TemporaryGrantsCard};
 use crate::console::pages::audit::trail::{Trail, TrailCard};
 use crate::console::pages::directory::notices::Managed;
@@ -31,7 +31,7 @@ pub struct UserDetails {
     name: Option<StoredName>,
     account: AccountActions,
     is_managed: bool,
-    may_assign: bool,
+    control: RoleControl,
     may_check: bool,
     shows_usage: bool,
 }
@@ -59,7 +59,7 @@ pub async fn load_user(user_id: String) -> Result<UserDetails, Error> {
         name: StoredName::if_editable(caller, user).filter(|_| !is_managed),
         account: AccountActions::of(caller, user).unless_managed(is_managed),
         is_managed,
-        may_assign: caller.may_at_all(ASSIGN_ROLE),
+        control: RoleControl::of(caller, user),
         may_check: caller.may_at_all(CHECK_ACCESS),
         shows_usage: caller.org().usage.since.is_some() && caller.may(GET_USAGE, ActionTarget::person(user)),
     })
@@ -91,7 +91,7 @@ pub fn UserPage() -> impl IntoView {
                             <RoleCard
                                 person=person.clone()
                                 description=role_description
-                                may_assign=details.may_assign
+                                control=details.control
                                 picker
                                 others=roles
                                 may_give_role
@@ -122,7 +122,7 @@ pub fn UserPage() -> impl IntoView {
 fn RoleCard(
     person: Person,
     description: Option<String>,
-    may_assign: bool,
+    control: RoleControl,
     picker: Option<PickerStep>,
     others: Vec<HeldLine>,
     may_give_role: bool,
@@ -141,7 +141,7 @@ fn RoleCard(
     view! {
         <Card title=if has_others { "Roles" } else { "Role" } action=give.into_any()>
             {has_others.then(|| view! { <h3>"Primary role"</h3> })}
-            <RoleButton person may_assign picker />
+            <RoleButton person control picker />
             {about}
             <HeldLines lines=others user=Some(user) />
             <div class="actions">

@@ -36,6 +36,18 @@ impl Caller {
         self.require_assignment(user, role).err()
     }
 
+    /// The part of every assignment to `user` that can be told before the role is chosen. It reads no database.
+    pub fn require_reassigning(&self, user: &User) -> Result<()> {
+        self.require_rank_over_user(user)?;
+        let may_give = |role: &Arc<Role>| self.may(ASSIGN_ROLE, ActionTarget::giving(&role.name, user));
+        match self.definition().roles().iter().any(|role| role.key != user.role_key && may_give(role)) {
+            true => Ok(()),
+            false => {
+                Err(Error::Forbidden(format!("Your role does not allow {ASSIGN_ROLE} for this user and another role.")))
+            }
+        }
+    }
+
     pub(in crate::service) fn require_renaming(&self, user: &User) -> Result<()> {
         match self.is(user) {
             true => self.require(UPDATE_USER, ActionTarget::user(user)),

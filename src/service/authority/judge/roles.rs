@@ -39,6 +39,25 @@ impl Caller {
         self.require_rank_over_all_of(subject)
     }
 
+    /// All that a change of the role's description needs.
+    pub fn require_editing(&self, role: &Role) -> Result<()> {
+        self.require(MODIFY_ROLE, ActionTarget::role(&role.name))?;
+        if role.is_owner() {
+            return Err(Error::Forbidden(format!(
+                "{} is the owners' role, which cannot be changed.",
+                quoted(&role.name)
+            )));
+        }
+        Ok(())
+    }
+
+    /// What any new version of the role needs, whatever it would allow.
+    pub fn require_new_version(&self, role: &Arc<Role>) -> Result<()> {
+        self.require_editing(role)?;
+        self.require_rank_over_role(role)?;
+        require_heirs(self, role, self.definition().heirs(role))
+    }
+
     pub(super) fn require_rank_over_all_of(&self, subject: &Holdable) -> Result<()> {
         match subject {
             Holdable::Role(role) => self.require_rank_over_role(role),
@@ -55,18 +74,20 @@ impl Caller {
 
 fn require_modification(caller: &Caller, before: &Arc<Role>, after: &Arc<Role>, next: &Definition) -> Result<()> {
     let name = quoted(&before.name);
-    caller.require(MODIFY_ROLE, ActionTarget::role(&before.name))?;
-    if before.is_owner() {
-        return Err(Error::Forbidden(format!("{name} is the owners' role, which cannot be changed.")));
-    }
+    caller.require_editing(before)?;
     if before.id == after.id {
         return Ok(());
     }
     caller.require_rank(before, || format!("{name} as it is now"), false)?;
     let is_rewritten = before.substance.grants != after.substance.grants;
     caller.require_rank(after, || format!("{name} as it would be"), is_rewritten)?;
+    require_heirs(caller, before, caller.definition().heirs(before).chain(next.heirs(after)))
+}
+
+fn require_heirs<'a>(caller: &Caller, base: &Role, heirs: impl Iterator<Item = &'a Arc<Role>>) -> Result<()> {
+    let name = quoted(&base.name);
     let may_modify_any = caller.filter(MODIFY_ROLE) == Filter::Always;
-    for heir in caller.definition().heirs(before).chain(next.heirs(after)) {
+    for heir in heirs {
         let subject = || match caller.sees_role(heir) {
             true => format!("{}, which inherits from {name}", quoted(&heir.name)),
             false => format!("a role that inherits from {name}"),

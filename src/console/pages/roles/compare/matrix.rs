@@ -1,6 +1,7 @@
 //! Roles by permissions: always, under conditions, or never.
 
 use super::{CompareFrame, CompareQuery, words_of};
+use crate::console::components::conditions::DecidingGrants;
 use crate::console::pages::prelude::*;
 use crate::service::Extent;
 
@@ -10,10 +11,18 @@ const PERMISSIONS_PER_PAGE: usize = 50;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Matrix {
     roles: Vec<String>,
-    /// Each permission, and how far each role allows it. `None` if that is too complex to tell.
-    rows: Vec<(String, Vec<Option<Extent>>)>,
+    /// Each permission, with a cell for each role.
+    rows: Vec<(String, Vec<Cell>)>,
     across: Paging,
     down: Paging,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Cell {
+    /// `None` if that is too complex to tell.
+    extent: Option<Extent>,
+    /// Set if it is conditional.
+    conditions: Option<DecidingGrants>,
 }
 
 #[server(input = Json)]
@@ -26,10 +35,21 @@ pub async fn load_matrix(query: CompareQuery) -> Result<Matrix, Error> {
     found.sort_by_key(|(_, each)| caller.is_built_in(&each.name));
     let permissions = down.of(found);
     let extents: Vec<Option<Vec<Extent>>> = roles.items.iter().map(|role| caller.extents(role.policy()).ok()).collect();
-    let cells = |position: usize| extents.iter().map(|of_role| Some(of_role.as_ref()?[position])).collect();
+    let cells = |position: usize, permission: &str| -> Vec<Cell> {
+        let cells = roles.items.iter().zip(&extents).map(|(role, of_role)| {
+            let extent = of_role.as_ref().map(|extents| extents[position]);
+            let is_conditional = extent == Some(Extent::Conditional);
+            Cell { extent, conditions: is_conditional.then(|| DecidingGrants::of(role.policy(), permission)) }
+        });
+        cells.collect()
+    };
     Ok(Matrix {
         roles: roles.items.iter().map(|role| role.name.clone()).collect(),
-        rows: permissions.items.iter().map(|(position, each)| (each.name.clone(), cells(*position))).collect(),
+        rows: permissions
+            .items
+            .iter()
+            .map(|(position, each)| (each.name.clone(), cells(*position, &each.name)))
+            .collect(),
         across: Paging::of(across, &roles),
         down: Paging::of(down, &permissions),
     })
@@ -54,24 +74,27 @@ fn MatrixTable(matrix: Matrix) -> impl IntoView {
         let advice = "No role or no permission fits the search.";
         return view! { <EmptyState title="Nothing to compare" advice /> }.into_any();
     }
-    let columns = each(matrix.roles, |name| {
-        let (address, title) = (Address::role(&name), name.clone());
+    let columns = each(matrix.roles.clone(), |name| {
+        let (address, title) = (Address::role(&name), role_label(&name));
+        let label = match role_title(&name) {
+            Some(title) => view! { {title}" "<span class="role-name"><Breakable name /></span> }.into_any(),
+            None => view! { <Breakable name /> }.into_any(),
+        };
         view! {
             <th scope="col">
                 <a class="clamp" href=address.href() title=title>
-                    <Breakable name />
+                    {label}
                 </a>
             </th>
         }
     });
-    let cell = |extent| {
-        view! {
-            <td>
-                <Mark extent />
-            </td>
-        }
-    };
-    let rows = each(matrix.rows, |(name, extents)| {
+    let roles = matrix.roles;
+    let rows = each(matrix.rows.into_iter().enumerate(), |(row, (name, cells))| {
+        let cells = each(cells.into_iter().zip(&roles).enumerate(), |(column, (Cell { extent, conditions }, role))| {
+            let Some(conditions) = conditions else { return view! { <td><Mark extent /></td> }.into_any() };
+            let (id, about) = (format!("cell-{row}-{column}"), format!("{name} for {}", role_label(role)));
+            view! { <td><ConditionalMark id about conditions /></td> }.into_any()
+        });
         view! {
             <tr>
                 <th scope="row">
@@ -79,11 +102,15 @@ fn MatrixTable(matrix: Matrix) -> impl IntoView {
                         <Breakable name />
                     </code>
                 </th>
-                {each(extents, cell)}
+                {cells}
             </tr>
         }
     });
-    let legend = [(Extent::Always, "Always"), (Extent::Conditional, "Under conditions"), (Extent::Never, "Never")];
+    let legend = [
+        (Extent::Always, "Always"),
+        (Extent::Conditional, "Under conditions: press to read them"),
+        (Extent::Never, "Never"),
+    ];
     let legend = each(legend, |(extent, text)| {
         view! {
             <span aria-hidden="true">
@@ -126,6 +153,21 @@ fn Mark(extent: Option<Extent>) -> impl IntoView {
             <Icon path />
             <span class="unseen">{word}</span>
         </span>
+    }
+}
+
+/// It opens its conditions, also without scripts.
+#[component]
+fn ConditionalMark(id: String, about: String, conditions: DecidingGrants) -> impl IntoView {
+    let (title, label, target) = (conditions.0.join("\n"), format!("Conditional: {about}"), id.clone());
+    view! {
+        <button type="button" class="mark partly" popovertarget=target title=title aria-label=label>
+            <Icon path=icon::HALF />
+        </button>
+        <div id=id class="deciding" popover="auto">
+            <strong>{about}</strong>
+            <Bullets lines=conditions.0 />
+        </div>
     }
 }
 

@@ -23,7 +23,10 @@ pub struct CompareQuery {
 impl CompareQuery {
     fn chosen_roles<'a>(&self, caller: &'a Caller) -> Vec<&'a Arc<Role>> {
         let searches: Vec<_> = self.roles.split(',').filter_map(filled).take(50).map(search).collect();
-        caller.roles().filter(|role| searches.is_empty() || searches.iter().any(|finds| finds(&role.name))).collect()
+        caller
+            .roles()
+            .filter(|role| searches.is_empty() || searches.iter().any(|finds| finds(&role_label(&role.name))))
+            .collect()
     }
 }
 

@@ -61,7 +61,7 @@ fn Ranks(ranked: RankedRoles) -> impl IntoView {
         .then_some(" Lines join only the roles on this page; search to bring others together.");
     view! {
         <p class="muted">
-            "A role outranks those that its lines lead to on the right, and all that these outrank."{partial}
+            "A role outranks those that its lines lead to on the right, and all that these outrank. Point at a role to pick out its lines."{partial}
         </p>
         <div class="scroller" tabindex="0" role="region" aria-label="Diagram">
             <Diagram classes ranking />
