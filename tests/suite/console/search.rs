@@ -24,6 +24,7 @@ async fn a_search_finds_each_kind_with_a_whole_name_first() {
     assert_eq!(found(&owner, &format!("q={}", person.trim_start_matches("/users/"))).await, [person.as_str()]);
     assert_eq!(found(&owner, "q=owner").await[0], "/roles/DefaultSuperAdministratorRole");
     assert_eq!(found(&owner, "q=audit+log").await[0], "/audit");
+    assert_eq!(found(&owner, "q=connect+an+application").await[0], "/service-accounts/connect");
     assert_says(&owner.get("/search?q=zzzz").await, &["Nothing found."]);
 }
 

@@ -1,5 +1,6 @@
 //! The pages that the search finds: those of the side bar, and some that lie under them.
 
+use crate::console::pages::applications::{CONNECT, require_connecting};
 use crate::console::pages::prelude::*;
 use crate::console::shell::navigation::sections;
 
@@ -18,6 +19,7 @@ pub fn places(viewer: &Viewer) -> Vec<Place> {
         ("Invite a user", "Users", "/invite", may(INVITE_USER)),
         ("Import a spreadsheet", "Users", "/import", may(ASSIGN_ROLE)),
         ("Service accounts", "Users", "/service-accounts", may(GET_USER)),
+        ("Connect an application", "Users", CONNECT, require_connecting(caller).is_ok()),
         ("New group", "Groups", "/new-group", may(CREATE_GROUP)),
         ("Add a permission", "Permissions", "/new-permission", caller.may(MODIFY_CATALOG, ActionTarget::ORG)),
         ("User attributes", "Permissions", "/user-attributes", true),
