@@ -6,9 +6,9 @@ use crate::console::pages::prelude::*;
 
 /// When a grant or a role last decided a request. Without `is_recorded`, no use is no evidence.
 #[component]
-pub fn LastUse(at: Option<RelativeTimestamp>, is_recorded: bool) -> impl IntoView {
+pub fn LastUse(at: Option<Timestamp>, is_recorded: bool) -> impl IntoView {
     match (at, is_recorded) {
-        (Some(at), _) => view! { <Time at /> }.into_any(),
+        (Some(at), _) => view! { <RelativeTime at /> }.into_any(),
         (None, true) => view! { <Badge kind="partly" text="No recorded use" /> }.into_any(),
         (None, false) => view! { <span class="muted">"Not known"</span> }.into_any(),
     }
