@@ -4,21 +4,23 @@ local start = os.time()
 
 function init(args)
   if not args[1] then requests[1] = wrk.format("GET") return end
+  wrk.method = "POST"
   for body in io.lines(args[1]) do
     is_new = is_new or body:find("@new", 1, true)
     requests[#requests + 1] = body
   end
+  -- Ahead of time, as for a GET: wrk shares the cores with the server.
+  for at = 1, is_new and 0 or #requests do requests[at] = wrk.format(nil, nil, nil, requests[at]) end
   -- A later run goes on elsewhere in the file, or only its first users would ever be asked about.
   math.randomseed(start)
   sent = math.random(#requests)
-  wrk.method = "POST"
 end
 
 function request()
   sent = sent + 1
   local text = requests[sent % #requests + 1]
-  if wrk.method == "GET" then return text end
-  return wrk.format(nil, nil, nil, is_new and text:gsub("@new", start .. "-" .. sent) or text)
+  if not is_new then return text end
+  return wrk.format(nil, nil, nil, (text:gsub("@new", start .. "-" .. sent)))
 end
 
 function done(summary, latency)

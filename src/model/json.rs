@@ -1,49 +1,66 @@
 //! Reads JSON with errors that name the field.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::{Error, Result, integer};
 
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    let plain = str::from_utf8(bytes).map(|text| integer::written_plainly(text, numbers(text)));
-    let bytes = plain.as_deref().map_or(bytes, str::as_bytes);
-    // Tracking the path costs time, so only a failure is read a second time to find it.
-    serde_json::from_slice(bytes).map_err(|error| {
-        if !error.is_data() {
-            return Error::invalid("", format!("This is not valid JSON: {error}."));
-        }
-        let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_slice(bytes));
-        let path = tracked.err().map(|error| error.path().to_string()).unwrap_or_default();
-        let message = error.to_string();
-        let message = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        Error::invalid(
-            field(path.trim_start_matches('.'), message),
-            format!("{}.", super::words::clipped(message, 300)),
-        )
-    })
+    match str::from_utf8(bytes) {
+        Ok(text) => parse_plain(&with_plain_integers(text)),
+        Err(_) => serde_json::from_slice(bytes).map_err(|error| explained::<T>(&error, bytes)),
+    }
 }
 
-/// Where the well-formed numbers are, outside strings.
-fn numbers(json: &str) -> impl Iterator<Item = Range<usize>> {
-    let mut bytes = json.bytes().enumerate().peekable();
+/// `text` is from [`with_plain_integers`], and the result may borrow from it.
+pub fn parse_plain<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| explained::<T>(&error, text.as_bytes()))
+}
+
+/// The same JSON with `5.0` written as `5`.
+pub fn with_plain_integers(text: &str) -> Cow<'_, str> {
+    integer::written_plainly(text, floats(text))
+}
+
+/// Tracking the path costs time, so only a failure is read a second time to find it.
+fn explained<'a, T: Deserialize<'a>>(error: &serde_json::Error, bytes: &'a [u8]) -> Error {
+    if !error.is_data() {
+        return Error::invalid("", format!("This is not valid JSON: {error}."));
+    }
+    let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_slice(bytes));
+    let path = tracked.err().map(|error| error.path().to_string()).unwrap_or_default();
+    let message = error.to_string();
+    let message = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+    Error::invalid(field(path.trim_start_matches('.'), message), format!("{}.", super::words::clipped(message, 300)))
+}
+
+/// Where the well-formed numbers with a point or an exponent are, outside strings.
+fn floats(json: &str) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut at) = (json.as_bytes(), 0);
+    let next = move |from: usize, is_it: fn(&u8) -> bool| Some(from + bytes.get(from..)?.iter().position(is_it)?);
     std::iter::from_fn(move || {
         loop {
-            match bytes.next()? {
-                (_, b'"') => {
-                    while let (_, b'\\') = bytes.find(|(_, byte)| matches!(byte, b'"' | b'\\'))? {
-                        bytes.next();
+            let start = next(at, |byte| matches!(byte, b'"' | b'-' | b'0'..=b'9'))?;
+            at = start + 1;
+            if bytes[start] == b'"' {
+                loop {
+                    let stop = next(at, |byte| matches!(byte, b'"' | b'\\'))?;
+                    let is_end = bytes[stop] == b'"';
+                    at = stop + if is_end { 1 } else { 2 };
+                    if is_end {
+                        break;
                     }
                 }
-                (start, b'-' | b'0'..=b'9') => {
-                    let rest = std::iter::from_fn(|| bytes.next_if(|(_, byte)| b"0123456789.eE+-".contains(byte)));
-                    let number = start..start + 1 + rest.count();
-                    if serde_json::from_str::<f64>(&json[number.clone()]).is_ok() {
-                        return Some(number);
-                    }
-                }
-                _ => {}
+                continue;
+            }
+            at =
+                next(at, |byte| !matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-')).unwrap_or(bytes.len());
+            let number = &json[start..at];
+            if number.contains(['.', 'e', 'E']) && serde_json::from_str::<f64>(number).is_ok() {
+                return Some(start..at);
             }
         }
     })

@@ -3,8 +3,8 @@
 //! Every change raises its organization's revision. A request reads that one number from the database, and uses
 //! what is cached only if it was loaded at the same revision, or is known to be untouched since.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, PoisonError};
 
 use jiff::Timestamp;
 use quick_cache::sync::Cache;
@@ -57,8 +57,26 @@ pub(super) struct Slot {
     reads_started: AtomicU64,
     /// The number of the last read of the revision, and what it found.
     last_read: Mutex<Option<(u64, Result<Option<i64>>)>>,
+    /// The same for the reads that need no waiting.
+    last_read_at_once: std::sync::Mutex<(u64, Option<i64>)>,
     /// With the definition revision that it was loaded at.
     definition: Mutex<Option<(i64, Arc<Definition>)>>,
+}
+
+impl Slot {
+    /// What a read after the one of that number found, or else what `read` finds.
+    fn read_at_once(&self, after: u64, read: impl FnOnce() -> Option<Option<i64>>) -> Option<Option<i64>> {
+        let last = || self.last_read_at_once.lock().unwrap_or_else(PoisonError::into_inner);
+        let (number, found) = *last();
+        if number > after {
+            return Some(found);
+        }
+        let number = self.reads_started.fetch_add(1, Ordering::SeqCst) + 1;
+        let found = read()?;
+        let mut last = last();
+        *last = (number, found).max(*last);
+        Some(found)
+    }
 }
 
 impl Service {
@@ -76,11 +94,13 @@ impl Service {
 
     /// The revision as of some moment after this call began. Requests that wait together share one query.
     pub(super) async fn fresh_revision(&self, org_id: &str) -> Result<Option<i64>> {
-        if let Some(found) = self.store.revision_at_once(org_id) {
-            return Ok(found);
-        }
         let slot = self.slot(org_id);
         let started_before_us = slot.reads_started.load(Ordering::SeqCst);
+        // Lets the other requests that have already arrived get this far too.
+        tokio::task::yield_now().await;
+        if let Some(found) = slot.read_at_once(started_before_us, || self.store.revision_at_once(org_id)) {
+            return Ok(found);
+        }
         let mut last_read = slot.last_read.lock().await;
         if let Some((_, found)) = last_read.as_ref().filter(|(number, _)| *number > started_before_us) {
             return found.clone();

@@ -1,5 +1,7 @@
 //! Request bodies, read within a limit and refused with the field at fault.
 
+use std::borrow::Cow;
+
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
 use axum::http::HeaderName;
@@ -16,6 +18,7 @@ use super::parameters::no_nul;
 use crate::model::duration::IsoDuration;
 use crate::model::limits::JSON_BODY_BYTES;
 use crate::model::{Error, Result, json};
+use crate::sheet::BOM;
 
 /// Many clients read no answer until they have sent everything, so a body that is too large is read and dropped,
 /// up to this size.
@@ -43,30 +46,47 @@ pub async fn read(request: Request, limit: usize) -> Result<Vec<u8>> {
     if length > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// A body that is fit to be read as a JSON object, for a handler that borrows from it.
+pub struct JsonText(String);
+
+impl JsonText {
+    pub async fn of(request: Request) -> Result<Self> {
+        let is_json = header(request.headers(), "content-type").is_none_or(names_json);
+        let mut bytes = read(request, JSON_BODY_BYTES).await?;
+        if !is_json {
+            return Err(wrong_content_type());
+        }
+        // Windows tools put a byte order mark in front.
+        if bytes.starts_with(BOM) {
+            bytes.drain(..BOM.len());
+        }
+        let other_encoding = |_| Error::invalid("", "The body must be JSON in UTF-8, and this is in another encoding.");
+        let text = String::from_utf8(bytes).map_err(other_encoding)?;
+        // Serde would also fill a struct from a list, by position.
+        if !text.trim_ascii_start().starts_with('{') {
+            return Err(Error::invalid("", "The body must be a JSON object."));
+        }
+        if text.contains(r"\u0000") {
+            no_nul_in(&json::parse(text.as_bytes())?, &mut String::new())?;
+        }
+        Ok(Self(match json::with_plain_integers(&text) {
+            Cow::Owned(plain) => plain,
+            Cow::Borrowed(_) => text,
+        }))
+    }
+
+    pub fn parse<'a, T: Deserialize<'a>>(&'a self) -> Result<T> {
+        json::parse_plain(&self.0)
+    }
+}
+
 pub struct Json<T>(pub T);
 
 impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, _: &S) -> Result<Self> {
-        let is_json = header(request.headers(), "content-type").is_none_or(names_json);
-        let bytes = read(request, JSON_BODY_BYTES).await?;
-        if !is_json {
-            return Err(wrong_content_type());
-        }
-        // Windows tools put a byte order mark in front.
-        let bytes = bytes.strip_prefix(crate::sheet::BOM).unwrap_or(&bytes);
-        if str::from_utf8(bytes).is_err() {
-            return Err(Error::invalid("", "The body must be JSON in UTF-8, and this is in another encoding."));
-        }
-        // Serde would also fill a struct from a list, by position.
-        if !bytes.trim_ascii_start().starts_with(b"{") {
-            return Err(Error::invalid("", "The body must be a JSON object."));
-        }
-        if bytes.contains(&b'\\') && bytes.windows(6).any(|window| window == br"\u0000") {
-            no_nul_in(&json::parse(bytes)?, &mut String::new())?;
-        }
-        json::parse(bytes).map(Self)
+        JsonText::of(request).await?.parse().map(Self)
     }
 }
 

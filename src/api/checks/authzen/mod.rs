@@ -1,21 +1,24 @@
 //! OpenID AuthZEN 1.0, with each organization as a decision point.
 
+mod borrowed;
 mod request;
 mod search;
 mod settings;
+mod whole;
 
-use axum::extract::{FromRequest, FromRequestParts, Request, State};
+use axum::extract::{FromRequestParts, Request, State};
 use axum::http::HeaderName;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use request::{Batch, Evaluation, Whole};
+use request::{Batch, Evaluation};
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+
 use utoipa::ToSchema;
 use utoipa_axum::routes;
+use whole::Whole;
 
-use crate::api::http::body::{Json, wrong_content_type};
+use crate::api::http::body::{Json, JsonText, wrong_content_type};
 use crate::api::http::credentials::Asker;
 use crate::api::http::parameters::Named;
 use crate::api::{Endpoint, Route};
@@ -75,18 +78,17 @@ async fn decide(service: &Service, caller: &Caller, asked: Result<Whole<'_>>, ex
     Ok(Verdict { decision, context: reason.map(|reason| Why { reason }) })
 }
 
-async fn decide_one(service: &Service, caller: &Caller, evaluation: &Evaluation) -> Result<Verdict> {
+async fn decide_one(service: &Service, caller: &Caller, evaluation: &Evaluation<'_>) -> Result<Verdict> {
     decide(service, caller, Ok(evaluation.over(evaluation)?), evaluation.explains(evaluation)).await
 }
 
-async fn read<T: DeserializeOwned>(endpoint: &Endpoint, request: Request) -> Result<(Caller, T)> {
+async fn read(endpoint: &Endpoint, request: Request) -> Result<(Caller, JsonText)> {
     let (mut parts, body) = request.into_parts();
     let Asker(caller) = Asker::from_request_parts(&mut parts, endpoint).await?;
     if !parts.headers.contains_key(CONTENT_TYPE) {
         return Err(wrong_content_type());
     }
-    let Json(asked) = Json::from_request(Request::from_parts(parts, body), endpoint).await?;
-    Ok((caller, asked))
+    Ok((caller, JsonText::of(Request::from_parts(parts, body)).await?))
 }
 
 /// The standard's conventions: a malformed request is a 400, and every answer echoes the request's id.
@@ -112,8 +114,8 @@ async fn answer<T: Serialize>(request: Request, handle: impl AsyncFnOnce(Request
 )]
 async fn evaluate(State(endpoint): State<Endpoint>, request: Request) -> Response {
     answer(request, async move |request| {
-        let (caller, evaluation) = read(&endpoint, request).await?;
-        decide_one(&endpoint.0.service, &caller, &evaluation).await
+        let (caller, body) = read(&endpoint, request).await?;
+        decide_one(&endpoint.0.service, &caller, &body.parse()?).await
     })
     .await
 }
@@ -130,13 +132,13 @@ async fn evaluate(State(endpoint): State<Endpoint>, request: Request) -> Respons
 )]
 async fn evaluate_batch(State(endpoint): State<Endpoint>, request: Request) -> Response {
     answer(request, async move |request| {
-        let (caller, batch) = read(&endpoint, request).await?;
-        decide_many(&endpoint.0.service, &caller, batch).await
+        let (caller, body) = read(&endpoint, request).await?;
+        decide_many(&endpoint.0.service, &caller, body.parse()?).await
     })
     .await
 }
 
-async fn decide_many(service: &Service, caller: &Caller, batch: Batch) -> Result<Verdicts> {
+async fn decide_many(service: &Service, caller: &Caller, batch: Batch<'_>) -> Result<Verdicts> {
     batch.require_entities()?;
     let (defaults, asked, last_decision) = batch.into_parts();
     if asked.is_empty() {

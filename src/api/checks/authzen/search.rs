@@ -8,7 +8,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::request::{Search, Sought, Whole};
+use super::request::{Search, Sought};
+use super::whole::Whole;
 use super::{answer, decide, read};
 use crate::api::{Endpoint, Route};
 use crate::model::built_in::CHECK_ACCESS;
@@ -121,7 +122,7 @@ fn mark(sought: Sought) -> char {
     }
 }
 
-async fn results(service: &Service, caller: &Caller, search: &Search, sought: Sought) -> Result<SearchResults> {
+async fn results(service: &Service, caller: &Caller, search: &Search<'_>, sought: Sought) -> Result<SearchResults> {
     let (asked, page) = (search.whole(sought)?, search.page.as_ref());
     caller.require_at_all(CHECK_ACCESS)?;
     let decode =
@@ -150,8 +151,8 @@ async fn results(service: &Service, caller: &Caller, search: &Search, sought: So
 
 async fn search(endpoint: Endpoint, request: Request, sought: Sought) -> Response {
     answer(request, async move |request| {
-        let (caller, search) = read(&endpoint, request).await?;
-        results(&endpoint.0.service, &caller, &search, sought).await
+        let (caller, body) = read(&endpoint, request).await?;
+        results(&endpoint.0.service, &caller, &body.parse()?, sought).await
     })
     .await
 }
