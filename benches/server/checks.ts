@@ -33,23 +33,25 @@ async function inBatches(single: Target, remit: Remit, expected: boolean[]): Pro
   const { evaluations } = JSON.parse((await send(url, single.headers, batch(0))).text) as { evaluations: { decision: boolean }[] };
   assert.deepEqual(evaluations.map(({ decision }) => decision), expected.slice(0, BATCH));
   const bodies = await bodiesFile(Array.from({ length: all.length / BATCH }, (_, at) => batch(at)));
-  return { ...single, name: `Batches of ${BATCH} on SQLite`, url, bodies };
+  return { ...single, name: `Batches of ${BATCH} on SQLite`, url, bodies, daemon: remit.daemon };
 }
 
 export async function checks() {
   const [sqlite, postgres] = [await Remit.demo("SQLite", USERS), await Remit.demo("Postgres", USERS)];
   const pooled = await postgres.another(setting("BENCH_PGBOUNCER"));
+  // The first lists everyone for Cerbos and takes the batches. This one's memory is that of checks and assignments.
+  const serving = await sqlite.another();
   const asked = await questions(sqlite, COMPARED);
   const people = await principals(sqlite, asked);
   const bodies = asked.map((question) => cerbosBody(question, people));
   const cerbos: Target = { name: "Cerbos", ...(await startCerbos(sqlite, people)), headers: {}, bodies: await bodiesFile(bodies) };
-  const health: Target = { name: "Remit's `/healthz`", daemon: sqlite.daemon, url: `${sqlite.url}/healthz`, headers: {} };
+  const health: Target = { name: "Remit's `/healthz`", daemon: serving.daemon, url: `${serving.url}/healthz`, headers: {} };
   const expected = await decisions(cerbos, bodies);
   const allowed = expected.filter(Boolean).length;
   assert(allowed > 0 && allowed < COMPARED);
 
   const busy = [];
-  for (const [name, remit] of [["SQLite", sqlite], ["Postgres", postgres], ["PgBouncer", pooled]] as const) {
+  for (const [name, remit] of [["SQLite", serving], ["Postgres", postgres], ["PgBouncer", pooled]] as const) {
     const target = await asking(`Remit on ${name}`, remit, USERS);
     assert.deepEqual(await decisions(target, (await questions(remit, COMPARED)).map(checkBody)), expected, name);
     await load(target);
@@ -60,15 +62,16 @@ export async function checks() {
   assert(headline);
   const quiet = { ...headline, name: "Remit on SQLite, when nothing changes", meanwhile: undefined };
   const batches = await inBatches(headline, sqlite, expected);
+  await load(batches);
 
   const targets = [health, ...busy, quiet, cerbos];
-  const typical = await inTurns([...targets, batches]);
+  const typical = await inTurns([...targets, batches], 3, 5);
   const row = async (target: Target) => {
     const ratios = [cerbos, health].map((other) => ratio(typical(target) / typical(other)));
-    const memory = `${shown(await target.daemon.peakMegabytes())} MB`;
-    return [target.name, shown(typical(target)), ms(typical(target, "p99")), ...ratios, memory];
+    const memory = [await target.daemon.peakMegabytes(), await target.daemon.ownMegabytes()].map((size) => `${shown(size)} MB`);
+    return [target.name, shown(typical(target)), ms(typical(target, "p99")), ...ratios, ...memory];
   };
-  const head = ["Over HTTP", "A second", "99th percentile", "÷ Cerbos", "÷ `/healthz`", "Peak memory"];
+  const head = ["Over HTTP", "A second", "99th percentile", "÷ Cerbos", "÷ `/healthz`", "Peak memory", "Without its program"];
   printTable(head, await Promise.all(targets.map(row)));
   const decided = typical(batches) * BATCH;
   console.log(`\n${batches.name} decide ${shown(decided)} a second: ${ratio(decided / typical(headline))} single checks.`);

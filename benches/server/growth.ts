@@ -10,6 +10,8 @@ import { type Database, ORG, Remit } from "./remit";
 
 const USERS = 100_000;
 const IMPORTED = 50_000;
+/** Seconds: long enough for the import, and for reading its people anew. */
+const IMPORT_WINDOW = { SQLite: 10, Postgres: 14 };
 
 export async function million() {
   const sizes = [];
@@ -47,7 +49,7 @@ export async function duringImport(database: Database) {
   };
   const importing: Target = { ...quiet, name: "Importing", meanwhile };
   await load(quiet);
-  const typical = await inTurns([quiet, importing], 6);
+  const typical = await inTurns([quiet, importing], IMPORT_WINDOW[database]);
   const [before, during] = [typical(quiet, "p99"), typical(importing, "p99")];
   const head = [`On ${database}`, "Quiet", `While ${shown(IMPORTED)} rows import`, "Ratio", "The import takes"];
   printTable(head, [["99th percentile of checks", ms(before), ms(during), ratio(during / before), ms(median(times))]]);

@@ -47,9 +47,14 @@ export class Daemon {
   }
 
   /** The most resident memory that it has had. */
-  async peakMegabytes(): Promise<number> {
+  peakMegabytes = () => this.megabytes("VmHWM");
+
+  /** What is resident now, without the pages of its program, which the system shares and can drop. */
+  ownMegabytes = () => this.megabytes("RssAnon");
+
+  private async megabytes(field: string): Promise<number> {
     const status = await readFile(`/proc/${String(this.child.pid)}/status`, "utf8");
-    return (Number(/^VmHWM:\s*(\d+) kB/m.exec(status)?.[1]) * 1024) / 1e6;
+    return (Number(new RegExp(`^${field}:\\s*(\\d+) kB`, "m").exec(status)?.[1]) * 1024) / 1e6;
   }
 
   stop = () => stop(this.child);

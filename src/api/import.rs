@@ -14,7 +14,7 @@ use super::http::error::ErrorBody;
 use super::http::parameters::{Query, flag};
 use crate::model::words::counted;
 use crate::model::{Error, Result};
-use crate::service::{ImportReport, RowOutcome, Service};
+use crate::service::{Caller, ImportReport, RowOutcome, Service, run_apart};
 use crate::sheet::{Choice, ListChoice, ListMode, MAX_BYTES};
 
 pub fn routes() -> Vec<Route> {
@@ -119,12 +119,16 @@ async fn import_assignments(
     let first_line = first_line.map(|line| line as usize);
     let choice =
         Choice { sheet, encoding, user_column, role_column, role, first_line, keep_roles, lists, attributes, invite };
-    let reading = service.read_sheet(&caller, &file, &choice).await?;
+    run_apart(answer(&service, &caller, file, &choice, dry_run)).await
+}
+
+async fn answer(service: &Service, caller: &Caller, file: Vec<u8>, choice: &Choice, dry_run: bool) -> Result<Response> {
+    let reading = service.read_sheet(caller, &file, choice).await?;
     drop(file);
     if dry_run {
-        return Ok(Json(service.preview_import(&caller, &reading).await?).into_response());
+        return Ok(Json(service.preview_import(caller, &reading).await?).into_response());
     }
-    let report = service.import(&caller, &reading, None, &|_, _| {}).await?;
+    let report = service.import(caller, &reading, None, &|_, _| {}).await?;
     if report.applied {
         return Ok(Json(report).into_response());
     }

@@ -2,7 +2,6 @@
 
 use axum::extract::State;
 use axum::http::StatusCode;
-use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -249,7 +248,8 @@ struct Suggest {
     permission_name: String,
     /// As for a check.
     #[serde(default)]
-    attributes: IndexMap<String, Option<crate::policy::Value>>,
+    #[schema(value_type = IndexMap<String, Option<crate::policy::Value>>)]
+    attributes: crate::service::AskedValues,
     #[serde(default, deserialize_with = "present")]
     #[schema(nullable = false)]
     resource_id: Option<String>,

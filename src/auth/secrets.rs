@@ -26,7 +26,7 @@ pub fn new_secret() -> Result<String> {
 
 /// A secret is random and long, so a quick hash is enough; and comparing hashes tells nothing by its timing.
 pub fn hash(secret: &str) -> String {
-    hex::encode(Sha256::digest(secret))
+    data_encoding::HEXLOWER.encode(&Sha256::digest(secret))
 }
 
 /// The key names itself, so that it can be a Bearer token alone.

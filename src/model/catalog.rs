@@ -83,7 +83,9 @@ impl Permission {
     }
 
     pub fn attribute(&self, name: &str) -> Option<&Attribute> {
-        if name == ORG_ID { Some(&ORG_ID_ATTRIBUTE) } else { self.attributes.get(name) }
+        // There are few, and hashing the name takes longer than comparing it with each.
+        let own = || self.attributes.iter().find(|(known, _)| *known == name).map(|(_, attribute)| attribute);
+        if name == ORG_ID { Some(&ORG_ID_ATTRIBUTE) } else { own() }
     }
 
     pub fn attribute_names(&self) -> impl Iterator<Item = &str> + Clone {

@@ -22,7 +22,26 @@ pub fn parse_plain<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
 
 /// The same JSON with `5.0` written as `5`.
 pub fn with_plain_integers(text: &str) -> Cow<'_, str> {
-    integer::written_plainly(text, floats(text))
+    if may_have_floats(text.as_bytes()) { integer::written_plainly(text, floats(text)) } else { text.into() }
+}
+
+/// Several times quicker than [`floats`], since it need not know where strings are.
+fn may_have_floats(json: &[u8]) -> bool {
+    const BLOCK: usize = 32;
+    // Without branches, so that a block is tested at once.
+    let starts_number = |(&before, byte): (&u8, &u8)| {
+        byte.is_ascii_digit()
+            & ((before <= b' ') | (before == b':') | (before == b',') | (before == b'[') | (before == b'-'))
+    };
+    let is_float =
+        |at: usize| matches!(json[at..].iter().find(|byte| !byte.is_ascii_digit()), Some(b'.' | b'e' | b'E'));
+    let mut blocks = json.chunks(BLOCK).zip(json.get(1..).unwrap_or_default().chunks(BLOCK)).zip((1..).step_by(BLOCK));
+    is_float(0)
+        || blocks.any(|((before, block), start)| {
+            let pairs = || before.iter().zip(block).map(starts_number);
+            pairs().fold(false, |any, starts| any | starts)
+                && pairs().zip(start..).any(|(starts, at)| starts && is_float(at))
+        })
 }
 
 /// Tracking the path costs time, so only a failure is read a second time to find it.

@@ -9,3 +9,12 @@ pub fn run_blocking<T>(work: impl FnOnce() -> T) -> T {
         _ => work(),
     }
 }
+
+/// The same for work that computes between its queries, for seconds in all. Once begun, it runs to its end.
+pub async fn run_apart<T>(work: impl Future<Output = T>) -> T {
+    let (runtime, work) = (Handle::current(), Box::pin(work));
+    match runtime.runtime_flavor() {
+        RuntimeFlavor::MultiThread => tokio::task::block_in_place(|| runtime.block_on(work)),
+        _ => work.await,
+    }
+}

@@ -106,7 +106,8 @@ impl Service {
             return found.clone();
         }
         let number = slot.reads_started.fetch_add(1, Ordering::SeqCst) + 1;
-        let found = self.store.revision(org_id).await;
+        // Boxed, so that the usual request does not carry its future's size.
+        let found = Box::pin(self.store.revision(org_id)).await;
         *last_read = Some((number, found.clone()));
         found
     }

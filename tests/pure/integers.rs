@@ -33,3 +33,15 @@ fn json_keeps_its_strings_its_fractions_and_its_faults() {
         assert!(json::parse::<Value>(malformed.as_bytes()).is_err(), "{malformed}");
     }
 }
+
+#[test]
+fn a_float_is_found_wherever_it_stands() {
+    for (length, before) in (0..100).flat_map(|length| ["", " ", "\n", "-"].map(|before| (length, before))) {
+        let (text, number) = ("1e".repeat(50)[..length].to_owned(), if before == "-" { -40 } else { 40 });
+        let read = |written: String| json::parse::<Value>(written.as_bytes());
+        assert_eq!(read(format!(r#"{{"{text}":{before}40.0}}"#)), Ok(json!({&text: number})));
+        assert_eq!(read(format!(r#"["{text}",{before}4E1]"#)), Ok(json!([text, number])));
+        assert_eq!(read(format!("{}[{before}4e1]", " ".repeat(length))), Ok(json!([number])));
+    }
+    assert_eq!(json::parse::<i64>(b"4.0"), Ok(4));
+}

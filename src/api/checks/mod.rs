@@ -6,7 +6,6 @@ pub mod authzen;
 use std::fmt;
 
 use axum::extract::State;
-use indexmap::IndexMap;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -20,7 +19,7 @@ use super::http::paging::{self, Continuation};
 use super::http::parameters::Query;
 use crate::model::Result;
 use crate::policy::{Comparison, Filter, Grant, Value};
-use crate::service::{Decision, Question, Service, Term};
+use crate::service::{AskedValues, Decision, Question, Service, Term};
 
 pub fn routes() -> Vec<Route> {
     vec![routes!(check_access), routes!(filter_access), routes!(who_has_access), routes!(compare_roles)]
@@ -36,7 +35,8 @@ struct Check {
     permission_name: String,
     /// Strings, integers and booleans. A null counts as missing.
     #[serde(default)]
-    attributes: IndexMap<String, Option<Value>>,
+    #[schema(value_type = IndexMap<String, Option<Value>>)]
+    attributes: AskedValues,
     /// A resource of the permission's category. If Remit knows it, it has the attributes that are missing here.
     #[serde(default, deserialize_with = "present")]
     #[schema(nullable = false)]
@@ -97,7 +97,8 @@ struct WhoQuestion {
     permission_name: String,
     /// Strings, integers and booleans. A null counts as missing.
     #[serde(default)]
-    attributes: IndexMap<String, Option<Value>>,
+    #[schema(value_type = IndexMap<String, Option<Value>>)]
+    attributes: AskedValues,
     /// A resource of the permission's category. If Remit knows it, it has the attributes that are missing here.
     #[serde(default, deserialize_with = "present")]
     #[schema(nullable = false)]

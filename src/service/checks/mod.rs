@@ -4,7 +4,6 @@ pub mod explanation;
 mod resources;
 mod who;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -24,11 +23,14 @@ use crate::model::usage::Answer;
 use crate::model::{Error, Result, names, validate};
 use crate::policy::{Comparison, Filter, Grant, Policy, Request, Value};
 
+/// With a quicker hash than the usual one, which would take a tenth of a batch's time.
+pub type AskedValues = IndexMap<String, Option<Value>, foldhash::fast::RandomState>;
+
 /// A permission and attribute values. A null counts as missing.
 #[derive(Clone, Debug, Default)]
 pub struct Question {
     pub permission_name: String,
-    pub attributes: IndexMap<String, Option<Value>>,
+    pub attributes: AskedValues,
     /// A resource of the permission's category. If Remit knows it, it has the attributes that are missing here.
     pub resource_id: Option<String>,
 }
@@ -133,25 +135,25 @@ impl Service {
     }
 
     /// An application's question, which counts as usage. `user` is an id or an email; without one it is about the caller.
-    pub async fn ask(
+    pub fn ask(
         &self,
         caller: &Caller,
         user: Option<&str>,
         question: &Question,
         explain: bool,
-    ) -> Result<Decision> {
-        self.decide(caller, user, question, (explain, true)).await
+    ) -> impl Future<Output = Result<Decision>> {
+        self.decide(caller, user, question, (explain, true))
     }
 
     /// The same for someone who is trying things out.
-    pub async fn check(
+    pub fn check(
         &self,
         caller: &Caller,
         user: Option<&str>,
         question: &Question,
         explain: bool,
-    ) -> Result<Decision> {
-        self.decide(caller, user, question, (explain, false)).await
+    ) -> impl Future<Output = Result<Decision>> {
+        self.decide(caller, user, question, (explain, false))
     }
 
     async fn decide(
@@ -161,10 +163,7 @@ impl Service {
         question: &Question,
         (explain, is_use): (bool, bool),
     ) -> Result<Decision> {
-        let question = match question.resource_id.is_some() || caller.org().has_resources {
-            true => self.completed(caller, question).await?,
-            false => Cow::Borrowed(question),
-        };
+        let question = self.completed(caller, question).await?;
         let request = caller.request(&question)?;
         let noted = |user_id: Option<&str>, allowed: bool| {
             if let Some(user_id) = user_id.filter(|_| is_use) {

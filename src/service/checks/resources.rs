@@ -33,10 +33,11 @@ impl Service {
         let may_learn = caller.org().has_resources
             && !caller.is_built_in(&permission.name)
             && permission.attributes.keys().any(|name| name != RESOURCE_ID && given(name).is_none());
-        let id = question.resource_id.clone().or_else(|| given(RESOURCE_ID).map(Value::to_string));
-        let Some(id) = id.filter(|_| may_learn) else { return Ok(whole) };
-        let (mut db, kind) = (self.store.reader(), Halves::of(&permission.name).category);
-        let stored = Box::pin(db.resource(&caller.org().id, kind, &id)).await?;
+        let id = || question.resource_id.clone().or_else(|| given(RESOURCE_ID).map(Value::to_string));
+        let Some(id) = may_learn.then(id).flatten() else { return Ok(whole) };
+        let kind = Halves::of(&permission.name).category;
+        // Boxed, so that the usual request does not carry its future's size.
+        let stored = Box::pin(async { self.store.reader().resource(&caller.org().id, kind, &id).await }).await?;
         for (name, value) in stored.iter().flat_map(|resource| resource.attributes_for(permission)) {
             whole.to_mut().attributes.entry(name.clone()).or_default().get_or_insert_with(|| value.clone());
         }

@@ -40,7 +40,7 @@ fn check(caller: &Caller, after: &Definition, expectation: &Expectation) -> Resu
     // This holder's id and email are the placeholders' own text, which no real user's can be.
     let mut holder =
         Holder { attributes: own, ..holder(org, &Placeholder::UserId.text(), &Placeholder::UserEmail.text()) };
-    let (permission_name, attributes) = (permission.clone(), expectation.attributes.clone());
+    let (permission_name, attributes) = (permission.clone(), expectation.attributes.clone().into_iter().collect());
     let mut question = Question { permission_name, attributes, resource_id: None };
     for (name, value) in &mut question.attributes {
         let Some(Value::String(text)) = value else { continue };

@@ -80,8 +80,8 @@ impl Known<'_> {
     /// What `decide` makes of all their policies that may be about `permission`.
     fn by_policies<T>(&self, permission: &str, decide: impl FnOnce(&mut dyn Iterator<Item = &Policy>) -> T) -> T {
         let (concerned, rest) = (self.sources.concerned_with(permission), self.person.rest.as_deref());
-        let places = self.person.lasting.iter().map(|&place| place as usize);
-        let places = places.filter(|&place| concerned.get(place).is_none_or(|&is_concerned| is_concerned));
+        let places =
+            self.person.lasting().filter(|&place| concerned.get(place).is_none_or(|&is_concerned| is_concerned));
         let mut lasting = places.flat_map(|place| &self.sources.roles[place]).map(|role| role.policy().as_ref());
         let Some(rest) = rest else { return decide(&mut lasting) };
         // A group that has been deleted since they were read is an error here, and gives nothing.

@@ -10,7 +10,7 @@ mod recent;
 mod search;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use foldhash::HashMap;
 use jiff::Timestamp;
@@ -38,6 +38,9 @@ pub struct Roster {
     /// Requests that find the same newer revision share the reading of it.
     catching_up: tokio::sync::Mutex<()>,
     is_being_filled: AtomicBool,
+    /// Whom checks have missed meanwhile. Whoever has the turn reads them all.
+    missed: Mutex<Vec<String>>,
+    reading_missed: tokio::sync::Mutex<()>,
     /// Since the last clean-up.
     was_asked: AtomicBool,
 }
@@ -189,7 +192,32 @@ impl Service {
             return Ok(Some(answer));
         }
         // Boxed, so that the usual request does not carry its future's size.
-        let read = Box::pin(self.read_and_keep(&org.id, Wanted::Named(id_or_email))).await?.0;
+        Box::pin(self.with_missed_person(org, id_or_email, now, ask)).await
+    }
+
+    async fn with_missed_person<T>(
+        &self,
+        org: &Org,
+        id_or_email: &str,
+        now: Timestamp,
+        ask: impl Fn(&Known) -> T + Sync,
+    ) -> Result<Option<T>> {
+        let roster = self.slot(&org.id).roster.clone();
+        // Most checks miss then, and a read for each would hold up the filling too.
+        if roster.is_being_filled.load(Ordering::Relaxed) && !id_or_email.contains(['@', '\0']) {
+            let missed = || roster.missed.lock().unwrap_or_else(PoisonError::into_inner);
+            let from_memory = || roster.ask(org.revision, id_or_email, now, &ask);
+            missed().push(id_or_email.into());
+            let _turn = roster.reading_missed.lock().await;
+            if missed().iter().any(|id| id == id_or_email) {
+                let ids = std::mem::take(&mut *missed());
+                self.read_and_keep(&org.id, Wanted::Listed(&ids)).await?;
+            }
+            if let Some(answer) = from_memory() {
+                return Ok(Some(answer));
+            }
+        }
+        let read = self.read_and_keep(&org.id, Wanted::Named(id_or_email)).await?.0;
         Ok(read.users.first().map(|user| {
             let person = &Person::of(user, read.temporary_of(user), None);
             ask(&Known { person, snapshot: &read.snapshot, sources: &Sources::default(), now })

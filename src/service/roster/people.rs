@@ -74,12 +74,11 @@ impl Drop for Share {
 }
 
 pub struct Person {
-    /// The id, then the email.
-    names: Box<str>,
-    id_bytes: u32,
+    /// The id, the places of [`Self::lasting`] and the email, together so that a check waits for memory only once.
+    packed: Box<[u8]>,
+    id_end: u16,
+    email_start: u32,
     pub is_active: bool,
-    /// The roles and groups that they hold for good, as places in [`Sources`].
-    pub lasting: Box<[u32]>,
     pub attributes: Arc<UserAttributes>,
     pub rest: Option<Box<Rest>>,
 }
@@ -115,7 +114,7 @@ impl Person {
                 && holding.max_duration.is_none()
                 && (!is_group || user.activations.is_empty());
             match sources.filter(|_| is_plain).and_then(|sources| sources.place_of(&holding.key)) {
-                Some(place) => lasting.push(place),
+                Some(place) => lasting.extend(place.to_ne_bytes()),
                 None if is_group => rest.groups.push(holding.clone()),
                 None => rest.extra_roles.push(holding.clone()),
             }
@@ -123,21 +122,35 @@ impl Person {
         rest.temporary.extend(temporary.iter().map(|each| (each.expires_at, Policy::new(vec![each.grant.clone()]))));
         let has_rest = !(rest.extra_roles.is_empty() && rest.groups.is_empty() && rest.temporary.is_empty());
         Self {
-            names: [user.id.as_str(), &user.email].concat().into(),
-            id_bytes: u32::try_from(user.id.len()).unwrap_or_default(),
+            packed: [user.id.as_bytes(), &lasting, user.email.as_bytes()].concat().into(),
+            id_end: u16::try_from(user.id.len()).unwrap_or_default(),
+            email_start: u32::try_from(user.id.len() + lasting.len()).unwrap_or_default(),
             is_active: user.active,
-            lasting: lasting.as_slice().into(),
             attributes: Arc::new(user.attributes.clone()),
             rest: has_rest.then(|| Box::new(rest)),
         }
     }
 
+    fn id_bytes(&self) -> &[u8] {
+        &self.packed[..self.id_end.into()]
+    }
+
+    fn email_bytes(&self) -> &[u8] {
+        &self.packed[self.email_start as usize..]
+    }
+
     pub fn id(&self) -> &str {
-        &self.names[..self.id_bytes as usize]
+        str::from_utf8(self.id_bytes()).unwrap_or_default()
     }
 
     pub fn email(&self) -> &str {
-        &self.names[self.id_bytes as usize..]
+        str::from_utf8(self.email_bytes()).unwrap_or_default()
+    }
+
+    /// The roles and groups that they hold for good, as places in [`Sources`].
+    pub fn lasting(&self) -> impl Iterator<Item = usize> {
+        let (places, _) = self.packed[self.id_end.into()..self.email_start as usize].as_chunks();
+        places.iter().map(|&place| u32::from_ne_bytes(place) as usize)
     }
 
     fn bytes(&self) -> usize {
@@ -145,7 +158,7 @@ impl Person {
             let holdings = 1 + rest.extra_roles.len() + rest.groups.len() + rest.activations.len();
             holdings * HOLDING_BYTES + rest.temporary.len() * GRANT_BYTES
         });
-        PERSON_BYTES + self.names.len() + size_of_val(&*self.lasting) + rest
+        PERSON_BYTES + self.packed.len() + rest
     }
 }
 
@@ -189,27 +202,27 @@ impl Blocks {
 struct Index {
     shards: Vec<HashTable<u32>>,
     hasher: RandomState,
-    name_of: fn(&Person) -> &str,
+    name_of: fn(&Person) -> &[u8],
 }
 
 impl Index {
-    fn by(name_of: fn(&Person) -> &str) -> Self {
+    fn by(name_of: fn(&Person) -> &[u8]) -> Self {
         Self { shards: vec![HashTable::new(); SHARDS], hasher: RandomState::default(), name_of }
     }
 
     /// The shard goes by bits that a table uses neither for its buckets nor for its tags.
-    fn locate(&self, name: &str) -> (usize, u64) {
+    fn locate(&self, name: &[u8]) -> (usize, u64) {
         let hash = self.hasher.hash_one(name);
         ((hash >> 40) as usize % SHARDS, hash)
     }
 
     fn find(&self, name: &str, people: &Blocks) -> Option<u32> {
-        let (shard, hash) = self.locate(name);
-        self.shards[shard].find(hash, |&place| people.get(place).map(self.name_of) == Some(name)).copied()
+        let (shard, hash) = self.locate(name.as_bytes());
+        self.shards[shard].find(hash, |&place| people.get(place).map(self.name_of) == Some(name.as_bytes())).copied()
     }
 
     fn insert(&mut self, place: u32, people: &Blocks) {
-        let name = |place: u32| people.get(place).map_or("", self.name_of);
+        let name = |place: u32| people.get(place).map_or(&[][..], self.name_of);
         let (shard, hash) = self.locate(name(place));
         self.shards[shard].insert_unique(hash, place, |&other| self.hasher.hash_one(name(other)));
     }
@@ -233,7 +246,7 @@ pub struct People {
 
 impl People {
     pub fn new(room: &Arc<Room>) -> Self {
-        let (by_id, by_email) = (Index::by(Person::id), Index::by(Person::email));
+        let (by_id, by_email) = (Index::by(Person::id_bytes), Index::by(Person::email_bytes));
         Self { blocks: Blocks::default(), by_id, by_email, attributes: HashSet::default(), share: Share::of(room) }
     }
 

@@ -92,7 +92,9 @@ impl Store {
                 connected => break connected.map_err(|cause| cannot_open(&cause))?,
             }
         };
-        let readers = pool(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
+        // Every write empties a reader's cache, so a small one does as well. The system's cache is behind it.
+        let for_reading = options.pragma("query_only", "ON").pragma("cache_size", "-800");
+        let readers = pool(SQLITE_READERS).connect_lazy_with(for_reading);
         let store = Self::Sqlite { readers, writer, counters: Arc::default(), direct: Arc::new(Direct::new(path)) };
         store.migrate().await.map(|()| store)
     }

@@ -53,6 +53,25 @@ async fn an_evaluation_gives_only_the_decision_and_denies_what_it_cannot_decide(
 }
 
 #[tokio::test]
+async fn escapes_are_read_and_the_last_of_a_repeated_property_counts() {
+    let world = World::new().await;
+    for (properties, decision) in [
+        (r#""regi\u006fn": "\u0065u""#, true),
+        (r#""region": "us", "zone": 1, "a": [], "region": "eu""#, true),
+        (r#""region": "eu", "zone": 1, "a": [], "region": "us""#, false),
+        (r#""region": "eu", "priority": 2.0"#, true),
+        (r#""region": "eu", "priority": 2.5"#, false),
+        (r#""region": "eu", "priority": 9223372036854775808"#, false),
+    ] {
+        let rest = r#""subject": {"type": "user", "id": "\u0061nn"}, "action": {"name": "Re\u0061d"}"#;
+        let body =
+            format!(r#"{{{rest}, "resource": {{"type": "Ticket", "id": "1", "properties": {{{properties}}}}}}}"#);
+        let answer = world.owner.send(ONE, "application/json", body).await.expect(200).json();
+        assert_eq!(answer["decision"], decision, "{properties}");
+    }
+}
+
+#[tokio::test]
 async fn attributes_come_from_the_resources_id_and_properties_and_then_the_actions() {
     let world = World::new().await;
     world

@@ -286,6 +286,27 @@ async fn answers_are_right_with_any_room_while_people_are_read_ahead_and_changed
     assert!(0 < used[1] && used[1] < used[2], "{used:?}");
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn checks_that_share_their_reads_see_every_change_before_them() {
+    const PEOPLE: usize = 400;
+    let world = World::new().await;
+    add_people(&world, PEOPLE).await;
+    let second = Second::of(&world).await;
+    // Each changes someone of its own, while the others' checks read the revision and miss people.
+    let client = async |own: usize| {
+        for round in 0..rounds(6) {
+            let is_agent = round % 2 == 1;
+            world.owner.assign(&format!("p{own}"), if is_agent { "Agent" } else { "Nobody" }).await.expect(200);
+            assert_eq!(second.owner.may_read(&format!("p{own}"), "eu").await, is_agent, "p{own} in round {round}");
+            for other in (0..8).map(|step| 8 + (own * 48 + round * 8 + step) % (PEOPLE - 8)) {
+                assert!(second.owner.may_read(&format!("p{other}"), "eu").await, "p{other}");
+            }
+            assert_eq!(second.reads_eu("nobody-at-all").await, None);
+        }
+    };
+    futures_util::future::join_all((0..8).map(client)).await;
+}
+
 #[tokio::test]
 async fn the_search_in_memory_agrees_with_the_databases() {
     let world = World::new().await;

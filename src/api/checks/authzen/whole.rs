@@ -65,7 +65,7 @@ impl<'a> Whole<'a> {
         within("subject.id", self.user, NAME_CHARS)?;
         within("action.name", self.action, NAME_CHARS)?;
         let permission = self.permission(catalog)?;
-        let mut attributes = IndexMap::new();
+        let mut attributes = IndexMap::default();
         for name in permission.attribute_names().filter(|name| *name != RESOURCE_ID) {
             let given = self.properties.iter().flatten().find_map(|properties| properties.get(name));
             let Some(given) = given else { continue };

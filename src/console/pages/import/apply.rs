@@ -24,7 +24,7 @@ pub async fn apply_import(form: ImportForm) -> Result<Outcome<ImportStep>, Error
         // Sending fails once the browser has left, which must not stop the import.
         listener.as_ref().map(|listener| listener.0.send((done, total)));
     };
-    let refusal = match service.import(caller, &reading, Some(&form.shown), &tell).await {
+    let refusal = match crate::service::run_apart(service.import(caller, &reading, Some(&form.shown), &tell)).await {
         Ok(report) if report.applied => {
             let applied = Applied { changes: report.count(RowOutcome::Change), invitations: report.invitations() };
             return Ok(Outcome::Made(ImportStep::Applied(applied)));

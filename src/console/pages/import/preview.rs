@@ -93,7 +93,7 @@ fn removals_in_words(report: &ImportReport) -> Option<String> {
 
 pub async fn preview(reading: &Reading, chosen: ChoiceFields, page: Number) -> Result<ImportPreview> {
     let Viewer { service, caller, .. } = &use_viewer()?;
-    let mut report = service.preview_import(caller, reading).await?;
+    let mut report = crate::service::run_apart(service.preview_import(caller, reading)).await?;
     let [errors, changes, unchanged] =
         [RowOutcome::Error, RowOutcome::Change, RowOutcome::Unchanged].map(|outcome| report.count(outcome));
     let (fingerprint, window) = (report.fingerprint(), page.window(PER_PAGE));
