@@ -26,7 +26,7 @@ services:
       nofile: 8192
 
   postgres:
-    image: docker.io/library/postgres:15
+    image: postgres:15
     restart: unless-stopped
     environment:
       POSTGRES_USER: remit
