@@ -248,7 +248,7 @@ struct Suggest {
     permission_name: String,
     /// As for a check.
     #[serde(default)]
-    #[schema(value_type = IndexMap<String, Option<crate::policy::Value>>)]
+    #[schema(value_type = IndexMap<String, Option<Value>>)]
     attributes: crate::service::AskedValues,
     #[serde(default, deserialize_with = "present")]
     #[schema(nullable = false)]

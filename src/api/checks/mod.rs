@@ -18,7 +18,7 @@ use super::http::credentials::Asker;
 use super::http::paging::{self, Continuation};
 use super::http::parameters::Query;
 use crate::model::Result;
-use crate::policy::{Comparison, Filter, Grant, Value};
+use crate::policy::{Comparison, Filter, Grant};
 use crate::service::{AskedValues, Decision, Question, Service, Term};
 
 pub fn routes() -> Vec<Route> {
