@@ -1,4 +1,4 @@
-// What holds on every screen: no axe violation, light or dark, and no sideways scroll on a phone.
+// What holds on every screen: no axe violation, light or dark, no broken word, and no sideways scroll on a phone.
 
 import { AxeBuilder } from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
@@ -46,6 +46,31 @@ async function expectNoSidewaysScroll(page: Page, state: string): Promise<void> 
   }
 }
 
+/** Plain words that run over two lines, and times as the API writes them. */
+function findIllegible(): string[] {
+  const found = [];
+  const texts = document.createTreeWalker(document.querySelector("#main") ?? document.head, NodeFilter.SHOW_TEXT);
+  for (let node = texts.nextNode(); node; node = texts.nextNode()) {
+    if (node.parentElement?.closest("code, pre, script, textarea, .exact")) continue;
+    const text = node.textContent ?? "";
+    found.push(...(text.match(/\d-\d\dT\d\d:\d\d/g) ?? []));
+    for (const { index, 0: word } of text.matchAll(/(?<!\S)[A-Z]?[a-z]{3,14}(?!\S)/g)) {
+      const range = new Range();
+      range.setStart(node, index);
+      range.setEnd(node, index + word.length);
+      if (!node.parentElement?.querySelector("wbr") && range.getClientRects().length > 1) found.push(word);
+    }
+  }
+  return found;
+}
+
+async function expectLegible(page: Page, state: string): Promise<void> {
+  for (const size of [PHONE, DESK]) {
+    await page.setViewportSize(size);
+    expect.soft(await page.evaluate(findIllegible), `${state}, at ${String(size.width)} px`).toEqual([]);
+  }
+}
+
 async function inspect(page: Page, state: string): Promise<void> {
   const axe = () => new AxeBuilder({ page }).options({ resultTypes: ["violations"] });
   await expectNoViolation(`${state}, light`, axe().withTags(RULES));
@@ -54,6 +79,7 @@ async function inspect(page: Page, state: string): Promise<void> {
   await expectNoViolation(`${state}, dark`, axe().withRules(["color-contrast", "link-in-text-block"]));
   await page.emulateMedia({ colorScheme: "light" });
   await expectNoSidewaysScroll(page, state);
+  await expectLegible(page, state);
 }
 
 for (const [part, tour] of Object.entries(TOUR)) {

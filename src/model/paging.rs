@@ -48,7 +48,6 @@ pub struct PageRequest {
     pub limit: usize,
 }
 
-#[cfg(feature = "internals")]
 impl PageRequest {
     pub fn first(limit: usize) -> Self {
         Self { token: 0, limit }

@@ -27,7 +27,7 @@ fn Shifts(kind: &'static str, icon: &'static str, title: &'static str, shifts: V
     let line = |shift: &AccessShift| {
         let name = shift.permission_name.clone();
         let example = match shift.example.strip_prefix(&name) {
-            Some("") => "For example on any request".into(),
+            Some("") => "For example with no attributes given".into(),
             Some(when) if when.starts_with(' ') => format!("For example{when}"),
             _ => format!("For example {}", shift.example),
         };

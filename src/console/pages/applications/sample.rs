@@ -27,7 +27,7 @@ pub fn SampleCard(sample: SampleCheck) -> impl IntoView {
             <details class="snippet" name="language" open=is_open>
                 <summary>{language.name()}</summary>
                 <div>
-                    <pre id=id>{code}</pre>
+                    <pre id=id tabindex="0">{code}</pre>
                     <button type="button" class="button small with-scripts" data-copy=source aria-label=label>
                         "Copy"
                     </button>

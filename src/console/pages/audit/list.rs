@@ -92,13 +92,15 @@ fn EntriesTable(found: Entries) -> impl IntoView {
 #[component]
 fn EntryRow(entry: ShownEntry) -> impl IntoView {
     let ShownEntry { at, actor, channel, kind, target, request, refused, summary, before, after, .. } = entry;
+    // The command line is its own actor.
+    let channel = (!channel.eq_ignore_ascii_case(&actor.name)).then(|| view! { <small>{channel}</small> });
     view! {
         <tr>
             <td data-label="When">
                 <Time at />
             </td>
             <td data-label="Who">
-                <span><Mentioned what=actor /><small>{channel}</small></span>
+                <span><Mentioned what=actor />{channel}</span>
             </td>
             <td>
                 <EntrySummary refused summary />

@@ -63,14 +63,18 @@ fn ReportRow(row: [String; REVIEW_COLUMNS.len()]) -> impl IntoView {
     let [item, user, _, held, how, ends_at, outcome, by, at, comment, last_used_at, guardrails, _] = row;
     let line =
         |before: &str, text: String| filled(&text).map(|text| view! { <small>{format!("{before}{text}")}</small> });
+    let time = |before: &'static str, text: String| match text.parse() {
+        Ok(at) => view! { <small>{before}<Time at /></small> }.into_any(),
+        Err(_) => line(before, text).into_any(),
+    };
     view! {
         <tr>
             <td class="main">{format!("{item}. {user}")}</td>
-            <td data-label="Held"><span>{held}{line("", how)}{line("Ends ", ends_at)}</span></td>
+            <td data-label="Held"><span>{held}{line("", how)}{time("Ends ", ends_at)}</span></td>
             <td data-label="Outcome">
-                <span><span class="outcome">{outcome}</span>{line("By ", by)}{line("At ", at)}{line("", comment)}</span>
+                <span><span class="outcome">{outcome}</span>{line("By ", by)}{time("At ", at)}{line("", comment)}</span>
             </td>
-            <td data-label="Known"><span>{line("Last use: ", last_used_at)}{line("Breaks: ", guardrails)}</span></td>
+            <td data-label="Known"><span>{time("Last use: ", last_used_at)}{line("Breaks: ", guardrails)}</span></td>
         </tr>
     }
 }

@@ -67,7 +67,7 @@ fn UseOfGrants(grants: Vec<GrantUse>, days: i64, narrow: Option<Address>) -> imp
     let rows = each(grants, |GrantUse { grant, is_recorded, last_used_at }| {
         view! {
             <tr>
-                <td class="main"><Sentence grant /></td>
+                <td class="main asked"><Sentence grant /></td>
                 <td class="number" data-label="Last decided"><LastUse at=last_used_at is_recorded /></td>
             </tr>
         }

@@ -9,6 +9,8 @@ use crate::service::Ranking;
 const PADDING: usize = 16;
 const LINE_HEIGHT: usize = 14;
 const LINE_CHARS: usize = 17;
+/// A wider one scrolls, since its names would get too small.
+const SHRINKS_UP_TO: usize = 1_300;
 
 /// Of roles that are equal.
 pub fn names(class: &[String]) -> String {
@@ -54,7 +56,7 @@ pub fn Diagram(classes: Vec<Vec<String>>, ranking: Ranking) -> impl IntoView {
     let boxes = each(classes.into_iter().zip(nodes), |(equal, node)| view! { <RoleBox equal node /> });
     view! {
         <svg
-            class="diagram"
+            class=if width <= SHRINKS_UP_TO { "diagram fits" } else { "diagram" }
             width=width
             height=height
             viewBox=format!("0 0 {width} {height}")

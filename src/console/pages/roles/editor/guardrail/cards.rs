@@ -37,7 +37,7 @@ fn SetCard(state: State, is_first: bool) -> impl IntoView {
         false => draft.first_set_len()..draft.grants.len(),
     });
     let (title, hint, action) = match is_first {
-        true => ("First set", "Nobody may be allowed any of this.", "add-first"),
+        true => ("First set", "Without a second set, nobody may be allowed any of this.", "add-first"),
         false => ("Second set", "Optional. With it, either set alone is fine, and nobody may have both.", "add-allow"),
     };
     view! {
