@@ -1,6 +1,7 @@
 // The same work in an organization and in one ten times its size.
 
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { type Job, printTable, row } from "./figures";
 import { type Database, type Grant, Remit } from "./remit";
@@ -10,6 +11,7 @@ const SIZES = [
   { users: 100_000, roles: 1_000 },
 ];
 const IMPORTS = 3;
+const READING_KEYS = 3_000;
 const EVERYONE = "Everyone";
 
 async function organization(database: Database, size: (typeof SIZES)[number]) {
@@ -30,6 +32,9 @@ async function organization(database: Database, size: (typeof SIZES)[number]) {
   // Everyone but the four logins, whose emails have no dot in the name.
   const staff = (await admin("/users.csv")).match(/\w+\.\w+@acme\.example/g) ?? [];
   assert.equal(staff.length, size.users - 4);
+  // The first search after a start has the search keys read in the background, and until then the database searches.
+  await admin("/users?q=amara");
+  await sleep(READING_KEYS);
 
   const page = (get: typeof admin, path: string, expected: string) => async () => {
     assert((await get(path)).includes(expected), `${path} does not show ${expected}`);

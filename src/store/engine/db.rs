@@ -1,5 +1,6 @@
 //! Runs statements, on a pool or inside a transaction.
 
+use std::convert::identity;
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
@@ -36,6 +37,10 @@ pub enum Link {
 /// Something to read from.
 pub struct Db(pub(in crate::store) Link);
 
+fn as_json(texts: Vec<String>) -> String {
+    serde_json::Value::from(texts).to_string()
+}
+
 /// Binds the arguments and calls `$method`, then `$finish` with the result and the way to wrap a row.
 macro_rules! run {
     ($db:expr, $sql:expr, $method:ident, |$result:ident, $wrap:pat_param| $finish:expr) => {{
@@ -43,12 +48,13 @@ macro_rules! run {
         #[cfg(feature = "internals")]
         STATEMENTS.try_with(|count| count.set(count.get() + 1)).ok();
         macro_rules! query {
-            ($text:expr) => {
+            ($text:expr, $list:expr) => {
                 args.into_iter().fold(
                     sqlx::query(AssertSqlSafe($text)).persistent(!is_tailored),
                     |query, arg| match arg {
                         Arg::Text(text) => query.bind(text),
                         Arg::Integer(number) => query.bind(number),
+                        Arg::Texts(texts) => query.bind($list(texts)),
                     },
                 )
             };
@@ -61,12 +67,14 @@ macro_rules! run {
         }
         macro_rules! on_postgres {
             ($watched:expr) => {
-                finish!($watched.ask(|connection| query!(postgres).$method(connection)), RawRow::Postgres)
+                finish!($watched.ask(|connection| query!(postgres, identity).$method(connection)), RawRow::Postgres)
             };
         }
         match &mut $db.0 {
-            Link::SqlitePool(pool) => finish!(query!(sqlite).$method(&*pool), RawRow::Sqlite),
-            Link::Sqlite(connection) => finish!(query!(sqlite).$method(&mut **connection), RawRow::Sqlite),
+            Link::SqlitePool(pool) => finish!(query!(sqlite, as_json).$method(&*pool), RawRow::Sqlite),
+            Link::Sqlite(connection) => {
+                finish!(query!(sqlite, as_json).$method(&mut **connection), RawRow::Sqlite)
+            }
             Link::Postgres(watched) => on_postgres!(watched),
             Link::PostgresPool(pool) if !is_tailored => on_postgres!(Watched::acquire(pool).await?),
             // A tailored statement has no name, and is parsed and run in two exchanges. Between them, only a

@@ -31,6 +31,8 @@ pub(crate) use args;
 pub enum Arg {
     Text(Option<String>),
     Integer(Option<i64>),
+    /// An array on Postgres, and JSON on SQLite.
+    Texts(Vec<String>),
 }
 
 macro_rules! arg_from {
@@ -111,17 +113,9 @@ impl Sql {
         if values.len() == 1 {
             return sql!(self += " = ?", values.remove(0));
         }
-        // Postgres expects 100 rows of the function, and may then read a whole table. Of an array it expects 10, but it
-        // searches one from end to end.
-        let in_postgres = match values.len() {
-            ..=20 => " = ANY (ARRAY(SELECT jsonb_array_elements_text(?::jsonb)))",
-            _ => " IN (SELECT jsonb_array_elements_text(?::jsonb))",
-        };
-        self.extend_each(
-            " IN (SELECT value FROM json_each(?))",
-            in_postgres,
-            args![serde_json::Value::from(values).to_string()],
-        );
+        // Postgres looks an array up in an index, or hashes it. A subquery it would run again for each row of an
+        // organization that its statistics do not know yet.
+        self.extend_each(" IN (SELECT value FROM json_each(?))", " = ANY (?)", vec![Arg::Texts(values)]);
     }
 
     /// Narrows by a list, unless it is empty.
