@@ -4,8 +4,9 @@ import path from "node:path";
 
 import type { Page } from "@playwright/test";
 
-import { button, card, field, fill } from "../support/console";
+import { button, card, field, fill, follow, link, submit } from "../support/console";
 import { addCondition, addGrant, choose, editorOf, grants, review } from "../support/editor";
+import { PASSWORD } from "../support/server";
 import { expect, test } from "../support/test";
 import { pickRole } from "../support/users";
 
@@ -35,7 +36,7 @@ test("the editor and the review", async ({ open }) => {
 
   await addCondition(await addGrant(page, "Allow", "Billing:GetInvoice"), "region", "is", "eu");
   await review(page);
-  await shoot(page, "review", 520);
+  await shoot(page, "review", 720);
 });
 
 test("the users", async ({ open }) => {
@@ -46,4 +47,19 @@ test("the users", async ({ open }) => {
 
 test("the comparison", async ({ open }) => {
   await shoot(await open("admin", "/compare?roles=agent,+lead,+moderator,+billing,+analyst,+editor"), "compare", 800);
+});
+
+test.describe("a new organization", () => {
+  test.use({ hasDemo: false });
+
+  test("the first steps", async ({ open, server }) => {
+    const page = await open("stranger", /http\S+set-up\S+/.exec(server.output)?.[0] ?? "");
+    await fill(page, { "Organization name": "Initech", "Organization id": "initech" });
+    await fill(page, { Email: "ada@initech.example", Password: PASSWORD });
+    await submit(page, "Create organization");
+    await follow(link(page, "Add permissions"));
+    await fill(page, { Name: "Invoice" });
+    await submit(page, "Add permissions");
+    await shoot(page, "first-steps", 720);
+  });
 });
