@@ -32,17 +32,20 @@ struct UserRole {
     group_name: Option<String>,
     #[schema(required, value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
-    /// Only for a role that counts while its holder has it on.
     #[serde(flatten)]
+    #[schema(value_type = Eligibility)]
     eligibility: Option<Eligibility>,
 }
 
+/// Only for a role that counts while its holder has it on.
 #[derive(Serialize, ToSchema)]
 struct Eligibility {
+    #[schema(required = false)]
     eligible: bool,
+    #[schema(required = false)]
     max_duration: IsoDuration,
     /// Null while it is off.
-    #[schema(required, value_type = Option<String>, format = DateTime)]
+    #[schema(value_type = Option<String>, format = DateTime)]
     active_until: Option<Timestamp>,
 }
 

@@ -10,6 +10,7 @@ from amigo_sdk.generated import model
 
 URL = os.environ["REMIT_URL"]
 OWNER = httpx.Client(base_url=f"{URL}/v1/acme", headers={"Authorization": f"Bearer {os.environ['REMIT_TOKEN']}"})
+AMIGOS_CONDITIONS = {"Equals", "NotEquals", "In"}
 GRANT = {"permission_name": "User:GetUserInfo", "conditions": {"user_id": {"type": "In", "values": ["a", "b"]}}}
 
 
@@ -17,6 +18,14 @@ def call(method, path, answer, request=None, **params):
     """For the routes that the SDK has models for, and no method."""
     body = request and request.model_dump(mode="json", exclude_none=True)
     return answer.model_validate_json(OWNER.request(method, path, json=body, params=params).raise_for_status().text)
+
+
+def all_roles():
+    return OWNER.get("/role/", params={"return_permission_grants": True}).json()["roles"]
+
+
+def condition_types(role):
+    return {condition["type"] for grant in role["permission_grants"] for condition in grant["conditions"].values()}
 
 
 def user_id(email):
@@ -92,9 +101,18 @@ def test_its_role_models_write_our_requests_and_parse_our_answers():
 
     holder = model.RoleAssignRoleRequest(user_id=user_id("user@acme.example"))
     assert call("POST", "/role/From the SDK/assign", model.RoleAssignRoleResponse, holder).role_id == modified.role_id
-    roles = call("GET", "/role/", model.RoleGetRolesResponse, return_permission_grants=True).roles
+    names = [role["name"] for role in all_roles() if condition_types(role) <= AMIGOS_CONDITIONS]
+    roles = call("GET", "/role/", model.RoleGetRolesResponse, return_permission_grants=True, name=names).roles
+    assert len(roles) == len(names) > 4
     [role] = [role for role in roles if role.id == modified.role_id]
     assert role.permission_grants[0].model_dump(mode="json", exclude_none=True) == GRANT
+
+
+def test_its_models_refuse_a_condition_that_amigo_lacks_instead_of_misreading_it():
+    name = next(role["name"] for role in all_roles() if "Range" in condition_types(role))
+    assert call("GET", "/role/", model.RoleGetRolesResponse, name=name).roles[0].name == name
+    with pytest.raises(ValueError, match="'Range'"):
+        call("GET", "/role/", model.RoleGetRolesResponse, return_permission_grants=True, name=name)
 
 
 def test_its_models_fit_temporary_grants_keys_and_search():

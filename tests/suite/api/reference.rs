@@ -49,3 +49,16 @@ async fn the_guides_table_has_every_route_with_its_rate_limit() {
     });
     assert_eq!(listed.collect::<BTreeSet<_>>(), served);
 }
+
+/// An optional group of fields that is flattened into its object would be described so, and no object fits that.
+#[tokio::test]
+async fn no_object_is_described_as_partly_null() {
+    let document = TestApp::new().await.client().get("/openapi.json").await.json();
+    let schemas = document["components"]["schemas"].as_object().unwrap();
+    let parts_of = |name: &String| schemas[name]["allOf"].as_array().cloned().unwrap_or_default();
+    assert!(schemas.keys().any(|name| !parts_of(name).is_empty()));
+    for name in schemas.keys() {
+        let choices = parts_of(name).into_iter().filter_map(|part| part["oneOf"].as_array().cloned());
+        assert!(choices.flatten().all(|choice| choice["type"] != "null"), "{name}");
+    }
+}
