@@ -58,7 +58,9 @@ function findIllegible(): string[] {
       const range = new Range();
       range.setStart(node, index);
       range.setEnd(node, index + word.length);
-      if (!node.parentElement?.querySelector("wbr") && range.getClientRects().length > 1) found.push(word);
+      // Text that ends in an ellipsis has two boxes on one line.
+      const lines = new Set([...range.getClientRects()].map((box) => box.top));
+      if (lines.size > 1) found.push(word);
     }
   }
   return found;
