@@ -4,9 +4,9 @@ import path from "node:path";
 
 import type { Page } from "@playwright/test";
 
-import { button, card, field, fill, follow, link, submit } from "../support/console";
+import { button, card, field, fill } from "../support/console";
 import { addCondition, addGrant, choose, editorOf, grants, review } from "../support/editor";
-import { PASSWORD } from "../support/server";
+import { takeFirstStep } from "../support/first-run";
 import { expect, test } from "../support/test";
 import { pickRole } from "../support/users";
 
@@ -54,12 +54,7 @@ test.describe("a new organization", () => {
 
   test("the first steps", async ({ open, server }) => {
     const page = await open("stranger", /http\S+set-up\S+/.exec(server.output)?.[0] ?? "");
-    await fill(page, { "Organization name": "Initech", "Organization id": "initech" });
-    await fill(page, { Email: "ada@initech.example", Password: PASSWORD });
-    await submit(page, "Create organization");
-    await follow(link(page, "Add permissions"));
-    await fill(page, { Name: "Invoice" });
-    await submit(page, "Add permissions");
+    await takeFirstStep(page);
     await shoot(page, "first-steps", 720);
   });
 });

@@ -3,9 +3,9 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
 
-import { button, fill, follow, link, sections, submit, title } from "../support/console";
+import { button, link, sections, title } from "../support/console";
+import { takeFirstStep } from "../support/first-run";
 import { type Names, TOUR, setScene } from "../support/screens";
-import { PASSWORD } from "../support/server";
 import { BOTH, expect, test, visit } from "../support/test";
 
 const RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
@@ -124,12 +124,7 @@ test.describe("the first run", () => {
     await inspect(page, "welcome");
     await visit(page, /http\S+set-up\S+/.exec(server.output)?.[0] ?? "");
     await inspect(page, "set-up");
-    await fill(page, { "Organization name": "Initech", "Organization id": "initech" });
-    await fill(page, { Email: "ada@initech.example", Password: PASSWORD });
-    await submit(page, "Create organization");
-    await follow(link(page, "Add permissions"));
-    await fill(page, { Name: "Invoice" });
-    await submit(page, "Add permissions");
+    await takeFirstStep(page);
     await inspect(page, "first steps");
   });
 });
